@@ -1,0 +1,1 @@
+"""The default settings and the demo network, shipped as `controller.config`."""

@@ -1,0 +1,48 @@
+# The default settings of `ranctl serve`. To change some, put them in a file of your own and pass
+# it with --config, or set RANCTL_<NAME> in the environment. Flags beat the environment, which
+# beats your file, which beats this one.
+
+# Where the configuration and the journal are kept. It is created and migrated at start.
+db: sqlite:///ranctl.db
+
+# Where the REST API and the gRPC southbound listen. Port 0 takes any free port.
+http: 127.0.0.1:8080
+grpc: 127.0.0.1:36421
+
+# `real`, or `simulated` to let agents say what time it is.
+clock: real
+
+# Seeds each xApp's random source. With null, every run draws differently.
+seed: null
+
+# debug, info, warning or error.
+log_level: info
+
+# Whether cells and base stations that nodes announce are added to the configuration.
+# An announcement never changes one that is already there.
+accept_announced_cells: true
+
+# How often base stations are asked for the load of their cells.
+cell_metrics_period_ms: 1000
+
+# How long a node may take to answer one step of a procedure.
+step_deadline_ms: 1000
+
+# How long a UE may take to reach its target, after a handover command and after a redirection.
+arrival_deadline_ms: 2000
+redirection_deadline_ms: 5000
+
+# How many allowed targets are tried in one decision.
+max_handover_attempts: 3
+
+# A synchronous hook that takes longer than this is counted as an overrun.
+hook_budget_ms: 10
+
+# How long an `async def` hook may take, in wall-clock time on either clock.
+async_hook_deadline_ms: 2000
+
+# An xApp is quarantined when one of its hooks fails this many times in a row.
+quarantine_after_failures: 10
+
+# The journal keeps this many of the newest entries.
+journal_max_entries: 1000000

@@ -1,0 +1,1 @@
+"""Identities, configuration, UE contexts and decisions: plain values, with no I/O."""

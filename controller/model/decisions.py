@@ -1,0 +1,89 @@
+"""The record of what the controller decided, and why."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+from pydantic import JsonValue
+
+from controller.model.identities import CellId, Choice, Plmn, UeId
+from controller.model.plmn_tables import Action
+from controller.model.resource import Value
+
+CONTROLLER = "controller"
+"""Stands in a reason's `xapp` when the engine itself speaks."""
+OPERATOR = "operator"
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def time_of(clock_ms: int) -> datetime:
+    return _EPOCH + timedelta(milliseconds=clock_ms)
+
+
+def clock_ms_of(time: datetime) -> int:
+    return (time - _EPOCH) // timedelta(milliseconds=1)
+
+
+class Reason(Value):
+    """What one party had to say."""
+
+    xapp: str
+    """An xApp's name, `controller` or `operator`."""
+    message: str
+
+
+class Verdict(Value):
+    """Whether a UE may move to one cell, and how."""
+
+    target_cell: CellId
+    allowed: bool
+    action: Action | None
+    target_plmn: Plmn | None
+    allowed_plmns: tuple[Plmn, ...]
+    """The PLMNs that the UE may use on the target's RAT."""
+    score_db: float | None = None
+    """The measured signal with all biases added."""
+    reasons: tuple[Reason, ...]
+
+
+class Outcome(Choice):
+    COMPLETED = "completed"
+    REFUSED = "refused"
+    FAILED = "failed"
+
+
+class DecisionKind(Choice):
+    HANDOVER = "handover"
+    REDIRECTION = "redirection"
+
+
+class Exchange(Value):
+    """One message of a procedure."""
+
+    time: datetime
+    node: str
+    direction: Literal["to_node", "from_node"]
+    message: str
+    fields: dict[str, JsonValue]
+
+
+class Decision(Value):
+    """An entry of the journal."""
+
+    id: int
+    time: datetime
+    """When the decision was taken, on the controller's clock."""
+    revision: int
+    """The revision of the configuration that it was taken under."""
+    kind: DecisionKind
+    outcome: Outcome
+    ue: UeId
+    serving_cell: CellId
+    serving_plmn: Plmn
+    target_cell: CellId | None = None
+    target_plmn: Plmn | None = None
+    reasons: tuple[Reason, ...]
+    """Why this target was chosen or refused, and what happened on the way."""
+    alternatives: tuple[Verdict, ...] = ()
+    """The other cells that were proposed."""
+    messages: tuple[Exchange, ...] = ()

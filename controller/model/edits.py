@@ -1,0 +1,135 @@
+"""Edits to the configuration. Each is worked out and checked whole before anything applies."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from controller.model.document import Document, Entry, flatten
+from controller.model.errors import Conflict, Invalid, Mistake, NotFound, Path, quoted
+from controller.model.network import KINDS, Change, Network
+from controller.model.resource import Resource
+
+Key = tuple[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """A checked difference, and the network that it leads to."""
+
+    changes: list[Change]
+    network: Network
+    paths: dict[Key, Path]
+    """Where each resource stands in the user's input, for further checks to name."""
+
+
+def replace(network: Network, document: Document) -> Edit:
+    """Makes the document the whole configuration."""
+    everything = [(kind, key) for kind in KINDS for key in network.collection(kind)]
+    return edit(network, document.entries(), dropped=everything)
+
+
+def merge(network: Network, document: Document) -> Edit:
+    """Adds the document. Resources and fields that it does not mention stay as they are."""
+
+    def overlaid(entry: Entry) -> Entry:
+        new = entry.resource
+        if (old := network.collection(entry.kind).get(new.key)) is None:
+            return entry
+        said = {field: getattr(new, field) for field in new.model_fields_set}
+        return entry._replace(resource=old.model_copy(update=said))
+
+    return edit(network, map(overlaid, document.entries()))
+
+
+def put(network: Network, kind: str, resource: Resource) -> Edit:
+    """Adds or replaces one resource, with all that it contains."""
+    return edit(network, flatten(kind, resource), dropped=_contents(network, kind, resource.key))
+
+
+def delete(network: Network, kind: str, key: str) -> Edit:
+    """Removes one resource, with all that it contains."""
+    find(network, kind, key)
+    return edit(network, (), dropped=[(kind, key), *_contents(network, kind, key)])
+
+
+def find(network: Network, kind: str, key: str) -> Resource:
+    if (resource := network.collection(kind).get(key)) is None:
+        raise NotFound(f"there is no {KINDS[kind].noun} {quoted(key)}")
+    return resource
+
+
+def edit(network: Network, entries: Iterable[Entry], dropped: Iterable[Key] = ()) -> Edit:
+    """Writes the entries, and removes those of `dropped` that are not among them."""
+    written = _by_key(entries)
+    changes = [
+        Change(kind, key, before, entry.resource)
+        for (kind, key), entry in written.items()
+        if (before := network.collection(kind).get(key)) is None or before != entry.resource
+    ]
+    removed = [key for key in dropped if key not in written]
+    changes += [Change(kind, key, network.collection(kind)[key], None) for kind, key in removed]
+    paths = {key: entry.path for key, entry in written.items()}
+    if not changes:
+        return Edit([], network, paths)
+
+    result = network.after(changes)
+    if mistakes := [*_dangling(result, written.values()), *_clashing_rules(result, paths)]:
+        raise Invalid(mistakes)
+    if removed and (mistakes := list(_orphaned(result, set(removed)))):
+        raise Conflict(mistakes)
+    return Edit(changes, result, paths)
+
+
+def _contents(network: Network, kind: str, key: str) -> list[Key]:
+    return (
+        [("cells", cell.key) for cell in network.cells_of(key)] if kind == "base_stations" else []
+    )
+
+
+def _by_key(entries: Iterable[Entry]) -> dict[Key, Entry]:
+    written: dict[Key, Entry] = {}
+    repeats = []
+    for entry in entries:
+        resource = entry.resource
+        if (first := written.setdefault((entry.kind, resource.key), entry)) is not entry:
+            also = Mistake.at(first.path, "").field
+            message = f"{KINDS[entry.kind].noun} {resource.key} is also at {also}; write it once"
+            repeats.append(Mistake.at((*entry.path, resource.key_field), message))
+    if repeats:
+        raise Invalid(repeats)
+    return written
+
+
+def _dangling(network: Network, entries: Iterable[Entry]) -> Iterator[Mistake]:
+    for entry in entries:
+        for path, kind, key in entry.resource.references():
+            if key not in network.collection(kind):
+                message = f"there is no {KINDS[kind].noun} {key}; add it, or correct the name"
+                yield Mistake.at((*entry.path, *path), message)
+
+
+def _orphaned(network: Network, removed: set[Key]) -> Iterator[Mistake]:
+    for user_kind in KINDS.values():
+        for user in network.collection(user_kind.name).values():
+            for path, kind, key in user.references():
+                if (kind, key) in removed:
+                    message = (
+                        f"{user_kind.noun} {user.key} still names {KINDS[kind].noun} {key}; "
+                        "change that first, or in the same request"
+                    )
+                    yield Mistake.at((user_kind.name, user.key, *path), message)
+
+
+def _clashing_rules(network: Network, paths: dict[Key, Path]) -> Iterator[Mistake]:
+    tables = network.plmn_tables
+    if len(network.rules) == sum(len(table.rules) for table in tables.values()):
+        return
+    seen: dict[object, str] = {}
+    # The written tables come last, so that the blame falls on the user's input.
+    for name in sorted(tables, key=lambda name: ("plmn_tables", name) in paths):
+        for position, rule in enumerate(tables[name].rules):
+            here = f"rules[{position}] of table {name}"
+            if (first := seen.setdefault(rule.match.key, here)) != here:
+                yield Mistake.at(
+                    (*paths["plmn_tables", name], "rules", position, "match"),
+                    f"{first} has the same match ({rule.match}); merge the two, or remove one",
+                )

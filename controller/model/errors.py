@@ -1,0 +1,97 @@
+"""How bad input is reported: each mistake with its field, its value and the remedy."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+MAX_MISTAKES = 50
+_MAX_QUOTED = 80
+
+M = TypeVar("M", bound=BaseModel)
+Path = tuple[str | int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Mistake:
+    """One thing wrong with an input. `field` is a path like `rules[2].allow[0]`, or empty."""
+
+    field: str
+    message: str
+
+    @classmethod
+    def at(cls, path: Sequence[str | int], message: str) -> "Mistake":
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+        return cls("".join(steps).removeprefix("."), message)
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message
+
+
+class Invalid(Exception):
+    """The input cannot be used, and nothing of it was applied."""
+
+    def __init__(self, mistakes: str | Iterable[Mistake]) -> None:
+        found = [Mistake("", mistakes)] if isinstance(mistakes, str) else list(mistakes)
+        self.mistakes = found[:MAX_MISTAKES]
+        lines = [str(mistake) for mistake in self.mistakes]
+        if len(found) > MAX_MISTAKES:
+            lines.append(f"and {len(found) - MAX_MISTAKES} more")
+        super().__init__("\n".join(lines))
+
+
+class Unreadable(Invalid):
+    """The input is not in the format that it should be in."""
+
+
+class Conflict(Invalid):
+    """The request is well formed, but the present state does not allow it."""
+
+
+class NotFound(Invalid):
+    """The request names something that does not exist."""
+
+
+def quoted(value: object) -> str:
+    """Shows a user's value in a message: on one line, and cut short if it is long."""
+    text = repr(str(value) if isinstance(value, str) else value)
+    return text if len(text) <= _MAX_QUOTED else f"{text[:_MAX_QUOTED]}…"
+
+
+def parse(model: type[M], data: Any, path: Path = ()) -> M:
+    """Validates `data`, or raises `Invalid` with the fields named from `path` on."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise Invalid(mistakes_in(error, path)) from None
+
+
+def mistakes_in(error: ValidationError, path: Path = ()) -> list[Mistake]:
+    return [
+        Mistake.at((*path, *detail["loc"]), _explain(detail))
+        for detail in error.errors(include_url=False)
+        if detail["type"] != "default_factory_not_called"  # An echo of another mistake.
+    ]
+
+
+def _explain(detail: ErrorDetails) -> str:
+    value = quoted(detail["input"])
+    match detail["type"]:
+        case "value_error":
+            return str(detail["ctx"]["error"])
+        case "missing":
+            return "this field is required"
+        case "extra_forbidden":
+            return "there is no such field; check its spelling, or remove it"
+        case "model_type" | "dict_type":
+            return f"expected a mapping of fields, not {value}"
+        case "tuple_type" | "list_type" | "frozen_set_type":
+            return f"expected a list, not {value}"
+        case "too_short":
+            return f"give at least {detail['ctx']['min_length']}"
+        case "too_long":
+            return f"give at most {detail['ctx']['max_length']}"
+        case _:
+            return f"{detail['msg'].replace('Input should', 'should')}, not {value}"

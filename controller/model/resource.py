@@ -1,0 +1,58 @@
+"""What every piece of configuration has in common."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from controller.model.errors import Path
+from controller.model.identities import Identity, Name
+
+H = TypeVar("H", bound=Hashable)
+
+
+def no_repeats(items: tuple[H, ...]) -> tuple[H, ...]:
+    if len(set(items)) < len(items):
+        raise ValueError(f"{Counter(items).most_common(1)[0][0]} is listed twice; list it once")
+    return items
+
+
+Unique = Annotated[tuple[H, ...], AfterValidator(no_repeats)]
+Integer = Annotated[int, Field(strict=True)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Flag = Annotated[bool, Field(strict=True)]
+Tac = Annotated[Integer, Field(ge=0, le=0xFFFFFF)]
+
+
+class Value(BaseModel):
+    """An immutable value that refuses unknown fields."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    def plain(self) -> dict[str, Any]:
+        """The value as it is written in JSON or YAML."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+class Reference(NamedTuple):
+    """The field at `path` names the resource `key` in the collection `kind`."""
+
+    path: Path
+    kind: str
+    key: str
+
+
+class Resource(Value):
+    """A piece of configuration with an identity of its own."""
+
+    key_field: ClassVar[str] = "name"
+    key_type: ClassVar[type[Identity]] = Name
+
+    @property
+    def key(self) -> str:
+        return str(getattr(self, self.key_field))
+
+    def references(self) -> Iterator[Reference]:
+        """The other resources that must exist for this one to make sense."""
+        yield from ()

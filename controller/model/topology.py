@@ -1,0 +1,105 @@
+"""Base stations and their cells."""
+
+from collections.abc import Iterator
+from typing import Annotated, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from controller.model.identities import CellId, Name, Plmn, Rat
+from controller.model.resource import Integer, Number, Reference, Resource, Tac, Unique, Value
+
+# TS 38.331 and TS 36.331: the length of the PLMN list in SIB1.
+_MAX_BROADCAST_PLMNS = {Rat.NR: 12, Rat.LTE: 6, Rat.UMTS: 6, Rat.GSM: 6}
+MAX_PCI = 1007
+
+
+class Location(Value):
+    """A WGS 84 position, in degrees."""
+
+    lat: Annotated[Number, Field(ge=-90, le=90)]
+    lon: Annotated[Number, Field(ge=-180, le=180)]
+
+
+class NestedCell(Resource):
+    """A cell, as it is written inside its base station."""
+
+    key_field = "id"
+    key_type = CellId
+
+    id: CellId
+    rat: Rat = Field(default_factory=lambda cell: cell["id"].rat)
+    """Defaults to the RAT that the form of the identity implies."""
+    tac: Tac = Field(default_factory=lambda cell: cell["id"].lac or 0)
+    """The tracking area code, or the location area code of a UMTS or GSM cell."""
+    plmns: Unique[Plmn] = Field(default_factory=lambda cell: (cell["id"].plmn,), min_length=1)
+    """The PLMNs that the cell broadcasts. Defaults to the one in its identity."""
+    neighbours: Unique[CellId] = ()
+    pci: Annotated[Integer, Field(ge=0, le=MAX_PCI)] | None = None
+    location: Location | None = None
+    azimuth_deg: Annotated[Number, Field(ge=0, lt=360)] | None = None
+    """Where the antenna points, clockwise from north. Absent for an omnidirectional one."""
+    tx_power_dbm: Annotated[Number, Field(ge=-50, le=100)] | None = None
+
+    @field_validator("rat")
+    @classmethod
+    def _rat_fits_identity(cls, rat: Rat, info: ValidationInfo) -> Rat:
+        if (cell := info.data.get("id")) and cell.rat is not rat:
+            raise ValueError(
+                f"{cell} has the form of a cell of RAT {cell.rat}, not {rat}; "
+                f"correct the RAT, or write {CellId.form}"
+            )
+        return rat
+
+    @field_validator("plmns")
+    @classmethod
+    def _plmns_fit_broadcast(
+        cls, plmns: tuple[Plmn, ...], info: ValidationInfo
+    ) -> tuple[Plmn, ...]:
+        if (rat := info.data.get("rat")) and len(plmns) > (most := _MAX_BROADCAST_PLMNS[rat]):
+            raise ValueError(
+                f"a cell of RAT {rat} broadcasts at most {most} PLMNs, not {len(plmns)}"
+            )
+        return plmns
+
+    @model_validator(mode="after")
+    def _is_not_its_own_neighbour(self) -> Self:
+        if self.id in self.neighbours:
+            raise ValueError(f"{self.id} is among its own neighbours; remove it there")
+        return self
+
+
+class Cell(NestedCell):
+    """A cell, and the base station that serves it."""
+
+    base_station: Name
+
+    def references(self) -> Iterator[Reference]:
+        yield Reference(("base_station",), "base_stations", self.base_station)
+        for index, neighbour in enumerate(self.neighbours):
+            yield Reference(("neighbours", index), "cells", neighbour)
+
+
+class BaseStation(Resource):
+    """A gNB, eNB, RNC or BSC: the node that controls some cells."""
+
+    key_field = "id"
+
+    id: Name
+    links: Unique[Name] = ()
+    """The base stations that it has an X2 or Xn link to. Either end may list a link."""
+
+    @model_validator(mode="after")
+    def _is_not_linked_to_itself(self) -> Self:
+        if self.id in self.links:
+            raise ValueError(f"{self.id} is among its own links; remove it there")
+        return self
+
+    def references(self) -> Iterator[Reference]:
+        for index, peer in enumerate(self.links):
+            yield Reference(("links", index), "base_stations", peer)
+
+
+class BaseStationWithCells(BaseStation):
+    """A base station as it is written in the network document."""
+
+    cells: tuple[NestedCell, ...] = ()

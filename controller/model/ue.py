@@ -1,0 +1,53 @@
+"""What is known about a connected UE."""
+
+from dataclasses import dataclass
+
+from controller.model.identities import CellId, Name, Plmn, Rat, UeId
+from controller.model.topology import Cell
+
+
+@dataclass(frozen=True, slots=True)
+class TrackingArea:
+    plmn: Plmn
+    tac: int
+
+
+@dataclass(frozen=True, slots=True)
+class Restrictions:
+    """The core's Handover or Mobility Restriction List (TS 36.413 §9.2.1.22)."""
+
+    plmns: tuple[Plmn, ...] = ()
+    """The equivalent PLMNs. The serving PLMN is allowed even if it is not among them."""
+    forbidden_areas: tuple[TrackingArea, ...] = ()
+    forbidden_rats: tuple[Rat, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Ue:
+    """A UE's context, as its serving node last reported it."""
+
+    id: UeId
+    node: Name
+    serving_cell: CellId
+    serving_plmn: Plmn
+    home_plmn: Plmn
+    supi: str | None = None
+    restrictions: Restrictions | None = None
+    """`None` if the core sent no list, which is not the same as an empty one."""
+    previous_cell: CellId | None = None
+    arrived_ms: int = 0
+    """When the UE came to its serving cell, on the controller's clock."""
+
+    @property
+    def core_plmns(self) -> tuple[Plmn, ...] | None:
+        return None if self.restrictions is None else self.restrictions.plmns
+
+    def barred_from(self, cell: Cell, plmn: Plmn) -> str | None:
+        """Why the core forbids this UE to use `plmn` in `cell`, if it does."""
+        if self.restrictions is None:
+            return None
+        if cell.rat in self.restrictions.forbidden_rats:
+            return f"the core forbids RAT {cell.rat}"
+        if TrackingArea(plmn, cell.tac) in self.restrictions.forbidden_areas:
+            return f"the core forbids tracking area {cell.tac} of {plmn}"
+        return None

@@ -1,0 +1,21 @@
+"""What the operator has set for an xApp."""
+
+from typing import Annotated
+
+from pydantic import Field, JsonValue
+
+from controller.model.identities import Name
+from controller.model.resource import Flag, Integer, Resource
+
+Order = Annotated[Integer, Field(ge=0, le=10_000)]
+
+
+class XAppConfig(Resource):
+    """An installed xApp with no entry runs with these defaults."""
+
+    name: Name
+    enabled: Flag = True
+    order: Order = 100
+    """xApps are asked from the lowest order up, then by name. The earlier one wins a tie."""
+    settings: dict[str, JsonValue] = Field(default_factory=dict)
+    """Checked against the xApp's own settings model, which has the defaults."""

@@ -1,0 +1,48 @@
+"""The hook specifications: every question that the engine asks of xApps."""
+
+from collections.abc import Sequence
+
+import pluggy
+
+from controller.model.ue import Ue
+from controller.sdk._mobility import Bias, Candidate, Move, Proposal, Report, Resolution, Veto
+from controller.sdk._subscriptions import Subscription
+
+hookspec = pluggy.HookspecMarker("ranctl")
+hookimpl = pluggy.HookimplMarker("ranctl")
+
+
+class Hooks:
+    """An xApp implements any of these, and may leave out arguments that it does not need.
+
+    `None` always means "no opinion". A hook fails if it raises or returns the wrong type; each
+    docstring says what follows from that, unless the hook is simply skipped.
+    """
+
+    @hookspec
+    def subscribe(self) -> Sequence[Subscription] | None:
+        """Names what nodes should report. Asked again whenever xApps or their settings change."""
+
+    @hookspec
+    def propose_handover(self, report: Report) -> Sequence[Proposal] | None:
+        """Names cells to move a UE to. Asked for each report of a UE that is in no procedure."""
+
+    @hookspec(firstresult=True)
+    def resolve_target(self, move: Move) -> Resolution | None:
+        """Settles the target PLMN and the action. The first answer counts.
+
+        With no answer, only the core's list opens another PLMN. A failure leaves only the
+        serving PLMN. The core's forbidden areas and RATs hold whatever the answer.
+        """
+
+    @hookspec
+    def filter_target(self, target: Candidate) -> Veto | None:
+        """Rules a candidate out. Any veto wins, and a failure is a veto."""
+
+    @hookspec
+    def score_target(self, target: Candidate) -> Bias | None:
+        """Ranks a candidate. Biases add to the measured signal, and the best is tried first."""
+
+    @hookspec
+    def on_ue_released(self, ue: Ue) -> None:
+        """Tells that a UE is no longer connected, so that the xApp can forget it."""

@@ -1,0 +1,106 @@
+"""What the stages of a handover decision take and return."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, final
+
+from controller.model.identities import Plmn
+from controller.model.plmn_tables import Action
+from controller.model.topology import Cell
+from controller.model.ue import Ue
+
+
+class Measurement(NamedTuple):
+    cell: Cell
+    rsrp_dbm: float
+
+
+class Report(NamedTuple):
+    """What a UE measures. Cells that the configuration does not know are left out."""
+
+    ue: Ue
+    serving: Measurement
+    neighbours: tuple[Measurement, ...]
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class Proposal:
+    """Asks for the UE to be moved to `cell`."""
+
+    cell: Cell
+    reason: str
+    urgent: bool = False
+    """The serving signal is failing: if no handover can be prepared, redirect."""
+    plmn: Plmn | None = None
+    """The move is wanted only if it ends in this PLMN."""
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class Move:
+    """A proposed move, whose target PLMN is yet to be settled."""
+
+    ue: Ue
+    source: Cell
+    cell: Cell
+    wanted_plmn: Plmn | None = None
+
+    def first_usable(self, allowed: tuple[Plmn, ...]) -> Plmn | None:
+        """The first of `allowed` that the move can end in."""
+        for plmn in allowed:
+            if (
+                plmn in self.cell.plmns
+                and self.wanted_plmn in (None, plmn)
+                and not self.ue.barred_from(self.cell, plmn)
+            ):
+                return plmn
+        return None
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class Resolution:
+    """Which PLMN a move ends in, and how it is made. With no `plmn`, it is refused."""
+
+    plmn: Plmn | None
+    allowed_plmns: tuple[Plmn, ...]
+    reason: str
+    action: Action = Action.HANDOVER
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    """A move whose target PLMN and action are settled."""
+
+    ue: Ue
+    source: Cell
+    cell: Cell
+    plmn: Plmn
+    action: Action
+    load: float
+    """The share of the cell's capacity in use, from 0 to 1; 0 if its node has not said."""
+    rsrp_dbm: float | None
+    """`None` if the UE did not measure the cell, as in a check or an operator's command."""
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class Veto:
+    """Rules a candidate out, whatever other xApps say."""
+
+    reason: str
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class Bias:
+    """Makes a candidate look stronger or, if negative, weaker than it was measured."""
+
+    db: float
+    reason: str
+
+    def __post_init__(self) -> None:
+        if not math.isfinite(self.db):
+            raise ValueError(f"a bias must be a finite number of dB, not {self.db}")

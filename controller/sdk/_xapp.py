@@ -1,0 +1,58 @@
+"""The base class of xApps, and what the controller gives to each."""
+
+from random import Random
+from typing import Any, ClassVar, Generic, Protocol, TypeVar, cast, get_args
+
+from pydantic import BaseModel
+
+from controller.model.network import Network
+
+S = TypeVar("S", bound=BaseModel)
+
+
+class NoSettings(BaseModel):
+    """This xApp has nothing to set."""
+
+
+class Context(Protocol):
+    """An xApp's view of the controller. Every value is current at each read."""
+
+    @property
+    def settings(self) -> BaseModel: ...
+
+    @property
+    def network(self) -> Network:
+        """The configuration in force."""
+
+    @property
+    def now_ms(self) -> int:
+        """The controller's clock, real or simulated, in milliseconds since 1970."""
+
+    @property
+    def random(self) -> Random:
+        """The xApp's own random source, which the `seed` setting makes repeatable."""
+
+
+class XApp(Generic[S]):
+    """Subclass as `XApp[Settings]`, or as plain `XApp`, and mark hooks with `@hookimpl`.
+
+    The first line of the subclass's docstring describes it to operators. The controller makes
+    a new instance each time the xApp is switched on.
+    """
+
+    settings_model: ClassVar[type[BaseModel]] = NoSettings
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        for base in vars(cls).get("__orig_bases__", ()):
+            for argument in get_args(base):
+                if isinstance(argument, type) and issubclass(argument, BaseModel):
+                    cls.settings_model = argument
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+    @property
+    def settings(self) -> S:
+        """What the operator has set, validated and with its defaults."""
+        return cast(S, self.context.settings)

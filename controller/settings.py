@@ -1,0 +1,80 @@
+"""The settings of one controller process. Their defaults and meanings are in `config/`."""
+
+import os
+from importlib.resources import files
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import yaml
+from pydantic import BeforeValidator, PlainValidator, PositiveInt, ValidationError
+from pydantic_settings import BaseSettings, EnvSettingsSource, NoDecode, SettingsConfigDict
+
+from controller.model.errors import Invalid, Mistake, mistakes_in, quoted
+from controller.model.identities import Choice
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    @classmethod
+    def parse(cls, value: object) -> Self:
+        host, _, port = str(value).rpartition(":")
+        if not (host and port.isascii() and port.isdigit() and int(port) < 2**16):
+            raise ValueError(f'{quoted(value)} is not HOST:PORT; write it like "127.0.0.1:8080"')
+        return cls(host.strip("[]"), int(port))
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+class ClockKind(Choice):
+    REAL = "real"
+    SIMULATED = "simulated"
+
+
+Listener = Annotated[Address, PlainValidator(Address.parse), NoDecode]
+LogLevel = Annotated[
+    Literal["debug", "info", "warning", "error"], BeforeValidator(lambda level: str(level).lower())
+]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="RANCTL_", env_parse_none_str="null", frozen=True)
+
+    db: str
+    http: Listener
+    grpc: Listener
+    clock: ClockKind
+    seed: int | None
+    log_level: LogLevel
+    accept_announced_cells: bool
+    cell_metrics_period_ms: PositiveInt
+    step_deadline_ms: PositiveInt
+    arrival_deadline_ms: PositiveInt
+    redirection_deadline_ms: PositiveInt
+    max_handover_attempts: PositiveInt
+    hook_budget_ms: PositiveInt
+    async_hook_deadline_ms: PositiveInt
+    quarantine_after_failures: PositiveInt
+    journal_max_entries: PositiveInt
+
+    @classmethod
+    def of(cls, **values: Any) -> Self:
+        """The defaults with `values` over them, whatever the environment says."""
+        defaults = yaml.safe_load(files("controller.config").joinpath("default.yaml").read_bytes())
+        try:
+            return cls(**defaults | values)
+        except ValidationError as error:
+            raise Invalid(map(_name_source, mistakes_in(error))) from None
+
+    @classmethod
+    def load(cls, file: dict[str, Any], flags: dict[str, Any]) -> Self:
+        """Layers the defaults, a file's values, the environment, and the flags that were given."""
+        given = {name: value for name, value in flags.items() if value is not None}
+        return cls.of(**{str(k): v for k, v in file.items()} | EnvSettingsSource(cls)() | given)
+
+
+def _name_source(mistake: Mistake) -> Mistake:
+    variable = f"RANCTL_{mistake.field.upper()}"
+    source = f" ({variable} is set)" if variable in os.environ else ""
+    return Mistake(f"setting {mistake.field}{source}", mistake.message)

@@ -1,0 +1,1 @@
+"""The bundled xApps. They load through the same entry points as any others."""
