@@ -1,0 +1,232 @@
+"""The asyncio client with which a simulator or a node's agent connects."""
+
+import asyncio
+import logging
+import time
+from collections import defaultdict
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import suppress
+from typing import Any, Self
+
+import grpc
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES, MESSAGES_PER_FRAME, unwrap, wrap
+
+log = logging.getLogger(__name__)
+
+_RETRY_S = (0.05, 0.1, 0.2, 0.5, 1.0)
+_CHANNEL_OPTIONS = (
+    ("grpc.max_receive_message_length", MAX_FRAME_BYTES),
+    ("grpc.enable_http_proxy", 0),
+    # A channel of its own each time, so that gRPC's shared back-off never delays a retry.
+    ("grpc.use_local_subchannel_pool", 1),
+    ("grpc.keepalive_time_ms", 10_000),
+    ("grpc.keepalive_timeout_ms", 10_000),
+    ("grpc.http2.max_pings_without_data", 0),
+)
+
+
+class Agent:
+    """Speaks for some nodes over one stream, and reconnects when that breaks.
+
+    `describe` returns each node's `SetupRequest` by name. It is called for every connection, so
+    it must tell the present state. Messages sent while there is no connection are dropped,
+    because the next setup supersedes them. Setup and subscriptions are handled here.
+
+        async with Agent("127.0.0.1:36421", describe) as agent:
+            agent.send("harbour-1", report, ue_id)
+            for message in await agent.receive():
+                ...
+    """
+
+    def __init__(
+        self,
+        address: str,
+        describe: Callable[[], Mapping[str, pb.SetupRequest]],
+        *,
+        patience_s: float = 30,
+    ) -> None:
+        self.simulated_clock = False
+        self._address, self._describe, self._patience_s = address, describe, patience_s
+        self._subscriptions: dict[str, dict[int, pb.SubscriptionRequest]] = defaultdict(dict)
+        self._outbox: list[pb.AgentMessage] = []
+        self._inbox: list[pb.ControllerMessage] = []
+        self._awaited_setups: set[str] = set()
+        self._connected = False
+        self._time_to_tell: int | None = None
+        self._time_awaited: int | None = None
+        self._unsettled = 0
+        self._clock_ms = 0
+        self._clock_read_s = 0.0
+        self._failure = "no answer"
+        self._to_write, self._news = asyncio.Event(), asyncio.Event()
+
+    async def __aenter__(self) -> Self:
+        self._task = asyncio.create_task(self._stay_connected())
+        self._task.add_done_callback(lambda _: self._news.set())
+        try:
+            await self._until(lambda: self._served)
+        except BaseException:
+            await self.__aexit__()
+            raise
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self._task.cancel()
+        await asyncio.wait([self._task])
+
+    @property
+    def now_ms(self) -> int:
+        """The controller's clock."""
+        if self.simulated_clock:
+            return self._clock_ms
+        return self._clock_ms + int((time.monotonic() - self._clock_read_s) * 1000)
+
+    def period_ms(self, node: str, kind: pb.ReportKind.ValueType) -> int | None:
+        """How often the controller wants this kind of report from a node, if at all."""
+        wanted = self._subscriptions[node].values()
+        return min((each.period_ms for each in wanted if each.kind == kind), default=None)
+
+    def send(self, node: str, body: Message, ue_id: str = "") -> None:
+        """Queues a message. All that is queued before the next `await` leaves together."""
+        if self._connected:
+            self._outbox.append(wrap(pb.AgentMessage, body, node=node, ue_id=ue_id))
+            self._to_write.set()
+
+    async def receive(self, within_s: float | None = None) -> list[pb.ControllerMessage]:
+        """Waits for messages and returns all that have come, or none after `within_s`."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(within_s):
+                await self._until(lambda: bool(self._inbox))
+        return self._take_inbox()
+
+    async def advance(self, now_ms: int) -> list[pb.ControllerMessage]:
+        """Moves the simulated clock, and returns the messages once the controller has settled.
+
+        Messages queued since the last `await` count as sent at `now_ms`.
+        """
+        if not self.simulated_clock:
+            raise RuntimeError("the controller's clock is real; start it with --clock simulated")
+        self._time_to_tell = self._time_awaited = now_ms
+        self._to_write.set()
+        await self._until(lambda: self._time_awaited is None)
+        return self._take_inbox()
+
+    def _take_inbox(self) -> list[pb.ControllerMessage]:
+        messages, self._inbox = self._inbox, []
+        return messages
+
+    async def _until(self, condition: Callable[[], bool]) -> None:
+        """Waits, unless the controller stays out of reach for longer than the patience."""
+        while not condition():
+            if self._task.done():
+                self._task.result()
+            self._news.clear()
+            try:
+                async with asyncio.timeout(None if self._served else self._patience_s):
+                    await self._news.wait()
+            except TimeoutError:
+                raise ConnectionError(
+                    f"no controller answers at {self._address}: {self._failure}"
+                ) from None
+
+    @property
+    def _served(self) -> bool:
+        return self._connected and not self._awaited_setups
+
+    async def _stay_connected(self) -> None:
+        failures = 0
+        while True:
+            try:
+                await self._run_stream()
+                self._failure = "the controller closed the stream"
+            except grpc.aio.AioRpcError as error:
+                self._failure = error.details() or error.code().name
+            if self._served:
+                log.warning("lost the controller (%s); reconnecting", self._failure)
+                failures = 0
+                self._news.set()
+            self._connected = False
+            await asyncio.sleep(_RETRY_S[min(failures, len(_RETRY_S) - 1)])
+            failures += 1
+
+    async def _run_stream(self) -> None:
+        async with grpc.aio.insecure_channel(self._address, _CHANNEL_OPTIONS) as channel:
+            connect = channel.stream_stream(
+                CONNECT, pb.AgentFrame.SerializeToString, pb.ControllerFrame.FromString
+            )
+            stream = connect()
+            await stream.wait_for_connection()
+            self._set_up()
+            writer = asyncio.create_task(self._write(stream))
+            try:
+                async for frame in stream:
+                    self._read(frame)
+            finally:
+                writer.cancel()
+                await asyncio.gather(writer, return_exceptions=True)
+
+    def _set_up(self) -> None:
+        self._connected = True
+        self._outbox.clear()
+        self._inbox.clear()
+        self._subscriptions.clear()
+        setups = self._describe()
+        if not setups:
+            raise ValueError("an agent speaks for at least one node, but `describe` returned none")
+        self._awaited_setups = set(setups)
+        for node, setup in setups.items():
+            self.send(node, setup)
+        self._time_to_tell = self._time_awaited
+
+    async def _write(self, stream: "grpc.aio.StreamStreamCall[Any, Any]") -> None:
+        async for frame in self._frames():
+            await stream.write(frame)
+
+    async def _frames(self) -> AsyncIterator[pb.AgentFrame]:
+        while await self._to_write.wait():
+            self._to_write.clear()
+            messages, self._outbox = self._outbox, []
+            now_ms, self._time_to_tell = self._time_to_tell, None
+            batches = [
+                messages[start : start + MESSAGES_PER_FRAME]
+                for start in range(0, len(messages), MESSAGES_PER_FRAME)
+            ]
+            if now_ms is not None:
+                batches = batches or [[]]
+                self._unsettled = len(batches)
+            for batch in batches:
+                yield pb.AgentFrame(messages=batch, now_ms=now_ms)
+
+    def _read(self, frame: pb.ControllerFrame) -> None:
+        for message in frame.messages:
+            match body := unwrap(message):
+                case pb.SetupResponse():
+                    self._on_setup(message.node, body)
+                case pb.SubscriptionRequest():
+                    self._subscriptions[message.node][body.subscription_id] = body
+                    response = pb.SubscriptionResponse(subscription_id=body.subscription_id)
+                    self.send(message.node, response)
+                case pb.SubscriptionDelete():
+                    self._subscriptions[message.node].pop(body.subscription_id, None)
+                case pb.ErrorIndication() if message.node in self._awaited_setups:
+                    raise ValueError(f"the setup of {message.node} was refused: {body.detail}")
+                case _:
+                    self._inbox.append(message)
+        if frame.HasField("settled_ms"):
+            self._clock_ms = frame.settled_ms
+            self._unsettled -= 1
+            if not self._unsettled:
+                self._time_awaited = None
+        self._news.set()
+
+    def _on_setup(self, node: str, response: pb.SetupResponse) -> None:
+        self._awaited_setups.discard(node)
+        self.simulated_clock = response.simulated_clock
+        self._clock_ms, self._clock_read_s = response.now_ms, time.monotonic()
+        if response.ignored_cells:
+            log.warning(
+                "%s: the controller ignores cells %s", node, ", ".join(response.ignored_cells)
+            )

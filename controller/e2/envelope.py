@@ -1,0 +1,33 @@
+"""Putting messages into the envelopes that have a oneof for them, and taking them out."""
+
+from functools import cache
+from typing import Any, TypeVar
+
+from google.protobuf.descriptor import Descriptor
+from google.protobuf.message import Message
+
+E = TypeVar("E", bound=Message)
+
+CONNECT = "/ranctl.e2.v1.E2Service/Connect"
+MAX_FRAME_BYTES = 16 * 2**20
+MESSAGES_PER_FRAME = 2000
+"""How many messages this side puts in a frame. Larger frames are read all the same."""
+
+
+def wrap(envelope: type[E], body: Message, **fields: Any) -> E:
+    """Builds an envelope, with `body` in the oneof field of its type."""
+    return envelope(**fields, **{_field_for(envelope.DESCRIPTOR, body.DESCRIPTOR): body})
+
+
+def unwrap(envelope: Message) -> Any:
+    """The message in an envelope's oneof, or `None` if it has none that this version knows."""
+    field = envelope.WhichOneof(envelope.DESCRIPTOR.oneofs[0].name)
+    return None if field is None else getattr(envelope, field)
+
+
+@cache
+def _field_for(envelope: Descriptor, body: Descriptor) -> str:
+    for field in envelope.oneofs[0].fields:
+        if field.message_type is body:
+            return str(field.name)
+    raise TypeError(f"{envelope.name} cannot carry {body.name}")

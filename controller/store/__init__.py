@@ -1,0 +1,1 @@
+"""SQL: the tables, and the transactions that read and write them."""

@@ -1,0 +1,79 @@
+"""Loading the configuration, and committing changes to it as numbered revisions."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from sqlalchemy import Executable, Table, bindparam, func, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from controller.model.network import KINDS, Change, Network
+from controller.store import tables
+from controller.store.database import Database
+from controller.store.layouts import LAYOUTS, Row
+
+_ROWS_PER_STATEMENT = 500  # Preparing a statement holds the event loop, so each is kept short.
+
+
+async def load_network(database: Database) -> Network:
+    async with database.read() as connection:
+        revision = await connection.scalar(select(func.max(tables.revisions.c.number)))
+        rows = {
+            table: await _all_rows(connection, table)
+            for layout in LAYOUTS.values()
+            for table in layout.tables()
+        }
+    return await asyncio.to_thread(_assemble, revision or 0, rows)
+
+
+async def commit_revision(
+    database: Database, number: int, changes: Sequence[Change], author: str, time_ms: int
+) -> None:
+    """Stores all of the changes or none."""
+    stale, fresh = await asyncio.to_thread(_plan, number, changes)
+    fresh[tables.revisions] = [{"number": number, "time_ms": time_ms, "author": author}]
+    async with database.write() as connection:
+        for table, keys in stale.items():
+            owner = next(iter(table.primary_key))
+            await _execute(connection, table.delete().where(owner == bindparam("owner")), keys)
+        for table in tables.metadata.sorted_tables:
+            await _execute(connection, table.insert(), fresh.get(table, []))
+
+
+async def _execute(connection: AsyncConnection, statement: Executable, rows: list[Row]) -> None:
+    for start in range(0, len(rows), _ROWS_PER_STATEMENT):
+        await connection.execute(statement, rows[start : start + _ROWS_PER_STATEMENT])
+
+
+async def _all_rows(connection: AsyncConnection, table: Table) -> list[Row]:
+    result = await connection.execute(select(table).order_by(*table.primary_key))
+    columns = [column.name for column in table.columns]
+    return [dict(zip(columns, row, strict=True)) for row in result]
+
+
+def _assemble(revision: int, rows: Mapping[Table, Sequence[Row]]) -> Network:
+    changes = []
+    for kind, layout in LAYOUTS.items():
+        for value in layout.values(rows)[()]:
+            resource = KINDS[kind].model.model_validate(value)
+            changes.append(Change(kind, resource.key, None, resource))
+    return Network(revision - 1).after(changes)
+
+
+def _plan(
+    number: int, changes: Sequence[Change]
+) -> tuple[dict[Table, list[Row]], dict[Table, list[Row]]]:
+    """The owners whose rows to delete, and the rows to insert, for each table."""
+    stale, fresh = defaultdict(list), defaultdict(list)
+    for kind, key, before, after in changes:
+        old, new = (resource.plain() if resource else None for resource in (before, after))
+        if old is not None:
+            for table in LAYOUTS[kind].tables():
+                stale[table].append({"owner": key})
+        if new is not None:
+            for table, row in LAYOUTS[kind].rows(new):
+                fresh[table].append(row)
+        fresh[tables.revision_changes].append(
+            {"revision": number, "kind": kind, "key": key, "before": old, "after": new}
+        )
+    return stale, fresh

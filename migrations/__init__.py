@@ -1,0 +1,1 @@
+"""Alembic migrations, shipped as `controller.migrations` and run at start."""

@@ -1,0 +1,248 @@
+"""Create the schema"""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "base_stations",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_base_stations")),
+    )
+    op.create_table(
+        "journal",
+        sa.Column(
+            "id",
+            sa.BigInteger().with_variant(sa.Integer(), "sqlite"),
+            autoincrement=False,
+            nullable=False,
+        ),
+        sa.Column("time_ms", sa.BigInteger(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("outcome", sa.Text(), nullable=True),
+        sa.Column("ue", sa.Text(), nullable=True),
+        sa.Column("serving_cell", sa.Text(), nullable=True),
+        sa.Column("target_cell", sa.Text(), nullable=True),
+        sa.Column("body", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_journal")),
+    )
+    with op.batch_alter_table("journal", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_journal_serving_cell_id"), ["serving_cell", "id"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_journal_target_cell_id"), ["target_cell", "id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_journal_time_ms"), ["time_ms"], unique=False)
+        batch_op.create_index(batch_op.f("ix_journal_ue_id"), ["ue", "id"], unique=False)
+
+    op.create_table(
+        "plmn_tables",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_plmn_tables")),
+    )
+    op.create_table(
+        "revisions",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("time_ms", sa.BigInteger(), nullable=False),
+        sa.Column("author", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("number", name=op.f("pk_revisions")),
+    )
+    op.create_table("simulated_clock", sa.Column("now_ms", sa.BigInteger(), nullable=False))
+    op.create_table(
+        "xapps",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("enabled", sa.Boolean(), nullable=False),
+        sa.Column("order", sa.Integer(), nullable=False),
+        sa.Column("settings", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_xapps")),
+    )
+    op.create_table(
+        "base_station_links",
+        sa.Column("base_station", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("peer", sa.Text(), nullable=False),
+        sa.CheckConstraint("peer <> base_station", name=op.f("ck_base_station_links_not_itself")),
+        sa.ForeignKeyConstraint(
+            ["base_station"],
+            ["base_stations.id"],
+            name=op.f("fk_base_station_links_base_station"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["peer"],
+            ["base_stations.id"],
+            name=op.f("fk_base_station_links_peer"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("base_station", "position", name=op.f("pk_base_station_links")),
+        sa.UniqueConstraint(
+            "base_station", "peer", name=op.f("uq_base_station_links_base_station_peer")
+        ),
+    )
+    with op.batch_alter_table("base_station_links", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_base_station_links_peer"), ["peer"], unique=False)
+
+    op.create_table(
+        "cells",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("base_station", sa.Text(), nullable=False),
+        sa.Column("rat", sa.Text(), nullable=False),
+        sa.Column("tac", sa.Integer(), nullable=False),
+        sa.Column("pci", sa.Integer(), nullable=True),
+        sa.Column("lat", sa.Double(), nullable=True),
+        sa.Column("lon", sa.Double(), nullable=True),
+        sa.Column("azimuth_deg", sa.Double(), nullable=True),
+        sa.Column("tx_power_dbm", sa.Double(), nullable=True),
+        sa.CheckConstraint("rat IN ('nr', 'lte', 'umts', 'gsm')", name=op.f("ck_cells_rat")),
+        sa.CheckConstraint("(lat IS NULL) = (lon IS NULL)", name=op.f("ck_cells_location")),
+        sa.CheckConstraint("tac BETWEEN 0 AND 16777215", name=op.f("ck_cells_tac")),
+        sa.ForeignKeyConstraint(
+            ["base_station"],
+            ["base_stations.id"],
+            name=op.f("fk_cells_base_station"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_cells")),
+    )
+    with op.batch_alter_table("cells", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_cells_base_station"), ["base_station"], unique=False)
+
+    op.create_table(
+        "revision_changes",
+        sa.Column("revision", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("before", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("after", sa.JSON(none_as_null=True), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["revision"],
+            ["revisions.number"],
+            name=op.f("fk_revision_changes_revision"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("revision", "kind", "key", name=op.f("pk_revision_changes")),
+    )
+    op.create_table(
+        "cell_neighbours",
+        sa.Column("cell", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("neighbour", sa.Text(), nullable=False),
+        sa.CheckConstraint("neighbour <> cell", name=op.f("ck_cell_neighbours_not_itself")),
+        sa.ForeignKeyConstraint(
+            ["cell"],
+            ["cells.id"],
+            name=op.f("fk_cell_neighbours_cell"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["neighbour"],
+            ["cells.id"],
+            name=op.f("fk_cell_neighbours_neighbour"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("cell", "position", name=op.f("pk_cell_neighbours")),
+        sa.UniqueConstraint("cell", "neighbour", name=op.f("uq_cell_neighbours_cell_neighbour")),
+    )
+    with op.batch_alter_table("cell_neighbours", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_cell_neighbours_neighbour"), ["neighbour"], unique=False
+        )
+
+    op.create_table(
+        "cell_plmns",
+        sa.Column("cell", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("plmn", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["cell"],
+            ["cells.id"],
+            name=op.f("fk_cell_plmns_cell"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("cell", "position", name=op.f("pk_cell_plmns")),
+        sa.UniqueConstraint("cell", "plmn", name=op.f("uq_cell_plmns_cell_plmn")),
+    )
+    op.create_table(
+        "plmn_rules",
+        sa.Column("plmn_table", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("base_station", sa.Text(), nullable=True),
+        sa.Column("cell", sa.Text(), nullable=True),
+        sa.Column("plmn", sa.Text(), nullable=True),
+        sa.Column("rat", sa.Text(), nullable=True),
+        sa.Column("match_key", sa.Text(), nullable=False),
+        sa.Column("combine", sa.Text(), nullable=False),
+        sa.Column("inter_plmn", sa.Boolean(), nullable=False),
+        sa.CheckConstraint(
+            "combine IN ('local', 'core', 'union', 'intersection')",
+            name=op.f("ck_plmn_rules_combine"),
+        ),
+        sa.CheckConstraint(
+            "COALESCE(base_station, cell, plmn) IS NOT NULL",
+            name=op.f("ck_plmn_rules_matches_something"),
+        ),
+        sa.ForeignKeyConstraint(
+            ["base_station"],
+            ["base_stations.id"],
+            name=op.f("fk_plmn_rules_base_station"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["cell"],
+            ["cells.id"],
+            name=op.f("fk_plmn_rules_cell"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["plmn_table"],
+            ["plmn_tables.name"],
+            name=op.f("fk_plmn_rules_plmn_table"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("plmn_table", "position", name=op.f("pk_plmn_rules")),
+        sa.UniqueConstraint("match_key", name=op.f("uq_plmn_rules_match_key")),
+    )
+    with op.batch_alter_table("plmn_rules", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_plmn_rules_base_station"), ["base_station"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_plmn_rules_cell"), ["cell"], unique=False)
+
+    op.create_table(
+        "plmn_allowances",
+        sa.Column("plmn_table", sa.Text(), nullable=False),
+        sa.Column("rule", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("plmn", sa.Text(), nullable=False),
+        sa.Column("rats", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("action", sa.Text(), nullable=False),
+        sa.CheckConstraint(
+            "action IN ('handover', 'redirect')", name=op.f("ck_plmn_allowances_action")
+        ),
+        sa.ForeignKeyConstraint(
+            ["plmn_table", "rule"],
+            ["plmn_rules.plmn_table", "plmn_rules.position"],
+            name=op.f("fk_plmn_allowances_plmn_table"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("plmn_table", "rule", "position", name=op.f("pk_plmn_allowances")),
+        sa.UniqueConstraint(
+            "plmn_table", "rule", "plmn", name=op.f("uq_plmn_allowances_plmn_table_rule_plmn")
+        ),
+    )
