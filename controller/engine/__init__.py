@@ -1,0 +1,1 @@
+"""Live state, the xApp host, the decision pipeline and procedures. No policy, no transport."""

@@ -1,0 +1,100 @@
+"""The parts of the engine, put together."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from typing import Self
+
+from controller.engine.clock import Clock, RealClock, SimulatedClock
+from controller.engine.configuration import Configuration
+from controller.engine.courier import Courier
+from controller.engine.host import Host
+from controller.engine.installed import Loader
+from controller.engine.journal import Journal
+from controller.engine.live import Live, Node
+from controller.engine.metrics import Metrics
+from controller.engine.mobility import Mobility
+from controller.engine.pipeline import Pipeline
+from controller.engine.subscriptions import Subscriptions
+from controller.engine.tasks import Tasks
+from controller.engine.ues import Ues
+from controller.model.edits import Edit
+from controller.model.network import Network
+from controller.sdk import CellMetrics
+from controller.settings import ClockKind, Settings
+from controller.store.configuration import load_network
+from controller.store.database import Database, Unavailable
+from controller.store.journal import last_id
+
+log = logging.getLogger(__name__)
+
+
+class Engine:
+    def __init__(
+        self,
+        settings: Settings,
+        xapps: Mapping[str, Loader],
+        database: Database,
+        clock: Clock,
+        network: Network,
+        last_journal_id: int,
+    ) -> None:
+        self.settings, self.database, self.clock = settings, database, clock
+        self.metrics = metrics = Metrics()
+        self.tasks = tasks = Tasks(clock)
+        self.live = live = Live()
+        self.configuration = configuration = Configuration(database, clock, network)
+        self.journal = Journal(database, metrics, last_journal_id, settings.journal_max_entries)
+        self.host = host = Host(xapps, configuration, clock, settings, metrics)
+        self.courier = Courier(live, tasks, settings.step_deadline_ms)
+        self.subscriptions = Subscriptions(host, live, CellMetrics(settings.cell_metrics_period_ms))
+        self.ues = Ues(live, self.courier, host, tasks, settings)
+        self.pipeline = Pipeline(host, live)
+        self.mobility = Mobility(
+            self.pipeline, self.ues, configuration, self.journal, tasks, metrics
+        )
+
+        configuration.checks.append(host.check)
+        configuration.listeners.append(self._on_edit)
+        metrics.nodes.set_function(lambda: len(live.nodes))
+        metrics.ues.set_function(lambda: len(live.ues))
+        metrics.revision.set_function(lambda: configuration.network.revision)
+
+    @classmethod
+    @asynccontextmanager
+    async def running(cls, settings: Settings, xapps: Mapping[str, Loader]) -> AsyncIterator[Self]:
+        async with Database.open(settings.db) as database:
+            simulated = settings.clock is ClockKind.SIMULATED
+            clock = await SimulatedClock.resume(database) if simulated else RealClock()
+            network = await load_network(database)
+            engine = cls(settings, xapps, database, clock, network, await last_id(database))
+            writer = asyncio.create_task(engine.journal.keep_writing())
+            try:
+                yield engine
+            finally:
+                writer.cancel()
+                await engine._stop()
+
+    def reset_node(self, node: Node, why: str) -> None:
+        """Forgets a node's UEs, and gives up on the answers that it owes."""
+        self.courier.abandon(node, why)
+        self.ues.on_node_gone(node)
+
+    def drop_node(self, node: Node, why: str) -> None:
+        self.reset_node(node, why)
+        del self.live.nodes[node.name]
+
+    def _on_edit(self, edit: Edit) -> None:
+        if any(change.kind == "xapps" for change in edit.changes):
+            self.host.configure()
+            self.subscriptions.refresh()
+
+    async def _stop(self) -> None:
+        await self.tasks.cancel()
+        if isinstance(self.clock, SimulatedClock):
+            await self.clock.save()
+        try:
+            await self.journal.flush()
+        except Unavailable as error:
+            log.error("the newest journal entries are lost: %s", error)

@@ -1,0 +1,108 @@
+"""Checks what a node that is set up says, and passes it to the right part of the engine."""
+
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.e2.codec import read_ue
+from controller.engine.engine import Engine
+from controller.engine.live import Node
+from controller.model.errors import quoted
+from controller.model.identities import CellId, UeId
+from controller.model.topology import Cell
+from controller.model.ue import Ue
+from controller.sdk import Measurement, Report
+
+MAX_NEIGHBOURS = 64
+
+
+class Rejected(Exception):
+    """A message is out of order. One that is malformed raises `ValueError` instead."""
+
+    def __init__(self, code: pb.ErrorCode.ValueType, detail: str) -> None:
+        super().__init__(detail)
+        self.code = code
+
+
+class Indications:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def handle(self, node: Node, ue_id: str, body: Message | None) -> None:
+        engine = self._engine
+        match body:
+            case pb.MeasurementReport():
+                self._on_report(self._served_ue(node, ue_id), body)
+            case pb.ControlAcknowledge() | pb.ControlFailure():
+                if not engine.courier.on_reply(node, body):
+                    detail = f"nothing waits for transaction {body.transaction_id}"
+                    raise Rejected(pb.ERROR_CODE_UNEXPECTED, detail)
+            case pb.UeUpdate() | pb.UeArrived():
+                self.on_context(node, read_ue(ue_id, node.name, body.context), body)
+            case pb.UeReleased():
+                failed = body.cause == pb.RELEASE_CAUSE_RADIO_LINK_FAILURE
+                why = "the UE's radio link failed" if failed else "the UE was released"
+                engine.ues.on_released(self._served_ue(node, ue_id).id, why)
+            case pb.CellMetricsReport():
+                self._on_cell_metrics(node, body)
+            case pb.SubscriptionResponse():
+                engine.subscriptions.on_response(node, body)
+            case pb.ResetRequest():
+                engine.reset_node(node, "it was reset")
+                node.send(pb.ResetResponse())
+            case _:
+                raise ValueError("the message has no body that this controller knows")
+
+    def on_context(self, node: Node, ue: Ue, report: Message) -> None:
+        # A cell that is not configured yet may be later, so the context is kept.
+        if ue.serving_cell in self._engine.configuration.network.cells:
+            self._own_cell(node.name, ue.serving_cell)
+        self._engine.ues.on_context(ue, report)
+
+    def _served_ue(self, node: Node, ue_id: str) -> Ue:
+        ues = self._engine.live.ues
+        ue = ues.get(ue_id) or ues.get(UeId(ue_id))
+        if ue is None or ue.node != node.name:
+            raise Rejected(
+                pb.ERROR_CODE_UNKNOWN_UE, f"{node.name} has not said that it serves this UE"
+            )
+        return ue
+
+    def _own_cell(self, node: str, cell_id: str) -> Cell:
+        cells = self._engine.configuration.network.cells
+        cell = cells.get(cell_id) or cells.get(CellId(cell_id))
+        if cell is None or cell.base_station != node:
+            owner = f"belongs to {cell.base_station}" if cell else "is not in the configuration"
+            raise Rejected(pb.ERROR_CODE_UNKNOWN_CELL, f"cell {cell_id} {owner}")
+        return cell
+
+    def _on_report(self, ue: Ue, wire: pb.MeasurementReport) -> None:
+        if ue.id in self._engine.ues.procedures:
+            return
+        if len(wire.neighbours) > MAX_NEIGHBOURS:
+            raise ValueError(f"a report has at most {MAX_NEIGHBOURS} neighbours")
+        cells = self._engine.configuration.network.cells
+        serving = Measurement(
+            self._own_cell(ue.node, ue.serving_cell), _level(wire.serving_rsrp_dbm)
+        )
+        neighbours = tuple(
+            Measurement(cell, _level(each.rsrp_dbm))
+            for each in wire.neighbours
+            if (cell := cells.get(each.cell) or cells.get(CellId(each.cell)))
+            and cell is not serving.cell
+        )
+        self._engine.mobility.on_report(Report(ue, serving, neighbours))
+
+    def _on_cell_metrics(self, node: Node, report: pb.CellMetricsReport) -> None:
+        loads: dict[str, float] = {}
+        for each in report.cells:
+            if not 0 <= each.load <= 1:
+                raise ValueError(f"the load of {quoted(each.cell)} is {each.load}, not from 0 to 1")
+            loads[self._own_cell(node.name, each.cell).id] = round(each.load, 6)
+        node.cell_loads |= loads
+
+
+def _level(rsrp_dbm: float) -> float:
+    # Zero is what a field that was never set reads as, and no cell is received at a milliwatt.
+    if not -200 <= rsrp_dbm < 0:
+        raise ValueError(f"a signal must be from -200 dBm to below 0 dBm, not {rsrp_dbm}")
+    return rsrp_dbm

@@ -1,0 +1,70 @@
+"""What the nodes have said of themselves. It is in memory only: they resend it on connecting."""
+
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.e2.envelope import wrap
+from controller.model.identities import Choice, Name
+from controller.model.ue import Ue
+
+
+class Link(Protocol):
+    """The way to one agent. Sending never blocks, and keeps the order."""
+
+    peer: str
+
+    def send(self, message: pb.ControllerMessage) -> None: ...
+
+
+class NodeKind(Choice):
+    BASE_STATION = "base_station"
+    CORE = "core"
+    USER_PLANE = "user_plane"
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    name: Name
+    kind: NodeKind
+    link: Link
+    connected_ms: int
+    ues: set[str] = field(default_factory=set)
+    cell_loads: dict[str, float] = field(default_factory=dict)
+    subscriptions: dict[int, str] = field(default_factory=dict)
+    """The node's answer to each subscription: its refusal, or nothing if it accepted."""
+
+    def send(self, body: Message, ue_id: str = "") -> None:
+        self.link.send(wrap(pb.ControllerMessage, body, node=self.name, ue_id=ue_id))
+
+
+class Live:
+    def __init__(self) -> None:
+        self.nodes: dict[str, Node] = {}
+        self.ues: dict[str, Ue] = {}
+
+    def load(self, base_station: str, cell: str) -> float:
+        node = self.nodes.get(base_station)
+        return node.cell_loads.get(cell, 0.0) if node else 0.0
+
+    def place(self, ue: Ue, now_ms: int) -> Ue:
+        """Takes a node's word for where a UE is, and keeps track of where it came from."""
+        before = self.ues.get(ue.id)
+        if before is None:
+            ue = replace(ue, arrived_ms=now_ms)
+        elif before.serving_cell == ue.serving_cell:
+            ue = replace(ue, previous_cell=before.previous_cell, arrived_ms=before.arrived_ms)
+        else:
+            ue = replace(ue, previous_cell=before.serving_cell, arrived_ms=now_ms)
+        if before:
+            self.nodes[before.node].ues.discard(ue.id)
+        self.ues[ue.id] = ue
+        self.nodes[ue.node].ues.add(ue.id)
+        return ue
+
+    def remove(self, ue_id: str) -> Ue:
+        ue = self.ues.pop(ue_id)
+        self.nodes[ue.node].ues.discard(ue_id)
+        return ue

@@ -1,0 +1,139 @@
+"""From a report or an operator's command to a move that is carried out and journalled."""
+
+import asyncio
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from controller.engine.configuration import Configuration
+from controller.engine.journal import Journal
+from controller.engine.metrics import Metrics
+from controller.engine.pipeline import Judgement, Pipeline
+from controller.engine.procedures.handover import hand_over
+from controller.engine.procedures.procedure import Procedure, StepFailed
+from controller.engine.procedures.redirection import redirect
+from controller.engine.tasks import Tasks
+from controller.engine.ues import Ues
+from controller.model.decisions import OPERATOR, Decision, DecisionKind, Outcome, time_of
+from controller.model.errors import Conflict
+from controller.model.plmn_tables import Action
+from controller.sdk import Candidate, Move, Report
+
+_FLOWS = {Action.HANDOVER: hand_over, Action.REDIRECT: redirect}
+_KINDS = {Action.HANDOVER: DecisionKind.HANDOVER, Action.REDIRECT: DecisionKind.REDIRECTION}
+_MAX_REMEMBERED = 256
+
+
+class _Decided(NamedTuple):
+    judgements: Sequence[Judgement]
+    time_ms: int
+    revision: int
+    commanded: bool = False
+
+
+class Mobility:
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        ues: Ues,
+        configuration: Configuration,
+        journal: Journal,
+        tasks: Tasks,
+        metrics: Metrics,
+    ) -> None:
+        self._pipeline, self._ues, self._configuration = pipeline, ues, configuration
+        self._journal, self._clock, self._metrics = journal, tasks.clock, metrics
+
+    def on_report(self, report: Report) -> None:
+        if not (judgements := self._pipeline.decide(report)):
+            return
+        decided = _Decided(judgements, self._clock.now_ms, self._configuration.network.revision)
+        if judgements[0].candidate:
+            self._ues.start(report.ue, partial(self._carry_out, decided))
+        elif self._is_news(decided):
+            self._record(decided, judgements[0], Outcome.REFUSED)
+
+    async def command(self, move: Move) -> Decision:
+        """Moves a UE for the operator, if the pipeline allows it."""
+        if move.ue.id in self._ues.procedures:
+            raise Conflict(f"UE {move.ue.id} is in a procedure; try again when that has ended")
+        judgement = Judgement(move)
+        judgement.say(OPERATOR, f"commanded a handover to {move.cell.id}")
+        self._pipeline.judge(judgement)
+        revision = self._configuration.network.revision
+        decided = _Decided([judgement], self._clock.now_ms, revision, commanded=True)
+        if judgement.candidate is None:
+            return self._record(decided, judgement, Outcome.REFUSED)
+        decision = await asyncio.shield(self._ues.start(move.ue, partial(self._carry_out, decided)))
+        assert decision is not None
+        return decision
+
+    async def _carry_out(self, decided: _Decided, run: Procedure) -> Decision | None:
+        outcome = Outcome.FAILED
+        for attempt in _attempts(decided.judgements, run):
+            judgement, target = attempt
+            try:
+                await _FLOWS[target.action](run, target)
+            except StepFailed as failure:
+                run.say(str(failure))
+                if run.commanded or run.interrupted:
+                    break
+            else:
+                outcome = Outcome.COMPLETED
+                break
+        if not (run.messages or decided.commanded or self._is_news(decided)):
+            return None
+        self._metrics.procedure_seconds.observe((self._clock.now_ms - decided.time_ms) / 1000)
+        return self._record(decided, judgement, outcome, target, run)
+
+    def _is_news(self, decided: _Decided) -> bool:
+        """A UE that waits at a closed border reports again and again, but is journalled once."""
+        ue_id = decided.judgements[0].move.ue.id
+        known = self._ues.journalled.setdefault(ue_id, set())
+        facts = {(decided.revision, j.move.cell.id, j.refused_by) for j in decided.judgements}
+        if facts <= known:
+            return False
+        if len(known) > _MAX_REMEMBERED:
+            known.clear()
+        known |= facts
+        return True
+
+    def _record(
+        self,
+        decided: _Decided,
+        chosen: Judgement,
+        outcome: Outcome,
+        target: Candidate | None = None,
+        run: Procedure | None = None,
+    ) -> Decision:
+        ue = chosen.move.ue
+        return self._journal.record(
+            time=time_of(decided.time_ms),
+            revision=decided.revision,
+            kind=_KINDS[target.action] if target else DecisionKind.HANDOVER,
+            outcome=outcome,
+            ue=ue.id,
+            serving_cell=ue.serving_cell,
+            serving_plmn=ue.serving_plmn,
+            target_cell=chosen.move.cell.id,
+            target_plmn=target.plmn if target else None,
+            reasons=[*chosen.reasons, *(run.reasons if run else ())],
+            alternatives=[j.verdict() for j in decided.judgements if j is not chosen],
+            messages=run.messages if run else (),
+        )
+
+
+def _attempts(
+    judgements: Sequence[Judgement], run: Procedure
+) -> Iterator[tuple[Judgement, Candidate]]:
+    """The allowed targets, best first, and then the last resort."""
+    allowed = [(j, j.candidate) for j in judgements if j.candidate]
+    yield from allowed[: run.settings.max_handover_attempts]
+    for judgement, target in allowed:
+        if judgement.urgent and target.action is Action.HANDOVER:
+            run.say(
+                "the signal is failing and no target could be prepared, so the UE is redirected"
+            )
+            yield judgement, replace(target, action=Action.REDIRECT)
+            return

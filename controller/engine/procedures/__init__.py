@@ -1,0 +1,1 @@
+"""Call flows. Every step has a deadline, and every failure undoes what was prepared."""

@@ -1,0 +1,135 @@
+"""What a call flow is written with: steps with deadlines, rollback, and a record of both."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal
+
+from google.protobuf.json_format import MessageToDict
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.engine.courier import Courier, Unanswered
+from controller.engine.live import Live
+from controller.engine.tasks import Awaited, Tasks
+from controller.model.decisions import CONTROLLER, Exchange, Reason, time_of
+from controller.model.ue import Ue
+from controller.settings import Settings
+
+_MAX_CAUSE = 200
+
+
+class StepFailed(Exception):
+    """The procedure cannot go on. The message is the reason that the journal shows."""
+
+
+class Refused(StepFailed):
+    """The node said no, so it is known to have changed nothing."""
+
+
+class Procedure:
+    """The run of one decision for one UE."""
+
+    def __init__(
+        self, ue: Ue, live: Live, courier: Courier, tasks: Tasks, settings: Settings
+    ) -> None:
+        self.ue, self.settings = ue, settings
+        self.reasons: list[Reason] = []
+        self.messages: list[Exchange] = []
+        self.commanded = False
+        """Whether the UE may have been told to go, after which no other target can be tried."""
+        self.source_released = False
+        self._live, self._courier, self._tasks = live, courier, tasks
+        self._undo: list[tuple[str, Message]] = []
+        self._whereabouts: Awaited[Ue | str] = Awaited(tasks)
+        self.interrupted: str | None = None
+
+    def say(self, message: str, xapp: str = CONTROLLER) -> None:
+        self.reasons.append(Reason(xapp=xapp, message=message))
+
+    async def step(self, node: str, command: Message) -> pb.ControlAcknowledge:
+        """Sends a command and returns its acknowledgement, or raises `StepFailed`."""
+        name = command.DESCRIPTOR.name
+        if self.interrupted and not self.commanded:
+            raise StepFailed(self.interrupted)
+        if node not in self._live.nodes:
+            raise Refused(f"{node} is not connected, so {name} cannot be sent")
+        self._trace(node, "to_node", command)
+        reply = await self._courier.request(node, self.ue.id, command)
+        if isinstance(reply, Unanswered):
+            raise StepFailed(f"{name} to {node} failed: {reply.why}")
+        if isinstance(reply, pb.ControlFailure):
+            reply = pb.ControlFailure(cause=reply.cause[:_MAX_CAUSE] or "no cause given")
+            self._trace(node, "from_node", reply)
+            raise Refused(f"{node} refused {name}: {reply.cause}")
+        self._trace(node, "from_node", reply)
+        return reply
+
+    async def prepare(self, node: str, command: Message, undo: Message) -> pb.ControlAcknowledge:
+        """A step that `undo` takes back if the procedure fails, even if no answer came."""
+        self._undo.append((node, undo))
+        try:
+            return await self.step(node, command)
+        except Refused:
+            self._undo.pop()
+            raise
+
+    async def insist(self, node: str, command: Message) -> None:
+        """A step past the point of no return. If it fails, the courier keeps trying."""
+        try:
+            await self.step(node, command)
+        except StepFailed as failure:
+            self.say(f"{failure}; it will be sent again")
+            self._courier.owe(node, self.ue.id, command)
+
+    @contextmanager
+    def undone_on_failure(self) -> Iterator[None]:
+        """If the block fails, takes back what it prepared, the latest first."""
+        earlier = len(self._undo)
+        try:
+            yield
+        except Exception:
+            while len(self._undo) > earlier:
+                node, undo = self._undo.pop()
+                self._trace(node, "to_node", undo)
+                self._courier.owe(node, self.ue.id, undo)
+            raise
+
+    async def move_ue(self, node: str, command: Message, cell: str, deadline_ms: int) -> Ue:
+        """Has `node` send the UE to `cell`, and returns the UE's context once it is there."""
+        try:
+            await self.step(node, command)
+        except Refused:
+            raise
+        except StepFailed as failure:
+            self.say(f"{failure}; the UE may be on its way all the same")
+        self.commanded = True
+        late = f"the UE did not arrive within {deadline_ms} ms"
+        found = await self._whereabouts.within(deadline_ms, otherwise=late)
+        if isinstance(found, str):
+            raise StepFailed(found)
+        if found.serving_cell != cell:
+            raise StepFailed(f"the UE turned up in {found.serving_cell}, not in {cell}")
+        return found
+
+    def on_ue_seen(self, ue: Ue, report: Message) -> None:
+        """A node says that the UE has come to it."""
+        self._trace(ue.node, "from_node", report)
+        self.interrupted = f"the UE went to {ue.serving_cell} by itself"
+        self._whereabouts.resolve(ue)
+
+    def on_ue_lost(self, why: str) -> None:
+        self.interrupted = why
+        self._whereabouts.resolve(why)
+
+    def _trace(self, node: str, direction: Literal["to_node", "from_node"], body: Message) -> None:
+        fields = MessageToDict(body, preserving_proto_field_name=True)
+        fields.pop("transaction_id", None)
+        self.messages.append(
+            Exchange(
+                time=time_of(self._tasks.clock.now_ms),
+                node=node,
+                direction=direction,
+                message=body.DESCRIPTOR.name,
+                fields=fields,
+            )
+        )

@@ -1,0 +1,51 @@
+"""Subscriptions belong to the controller: equal ones are merged, and every node gets them all."""
+
+import itertools
+
+from controller.e2 import v1 as pb
+from controller.engine.host import Host, many
+from controller.engine.live import Live, Node, NodeKind
+from controller.sdk import CellMetrics, MeasurementReports, Subscription
+
+_WIRE_KINDS = {
+    MeasurementReports: pb.REPORT_KIND_MEASUREMENTS,
+    CellMetrics: pb.REPORT_KIND_CELL_METRICS,
+}
+
+
+class Subscriptions:
+    def __init__(self, host: Host, live: Live, own: Subscription) -> None:
+        self.active: dict[Subscription, pb.SubscriptionRequest] = {}
+        self._host, self._live, self._own = host, live, own
+        self._ids = itertools.count(1)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Asks the xApps what they want, and tells the nodes the difference."""
+        answers = self._host.ask("subscribe", many(Subscription))
+        wanted = [self._own, *(each for answer in answers for each in answer.value or ())]
+        stations = [n for n in self._live.nodes.values() if n.kind is NodeKind.BASE_STATION]
+        for subscription in wanted:
+            if subscription not in self.active:
+                self.active[subscription] = request = pb.SubscriptionRequest(
+                    subscription_id=next(self._ids),
+                    kind=_WIRE_KINDS[type(subscription)],
+                    period_ms=subscription.period_ms,
+                )
+                for node in stations:
+                    node.send(request)
+        for subscription in [each for each in self.active if each not in wanted]:
+            subscription_id = self.active.pop(subscription).subscription_id
+            for node in stations:
+                node.subscriptions.pop(subscription_id, None)
+                node.send(pb.SubscriptionDelete(subscription_id=subscription_id))
+
+    def on_setup(self, node: Node) -> None:
+        if node.kind is NodeKind.BASE_STATION:
+            for request in self.active.values():
+                node.send(request)
+
+    def on_response(self, node: Node, response: pb.SubscriptionResponse) -> None:
+        # An answer may cross the deletion of its subscription, and then means nothing.
+        if any(each.subscription_id == response.subscription_id for each in self.active.values()):
+            node.subscriptions[response.subscription_id] = response.refusal[:200]

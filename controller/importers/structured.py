@@ -1,0 +1,105 @@
+"""Reading JSON and YAML into plain data, without losing or inventing anything."""
+
+import json
+from collections import Counter
+from typing import Any
+
+import yaml
+
+from controller.importers.text import decode
+from controller.model.errors import Unreadable, quoted
+
+MAX_DEPTH = 32
+MAX_ALIASED_NODES = 1_000_000
+
+_Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class _Loader(_Base):  # type: ignore[misc]
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
+                if key.value in seen:
+                    problem = f"{quoted(key.value)} is given twice; keep one, or merge them"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+# Dates stay text, as in JSON, so that a message can show them as they were written.
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_str)
+
+
+def read_structured(data: bytes) -> Any:
+    """Reads JSON or YAML, whichever it is."""
+    text = decode(data)
+    if text.lstrip().startswith(("{", "[")):
+        try:
+            return read_json(text)
+        except _NotJson:
+            pass  # YAML's flow style starts in the same way.
+    return read_yaml(text)
+
+
+class _NotJson(Unreadable):
+    pass
+
+
+def read_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise Unreadable(f"it is nested more than {MAX_DEPTH} deep") from None
+    except ValueError as error:
+        raise _NotJson(f"it is not valid JSON: {error}") from None
+
+
+def read_yaml(text: str) -> Any:
+    try:
+        _check_size(text)
+        documents = [each for each in yaml.load_all(text, _Loader) if each is not None]
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
+        hint = "; indent with spaces, not tabs" if "\n\t" in text else ""
+        raise Unreadable(f"{place}{error.problem}{hint}") from None
+    except (yaml.YAMLError, ValueError, LookupError) as error:
+        raise Unreadable(f"it is not valid YAML: {error}") from None
+    if len(documents) > 1:
+        raise Unreadable(f"it holds {len(documents)} YAML documents; remove the `---` between them")
+    return documents[0] if documents else None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(mapping := dict(pairs)) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise Unreadable(f"{quoted(key)} is given twice in one object; keep one, or merge them")
+    return mapping
+
+
+def _check_size(text: str) -> None:
+    """Walks the events first, because nesting overflows the parser's stack and aliases multiply."""
+    open_nodes: list[tuple[str | None, int]] = []
+    sizes: dict[str | None, int] = {}
+    nodes = aliased = 0
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.AliasEvent):
+            if any(anchor == event.anchor for anchor, _ in open_nodes):
+                raise Unreadable(f"the alias *{event.anchor} is inside its own anchor")
+            nodes += sizes.get(event.anchor, 1)
+            aliased += sizes.get(event.anchor, 1)
+        elif isinstance(event, yaml.CollectionStartEvent):
+            open_nodes.append((event.anchor, nodes))
+            nodes += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, nodes_before = open_nodes.pop()
+            sizes[anchor] = nodes - nodes_before
+        else:
+            nodes += 1
+        if len(open_nodes) > MAX_DEPTH:
+            raise Unreadable(f"it is nested more than {MAX_DEPTH} deep")
+        if aliased > MAX_ALIASED_NODES:
+            raise Unreadable(
+                f"its aliases repeat over {MAX_ALIASED_NODES:,} values; write them out"
+            )

@@ -1,0 +1,98 @@
+"""Asking whether a handover would be allowed, and commanding one."""
+
+import asyncio
+from typing import Annotated
+
+from aiohttp import web
+from pydantic import Field
+
+from controller.e2.codec import MAX_EQUIVALENT_PLMNS
+from controller.engine.pipeline import Judgement
+from controller.model.decisions import Decision, Verdict
+from controller.model.errors import Invalid, Mistake
+from controller.model.identities import CellId, Plmn, Rat, UeId
+from controller.model.resource import Value
+from controller.model.topology import Cell
+from controller.model.ue import Restrictions, TrackingArea, Ue
+from controller.northbound.live import find_ue
+from controller.northbound.routing import Call, Routes
+from controller.sdk import Move
+
+routes = Routes("Handovers")
+
+_COMMAND_WAIT_S = 30
+
+
+class HandoverCheck(Value):
+    """An imagined UE, and where it would go."""
+
+    serving_cell: CellId
+    serving_plmn: Plmn | None = None
+    """Defaults to the first PLMN that the serving cell broadcasts."""
+    target_cell: CellId
+    core_plmns: Annotated[tuple[Plmn, ...], Field(max_length=MAX_EQUIVALENT_PLMNS + 1)] | None = (
+        None
+    )
+    """The core's list. Leave it out if the core sends none; an empty list is a list."""
+    forbidden_areas: tuple[TrackingArea, ...] = ()
+    forbidden_rats: tuple[Rat, ...] = ()
+    home_plmn: Plmn | None = None
+    """Defaults to the serving PLMN."""
+    ue: UeId = UeId("0" * 16)
+    """For xApps that treat some UEs differently."""
+
+
+class HandoverCommand(Value):
+    target_cell: CellId
+
+
+@routes.add("POST", "/api/v1/handover-checks")
+async def check_handover(call: Call, body: HandoverCheck) -> Verdict:
+    """Ask whether a handover would be allowed
+
+    The answer comes from the pipeline that decides for real UEs. Nothing is carried out.
+    """
+    source = _cell(call, "serving_cell", body.serving_cell)
+    restrictions = None
+    if body.core_plmns is not None:
+        restrictions = Restrictions(body.core_plmns, body.forbidden_areas, body.forbidden_rats)
+    elif body.forbidden_areas or body.forbidden_rats:
+        message = "forbidden areas and RATs are part of the core's list; give it, even if empty"
+        raise Invalid([Mistake("core_plmns", message)])
+    plmn = body.serving_plmn or source.plmns[0]
+    ue = Ue(
+        body.ue, source.base_station, source.id, plmn, body.home_plmn or plmn, None, restrictions
+    )
+    return call.engine.pipeline.judge(Judgement(_move(call, ue, body.target_cell))).verdict()
+
+
+@routes.add("POST", "/api/v1/ues/{id}/handover")
+async def command_handover(call: Call, body: HandoverCommand) -> Decision:
+    """Hand a connected UE over
+
+    Tables and xApps still apply. The answer comes when the procedure has ended, and its `outcome`
+    says how.
+    """
+    move = _move(call, find_ue(call), body.target_cell)
+    try:
+        async with asyncio.timeout(_COMMAND_WAIT_S):
+            return await call.engine.mobility.command(move)
+    except TimeoutError:
+        raise web.HTTPGatewayTimeout(
+            text="the procedure goes on, as it will until someone drives a simulated clock; "
+            f"its end will show at /api/v1/decisions?ue={move.ue.id}"
+        ) from None
+
+
+def _move(call: Call, ue: Ue, target: CellId) -> Move:
+    if target == ue.serving_cell:
+        raise Invalid([Mistake("target_cell", f"{target} is the serving cell; name another")])
+    return Move(
+        ue, _cell(call, "serving_cell", ue.serving_cell), _cell(call, "target_cell", target)
+    )
+
+
+def _cell(call: Call, field: str, cell_id: CellId) -> Cell:
+    if (cell := call.engine.configuration.network.cells.get(cell_id)) is None:
+        raise Invalid([Mistake(field, f"there is no cell {cell_id}; /api/v1/cells lists them")])
+    return cell

@@ -1,0 +1,55 @@
+"""Lists, a page at a time."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
+from typing import Generic, TypeVar
+
+from pydantic import Field
+
+from controller.model.resource import Value
+from controller.northbound.routing import Call
+
+T = TypeVar("T")
+V = TypeVar("V")
+
+
+class Page(Value, Generic[T]):
+    items: list[T]
+    next: str | None
+    """The path and query of the next page, or null on the last one."""
+
+
+class Limit(Value):
+    limit: int = Field(100, ge=1, le=10_000)
+    """The most items on a page."""
+
+
+class PageQuery(Limit):
+    after: str = ""
+    """Lists the items whose identity sorts after this one."""
+
+
+def page(
+    call: Call, limit: int, items: Iterable[tuple[object, T]], cursor: str = "after"
+) -> Page[T]:
+    """Takes items, each with the cursor that leads past it, until the page is full."""
+    found = list(islice(items, limit + 1))
+    following = None
+    if len(found) > limit:
+        following = str(call.request.rel_url.update_query({cursor: str(found[limit - 1][0])}))
+    return Page(items=[item for _, item in found[:limit]], next=following)
+
+
+def page_by_key(
+    call: Call,
+    query: PageQuery,
+    source: Mapping[str, V],
+    show: Callable[[V], T],
+    wanted: Callable[[V], bool] = lambda _: True,
+) -> Page[T]:
+    keys = sorted(source)
+    rest = keys[bisect_right(keys, query.after) :]
+    return page(
+        call, query.limit, ((key, show(source[key])) for key in rest if wanted(source[key]))
+    )

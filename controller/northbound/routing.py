@@ -1,0 +1,136 @@
+"""Routes as typed functions. The same annotations validate requests and describe the API."""
+
+import asyncio
+import inspect
+import re
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, get_type_hints
+
+from aiohttp import web
+from pydantic import BaseModel
+
+from controller.engine.engine import Engine
+from controller.importers.structured import read_json, read_yaml
+from controller.importers.text import decode
+from controller.model.errors import Invalid, Mistake, parse
+
+ENGINE = web.AppKey("engine", Engine)
+JSON, YAML = "application/json", "application/yaml"
+_YAML_TYPES = {YAML, "application/x-yaml", "text/yaml", "text/x-yaml"}
+_LARGE_BYTES = 50_000
+
+Handler = TypeVar("Handler", bound=Callable[..., Awaitable[Any]])
+
+
+@dataclass(slots=True)
+class Call:
+    """One request, and the status and headers of its answer."""
+
+    request: web.Request
+    status: int = 200
+    headers: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def engine(self) -> Engine:
+        return self.request.app[ENGINE]
+
+    @property
+    def key(self) -> str:
+        """The `{id}` in the path."""
+        return self.request.match_info["id"]
+
+    @property
+    def number(self) -> int | None:
+        """The `{id}` in the path, if it is a number."""
+        return int(self.key) if re.fullmatch("[0-9]{1,15}", self.key) else None
+
+
+@dataclass(frozen=True)
+class Route:
+    method: str
+    path: str
+    handler: Callable[..., Awaitable[Any]]
+    tag: str
+    summary: str
+    query: type[BaseModel] | None = None
+    body: type[BaseModel] | None = None
+    returns: Any = None
+    """A model, or `None` for no content, or the media type of a response that is not JSON."""
+    key_field: str | None = None
+    """The body's field that the path's `{id}` stands for, and that may therefore be left out."""
+    conditional: bool = False
+    sparse: bool = False
+    """Whether fields with no value are left out of the answer, as in a network document."""
+
+    async def handle(self, request: web.Request) -> web.StreamResponse:
+        call, arguments = Call(request), {}
+        query = parse(self.query or _NoQuery, _query_of(request))
+        if self.query:
+            arguments["query"] = query
+        if self.body:
+            arguments["body"] = await self._read_body(call, self.body)
+        result = await self.handler(call, **arguments)
+        if isinstance(result, web.StreamResponse):
+            return result
+        if result is None:
+            return web.Response(status=204, headers=call.headers)
+        text = result.model_dump_json(exclude_none=self.sparse)
+        return web.json_response(text=text, status=call.status, headers=call.headers)
+
+    async def _read_body(self, call: Call, model: type[BaseModel]) -> BaseModel:
+        media_type = call.request.content_type
+        if media_type in _YAML_TYPES:
+            read = read_yaml
+        elif media_type == JSON or media_type.endswith("+json"):
+            read = read_json
+        else:
+            raise web.HTTPUnsupportedMediaType(text=f"send Content-Type: {JSON} or {YAML}")
+        data = await read_bytes(call.request)
+
+        def validated() -> BaseModel:
+            fields = read(decode(data))
+            if self.key_field and isinstance(fields, dict):
+                fields = {self.key_field: call.key} | fields
+            return parse(model, fields)
+
+        return await asyncio.to_thread(validated) if len(data) > _LARGE_BYTES else validated()
+
+
+class Routes(list[Route]):
+    """A group of routes. A handler takes a `Call`, and may take `query` and `body` models."""
+
+    def __init__(self, tag: str) -> None:
+        self.tag = tag
+
+    def add(self, method: str, path: str, **options: Any) -> Callable[[Handler], Handler]:
+        def register(handler: Handler) -> Handler:
+            hints = get_type_hints(handler)
+            described: dict[str, Any] = {
+                "summary": inspect.getdoc(handler),
+                "query": hints.get("query"),
+                "body": hints.get("body"),
+                "returns": None if hints["return"] is type(None) else hints["return"],
+            }
+            self.append(Route(method, path, handler, self.tag, **described | options))
+            return handler
+
+        return register
+
+
+class _NoQuery(BaseModel, extra="forbid"):
+    pass
+
+
+async def read_bytes(request: web.Request) -> bytes:
+    """The body. One that is announced as too large is refused before it is read."""
+    if (request.content_length or 0) > request.client_max_size:
+        raise web.HTTPRequestEntityTooLarge(request.client_max_size, request.content_length or 0)
+    return await request.read()
+
+
+def _query_of(request: web.Request) -> dict[str, str]:
+    for name in request.query:
+        if len(request.query.getall(name)) > 1:
+            raise Invalid([Mistake(name, "this parameter is given twice; give it once")])
+    return dict(request.query)

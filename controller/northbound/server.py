@@ -1,0 +1,77 @@
+"""The aiohttp application, and serving it."""
+
+import os
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from controller.engine.engine import Engine
+from controller.northbound import decisions, handovers, live, network, operations, resources, xapps
+from controller.northbound.openapi import describe_api
+from controller.northbound.problems import as_problems
+from controller.northbound.routing import ENGINE
+from controller.settings import Address
+
+MAX_REQUEST_BYTES = 128 * 2**20
+ROUTES = [
+    *network.routes,
+    *resources.routes,
+    *handovers.routes,
+    *xapps.routes,
+    *live.routes,
+    *decisions.routes,
+    *operations.routes,
+]
+_STATIC = Path(__file__).with_name("static")
+
+
+@cache
+def _api_description() -> dict[str, Any]:
+    return describe_api(ROUTES)
+
+
+async def _openapi(_: web.Request) -> web.Response:
+    return web.json_response(_api_description())
+
+
+def _page(name: str) -> Handler:
+    async def serve(_: web.Request) -> web.FileResponse:
+        return web.FileResponse(_STATIC / name)
+
+    return serve
+
+
+def _application(engine: Engine) -> web.Application:
+    app = web.Application(middlewares=[as_problems], client_max_size=MAX_REQUEST_BYTES)
+    app[ENGINE] = engine
+    app.add_routes(web.route(route.method, route.path, route.handle) for route in ROUTES)
+    app.router.add_get("/openapi.json", _openapi)
+    app.router.add_get("/docs", _page("docs.html"))
+    swagger_ui = distribution("swagger-ui-py").locate_file("swagger_ui/static")
+    app.router.add_static("/docs/assets", str(swagger_ui))
+    app.router.add_static("/static", _STATIC)
+    return app
+
+
+@asynccontextmanager
+async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
+    """Serves the northbound, and yields the address that it bound."""
+    runner = web.AppRunner(_application(engine), access_log=None, shutdown_timeout=2)
+    await runner.setup()
+    try:
+        try:
+            await web.TCPSite(runner, *address).start()
+        except OSError as error:
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+            raise OSError(
+                f"cannot listen for HTTP on {address} ({cause}); choose another with --http"
+            ) from None
+        yield Address(address.host, runner.addresses[0][1])
+    finally:
+        await runner.cleanup()

@@ -1,0 +1,81 @@
+"""The one way from a request to a change of configuration, with its ETag preconditions."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+from controller.model.edits import Edit
+from controller.model.network import Change, Network
+from controller.model.resource import Value
+from controller.northbound.problems import Stale
+from controller.northbound.routing import Call
+
+_MAX_LISTED = 1000
+
+
+class ChangeView(Value):
+    kind: str
+    id: str
+    action: Literal["added", "changed", "removed"]
+    before: dict[str, Any] | None
+    after: dict[str, Any] | None
+
+    @classmethod
+    def of(cls, change: Change) -> "ChangeView":
+        before, after = (each.plain() if each else None for each in (change.before, change.after))
+        action: Any = "added" if before is None else "removed" if after is None else "changed"
+        return cls(kind=change.kind, id=change.key, action=action, before=before, after=after)
+
+
+class Difference(Value):
+    """What a write changed or, in a dry run, would change."""
+
+    revision: int
+    """The revision in force after the request."""
+    added: int
+    changed: int
+    removed: int
+    changes: list[ChangeView]
+    """The first 1,000."""
+
+    @classmethod
+    def of(cls, revision: int, changes: Sequence[Change]) -> "Difference":
+        added = sum(change.before is None for change in changes)
+        removed = sum(change.after is None for change in changes)
+        return cls(
+            revision=revision,
+            added=added,
+            changed=len(changes) - added - removed,
+            removed=removed,
+            changes=[ChangeView.of(change) for change in changes[:_MAX_LISTED]],
+        )
+
+
+def etag_of(value: Value) -> str:
+    return hashlib.blake2s(value.model_dump_json().encode(), digest_size=10).hexdigest()
+
+
+def set_etag(call: Call, etag: str) -> None:
+    call.headers["ETag"] = f'"{etag}"'
+
+
+async def write(
+    call: Call,
+    edit_of: Callable[[Network], Edit],
+    etag_in: Callable[[Network], str | None],
+    *,
+    dry_run: bool = False,
+) -> Edit:
+    """Makes an edit. Its preconditions are tested in the same turn, so no write comes between."""
+    request = call.request
+
+    def checked(network: Network) -> Edit:
+        if "If-Match" in request.headers:
+            etag, wanted = etag_in(network), request.if_match or ()
+            if etag is None or not any(e.value in ("*", etag) and not e.is_weak for e in wanted):
+                raise Stale("it has changed since you read it; read it again, and send its ETag")
+        if request.headers.get("If-None-Match") == "*" and etag_in(network) is not None:
+            raise Stale("it exists already; leave out If-None-Match to replace it")
+        return edit_of(network)
+
+    return await call.engine.configuration.change(checked, "anonymous", dry_run=dry_run)
