@@ -1,0 +1,5 @@
+"""`python -m controller` is the `ranctl` command."""
+
+from controller.cli import main
+
+main()

@@ -1,0 +1,5 @@
+"""The `ranctl` command."""
+
+from controller.cli.app import main
+
+__all__ = ["main"]

@@ -1,0 +1,90 @@
+"""`ranctl demo`: a controller and the simulator in one process, talking over real sockets."""
+
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any
+from urllib.parse import quote
+
+import typer
+
+from controller.cli.check import show_reasons
+from controller.cli.client import AsJson, Client
+from controller.cli.configure import send_file
+from controller.cli.sim import DEFAULTS, Duration, Seed, Ues, run_scenario, show_figures
+from controller.cli.terminal import err, out, run, start_logging
+from controller.importers.cell_export import Options
+from controller.settings import Settings
+from ransim import Scenario
+
+DEMO_NETWORK = Path(str(files("controller.config").joinpath("demo.yaml")))
+
+
+def _changes_plmn(decision: Any) -> bool:
+    return bool(decision["target_plmn"] != decision["serving_plmn"])
+
+
+# A heading, the journal search, and which of the decisions found will do.
+_EXAMPLES: list[tuple[str, dict[str, str], Callable[[Any], bool]]] = [
+    ("A handover", {"kind": "handover", "outcome": "completed"}, lambda d: not _changes_plmn(d)),
+    ("A handover to a partner", {"kind": "handover", "outcome": "completed"}, _changes_plmn),
+    ("A redirection", {"kind": "redirection", "outcome": "completed"}, bool),
+    ("A refusal", {"kind": "handover", "outcome": "refused"}, bool),
+]
+
+
+def demo(
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Cell exports and network documents, in order."),
+    ] = None,
+    seed: Seed = DEFAULTS.seed,
+    ues: Ues = DEFAULTS.ues,
+    duration: Duration = DEFAULTS.duration_s,
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="XAPP", help="Switch an xApp off, to compare.")
+    ] = None,
+    live: Annotated[
+        bool, typer.Option("--live", help="Run in real time, and show where to watch it.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run a controller and the simulator on the demo network, or on your files."""
+    start_logging("warning")
+    with TemporaryDirectory(prefix="ranctl-") as folder:
+        settings = Settings.of(
+            db=f"sqlite:///{folder}/demo.db",
+            http="127.0.0.1:0",
+            grpc="127.0.0.1:0",
+            clock="real" if live else "simulated",
+            seed=seed,
+        )
+        scenario = Scenario(seed, ues, duration)
+        run(_demo(settings, paths or [DEMO_NETWORK], without or [], scenario, as_json))
+
+
+async def _demo(
+    settings: Settings, paths: list[Path], without: list[str], scenario: Scenario, as_json: bool
+) -> None:
+    from controller.cli.runtime import running  # Slow to import, and the clients do not need it.
+
+    async with running(settings) as controller, Client(controller.url) as client:
+        for path in paths:
+            await send_file(client, path, Options())
+        for xapp in without:
+            await client.call("PATCH", f"/xapps/{quote(xapp, safe='')}", {"enabled": False})
+        if settings.clock == "real":
+            err.print(f"Watch it at {controller.url}/docs, and stop it with Ctrl-C.")
+        show_figures(await run_scenario(client, str(controller.grpc), scenario), as_json)
+        if not as_json:
+            await _show_examples(client)
+
+
+async def _show_examples(client: Client) -> None:
+    for heading, search, fits in _EXAMPLES:
+        found = await client.call("GET", "/decisions", limit=500, **search)
+        if decision := next(filter(fits, found["items"]), None):
+            move = " → ".join(filter(None, (decision["serving_cell"], decision["target_cell"])))
+            out.print(f"\n{heading}: UE {decision['ue']}, {move}", style="bold")
+            show_reasons(decision["reasons"])

@@ -1,0 +1,58 @@
+"""`ranctl serve`."""
+
+import asyncio
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from controller.cli.terminal import Failed, about, out, read_bytes, run, start_logging
+from controller.importers.structured import read_structured
+from controller.settings import ClockKind, Settings
+
+
+def serve(
+    config: Annotated[
+        Path | None, typer.Option(envvar="RANCTL_CONFIG", help="A YAML file of settings.")
+    ] = None,
+    db: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="The database.", show_default="sqlite:///ranctl.db"),
+    ] = None,
+    http: Annotated[
+        str | None,
+        typer.Option(metavar="HOST:PORT", help="For REST.", show_default="127.0.0.1:8080"),
+    ] = None,
+    grpc: Annotated[
+        str | None,
+        typer.Option(metavar="HOST:PORT", help="For agents.", show_default="127.0.0.1:36421"),
+    ] = None,
+    clock: Annotated[
+        ClockKind | None, typer.Option(help="Agents drive a simulated clock.", show_default="real")
+    ] = None,
+) -> None:
+    """Run the controller until SIGINT or SIGTERM."""
+    flags = {"db": db, "http": http, "grpc": grpc, "clock": clock}
+    run(_serve(config, flags), interrupted_status=0)
+
+
+def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:
+    values: dict[str, Any] = {}
+    if config:
+        with about(config):
+            if not isinstance(values := read_structured(read_bytes(config)) or {}, dict):
+                raise Failed("expected settings, like `http: 127.0.0.1:8080`")
+    return Settings.load(values, flags)
+
+
+async def _serve(config: Path | None, flags: dict[str, Any]) -> None:
+    from controller.cli.runtime import running  # Slow to import, and the clients do not need it.
+
+    settings = load_settings(config, flags)
+    start_logging(settings.log_level)
+    async with running(settings) as controller:
+        out.print(
+            f"ranctl is ready: REST on {controller.url} (see /docs), "
+            f"gRPC on {controller.grpc}, {settings.clock} clock"
+        )
+        await asyncio.Event().wait()

@@ -1,0 +1,80 @@
+"""`ranctl sim`."""
+
+import json
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from controller.cli.client import DEFAULT_URL, AsJson, Client, Url
+from controller.cli.terminal import out, progress, run, start_logging
+from controller.model.document import Document
+from controller.model.edits import replace
+from controller.model.errors import parse
+from controller.model.network import Network
+from ransim import Figures, Scenario, simulate
+
+DEFAULTS = Scenario()
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same run.")]
+Ues = Annotated[int, typer.Option(min=1, max=100_000, help="How many UEs to simulate.")]
+Duration = Annotated[
+    int, typer.Option(min=1, max=10**8, metavar="SECONDS", help="How long, in the network's time.")
+]
+
+_LABELS = {
+    "handovers": "Handovers",
+    "inter_plmn_handovers": "  to another PLMN",
+    "ping_pongs": "  straight back again",
+    "failed_handovers": "Failed handovers",
+    "redirections": "Redirections",
+    "inter_plmn_redirections": "  to another PLMN",
+    "dropped_calls": "Dropped calls",
+    "in_call_pct": "Time in a call (%)",
+}
+
+
+def sim(
+    grpc: Annotated[
+        str, typer.Option(envvar="RANCTL_GRPC", metavar="HOST:PORT", help="The southbound address.")
+    ] = "127.0.0.1:36421",
+    seed: Seed = DEFAULTS.seed,
+    ues: Ues = DEFAULTS.ues,
+    duration: Duration = DEFAULTS.duration_s,
+    as_json: AsJson = False,
+    url: Url = DEFAULT_URL,
+) -> None:
+    """Simulate the network of a running controller: in real time, unless its clock is simulated."""
+
+    async def connect() -> Figures:
+        async with Client(url) as client:
+            return await run_scenario(client, grpc, Scenario(seed, ues, duration))
+
+    start_logging("warning")
+    show_figures(run(connect()), as_json)
+
+
+async def run_scenario(client: Client, grpc: str, scenario: Scenario) -> Figures:
+    document = parse(Document, await client.call("GET", "/network"))
+    network = replace(Network(), document).network
+    with progress() as bars:
+        bar = bars.add_task("Simulating", total=scenario.duration_s)
+        return await simulate(
+            network, grpc, scenario, lambda done: bars.update(bar, completed=done)
+        )
+
+
+def show_figures(figures: Figures, as_json: bool) -> None:
+    values = asdict(figures)
+    if as_json:
+        print(json.dumps(values))
+        return
+    out.print(
+        f"Simulated {figures.ues:,} UEs on {figures.cells:,} cells for {figures.duration_s:g} s, "
+        f"with {figures.reports:,} reports\n",
+        style="bold",
+    )
+    width = max(map(len, _LABELS.values()))
+    for name, label in _LABELS.items():
+        out.print(
+            f"  {label:{width}} {'-' if values[name] is None else format(values[name], ','):>8}"
+        )

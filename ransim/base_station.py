@@ -1,0 +1,124 @@
+"""A base station that holds the controller to the call flows: it refuses what is out of order."""
+
+from typing import TYPE_CHECKING
+
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.e2.codec import write_cell
+from controller.model import topology
+from controller.model.identities import Plmn
+from controller.model.topology import Cell
+from ransim.ue import SimUe
+from ransim.wire import Refusal
+
+if TYPE_CHECKING:
+    from ransim.ran import Ran
+
+UES_PER_CELL = 40
+
+
+class BaseStation:
+    def __init__(self, ran: "Ran", station: topology.BaseStation) -> None:
+        self.name = station.id
+        self.contexts: dict[str, SimUe] = {}
+        """The UEs that it serves, and those that have left but are not released yet."""
+        self.incoming: dict[str, pb.HandoverRequest] = {}
+        self.outgoing: dict[str, pb.HandoverRequestAcknowledge] = {}
+        self._ran = ran
+        self._reported_ues: dict[str, int] = {}
+
+    def holds(self, ue_id: str) -> bool:
+        return ue_id in self.contexts or ue_id in self.incoming or ue_id in self.outgoing
+
+    def forget(self, ue_id: str) -> None:
+        self.contexts.pop(ue_id, None)
+        self.outgoing.pop(ue_id, None)
+
+    def set_up(self) -> pb.SetupRequest:
+        served = {
+            ue_id: (ue, cell) for ue_id, ue in self.contexts.items() if (cell := self._cell_of(ue))
+        }
+        self.contexts = {ue_id: ue for ue_id, (ue, _) in served.items()}
+        self.incoming, self.outgoing, self._reported_ues = {}, {}, {}
+        return pb.SetupRequest(
+            kind=pb.NODE_KIND_BASE_STATION,
+            cells=map(write_cell, self._ran.network.cells_of(self.name)),
+            ues={ue_id: self._ran.context_of(*place) for ue_id, place in served.items()},
+        )
+
+    def on_unknown_ue(self, ue_id: str) -> None:
+        if (ue := self.contexts.get(ue_id)) and (cell := self._cell_of(ue)) and not ue.moving:
+            self._ran.wire.send(
+                self.name, pb.UeUpdate(context=self._ran.context_of(ue, cell)), ue_id
+            )
+
+    def report_load(self) -> None:
+        """Reports the cells whose number of UEs has changed."""
+        counts = dict.fromkeys(self._reported_ues, 0)
+        for ue in self.contexts.values():
+            if cell := self._cell_of(ue):
+                counts[cell.id] = counts.get(cell.id, 0) + 1
+        changed = [
+            pb.CellMetrics(cell=cell_id, load=min(count / UES_PER_CELL, 1), connected_ues=count)
+            for cell_id, count in counts.items()
+            if count != self._reported_ues.get(cell_id)
+        ]
+        self._reported_ues = counts
+        if changed:
+            self._ran.wire.send(self.name, pb.CellMetricsReport(cells=changed))
+
+    def admit(self, ue: SimUe, cell: Cell) -> bool:
+        """Whether the UE that has turned up in `cell` was expected there."""
+        request = self.incoming.pop(ue.id, None)
+        return request is not None and request.target_cell == cell.id
+
+    def handle(self, ue_id: str, command: Message) -> pb.ControlAcknowledge | None:
+        match command:
+            case pb.HandoverRequest():
+                cell, _ = self._target(command.target_cell, command.target_plmn)
+                if cell.base_station != self.name:
+                    raise Refusal(f"{cell.id} is not a cell of this node")
+                self.incoming[ue_id] = command
+            case pb.HandoverRequestAcknowledge():
+                self._served(ue_id)
+                self.outgoing[ue_id] = command
+            case pb.RrcReconfiguration():
+                ue, source = self._served(ue_id)
+                prepared = self.outgoing.get(ue_id)
+                if prepared is None or prepared.target_cell != command.target_cell:
+                    raise Refusal(f"no handover to {command.target_cell} is prepared")
+                del self.outgoing[ue_id]
+                self._ran.hand_over(
+                    ue, source, *self._target(command.target_cell, command.target_plmn)
+                )
+            case pb.RrcRelease():
+                ue, source = self._served(ue_id)
+                self._ran.redirect(
+                    ue, source, *self._target(command.target_cell, command.target_plmn)
+                )
+                self.forget(ue_id)
+            case pb.HandoverCancel():
+                self.incoming.pop(ue_id, None)
+                self.outgoing.pop(ue_id, None)
+            case pb.UeContextRelease():
+                if ue_id in self.contexts and not self._cell_of(self.contexts[ue_id]):
+                    self.forget(ue_id)
+            case _:
+                raise Refusal("a base station does not take this command")
+        return None
+
+    def _cell_of(self, ue: SimUe) -> Cell | None:
+        return ue.cell if ue.cell and ue.cell.base_station == self.name else None
+
+    def _served(self, ue_id: str) -> tuple[SimUe, Cell]:
+        ue = self.contexts.get(ue_id)
+        if ue is None or ue.moving or (cell := self._cell_of(ue)) is None:
+            raise Refusal("this node does not serve the UE")
+        return ue, cell
+
+    def _target(self, cell_id: str, plmn: str) -> tuple[Cell, Plmn]:
+        cell = self._ran.network.cells.get(cell_id)
+        if cell is None or plmn not in cell.plmns:
+            raise Refusal(f"no cell {cell_id} broadcasts {plmn}")
+        return cell, Plmn(plmn)

@@ -1,0 +1,22 @@
+"""The restriction lists that the simulated cores send, or do not."""
+
+from controller.model.identities import Plmn
+from controller.model.network import Network
+from controller.model.ue import Restrictions
+
+_MAX_PARTNERS = 14
+
+
+def core_lists(network: Network) -> dict[Plmn, Restrictions]:
+    """The core of every second PLMN sends a list, which names that PLMN's roaming partners.
+
+    A core knows its operator's agreements, so the partners are those of the rule that matches
+    the PLMN alone.
+    """
+    plmns = sorted({plmn for cell in network.cells.values() for plmn in cell.plmns})
+    partners = {
+        key.plmn: tuple(entry.plmn for entry in placed.rule.allow)[:_MAX_PARTNERS]
+        for key, placed in network.rules.items()
+        if not (key.place or key.rat)
+    }
+    return {plmn: Restrictions(partners.get(plmn, ())) for plmn in plmns[1::2]}

@@ -1,0 +1,22 @@
+"""What the simulator counts. Each figure comes from its UEs, and none from the controller."""
+
+from dataclasses import dataclass
+
+
+@dataclass(slots=True)
+class Figures:
+    cells: int = 0
+    ues: int = 0
+    duration_s: float = 0
+    reports: int = 0
+    handovers: int = 0
+    inter_plmn_handovers: int = 0
+    redirections: int = 0
+    inter_plmn_redirections: int = 0
+    plmn_changes_without_core_list: int = 0
+    """Moves to another PLMN, of either kind, by UEs whose core had sent no list."""
+    failed_handovers: int = 0
+    ping_pongs: int = 0
+    dropped_calls: int = 0
+    in_call_pct: float = 0
+    protocol_errors: int = 0

@@ -1,0 +1,169 @@
+"""A run: UEs drive, measure, report, lose their calls and dial again."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from controller.e2 import v1 as pb
+from controller.model.errors import Invalid
+from controller.model.network import Network
+from controller.model.topology import Cell
+from ransim.figures import Figures
+from ransim.geography import Floats, Map, Traffic
+from ransim.radio import Radio
+from ransim.ran import LINK_FAILS_DBM, Ran
+from ransim.ue import SimUe
+
+T310_MS = 1000
+"""A call drops when its signal has been below `LINK_FAILS_DBM` for this long."""
+CAMPS_DBM = -114
+_LONGEST_TICK_MS = 500
+_SHORTLIST_MS = 5000
+_REPORTED_PER_LAYER = 2
+_MAX_REPORTED = 12
+
+Heard = Iterable[tuple[int, float]]
+"""Cells, by their index, with their signals."""
+
+
+@dataclass(frozen=True, slots=True)
+class Scenario:
+    seed: int = 1
+    ues: int = 100
+    duration_s: int = 180
+
+
+async def simulate(
+    network: Network,
+    address: str,
+    scenario: Scenario,
+    on_progress: Callable[[float], object] = lambda seconds: None,
+) -> Figures:
+    """Runs against the controller whose southbound is at `address`, on whichever clock it has."""
+    if not network.cells:
+        raise Invalid("the network has no cells to simulate; apply or import some first")
+    simulation = _Simulation(network, scenario)
+    ran, end_ms = simulation.ran, scenario.duration_s * 1000
+    async with ran.wire.connected(address):
+        await ran.wire.run_until(0)
+        while ran.timeline.now_ms < end_ms:
+            tick_ms = simulation.tick_ms()
+            ran.timeline.after(tick_ms, partial(simulation.tick, tick_ms))
+            await ran.wire.run_until(ran.timeline.now_ms + tick_ms)
+            on_progress(ran.timeline.now_ms / 1000)
+    return simulation.figures()
+
+
+class _Simulation:
+    def __init__(self, network: Network, scenario: Scenario) -> None:
+        self._cells = [cell for _, cell in sorted(network.cells.items())]
+        self._index = {cell.id: index for index, cell in enumerate(self._cells)}
+        broadcast = sorted({plmn for cell in self._cells for plmn in cell.plmns})
+        self._plmns = {plmn: index for index, plmn in enumerate(broadcast)}
+        self._broadcasts = np.array([[p in cell.plmns for p in broadcast] for cell in self._cells])
+        fading, homes, trips = np.random.default_rng(scenario.seed).spawn(3)
+        self._map = Map(self._cells)
+        self._radio = Radio(self._cells, self._map.sites, fading)
+        starts = homes.integers(len(self._cells), size=scenario.ues).tolist()
+        plmns = [self._cells[start].plmns[0] for start in starts]
+        self._ues = [SimUe(number, plmn, plmn) for number, plmn in enumerate(plmns)]
+        self._traffic = Traffic(self._map.sites, starts, trips)
+        self._nearest = self._radio.nearest(self._traffic.positions)
+        self._in_call_ms = 0
+        self.ran = Ran(network, self._signal)
+
+    def tick_ms(self) -> int:
+        return min(
+            self._period_ms(pb.REPORT_KIND_MEASUREMENTS) or _LONGEST_TICK_MS, _LONGEST_TICK_MS
+        )
+
+    def tick(self, tick_ms: int) -> None:
+        def due(period_ms: int | None) -> bool:
+            return period_ms is not None and self.ran.timeline.now_ms % period_ms < tick_ms
+
+        self._traffic.drive(tick_ms / 1000)
+        positions = self._traffic.positions
+        if due(_SHORTLIST_MS):
+            self._nearest = self._radio.nearest(positions)
+        serving = np.array([[self._index[ue.cell.id] if ue.cell else 0] for ue in self._ues])
+        levels = _reported(self._radio.rsrp_dbm(positions, serving))[:, 0].tolist()
+        reporting = due(self._period_ms(pb.REPORT_KIND_MEASUREMENTS))
+        for ue, rsrp_dbm, heard in zip(self._ues, levels, self._measure(), strict=True):
+            if ue.cell is None:
+                self._dial(ue, heard)
+                continue
+            self._in_call_ms += tick_ms
+            if not ue.moving and self._link_holds(ue, ue.cell, rsrp_dbm) and reporting:
+                self._report(ue, ue.cell, rsrp_dbm, heard)
+        if due(self._period_ms(pb.REPORT_KIND_CELL_METRICS)):
+            for station in self.ran.stations.values():
+                station.report_load()
+
+    def figures(self) -> Figures:
+        figures, elapsed_ms = self.ran.figures, self.ran.timeline.now_ms
+        figures.cells, figures.ues = len(self._cells), len(self._ues)
+        figures.duration_s = elapsed_ms / 1000
+        figures.in_call_pct = round(100 * self._in_call_ms / max(elapsed_ms * len(self._ues), 1), 1)
+        return figures
+
+    def _period_ms(self, kind: pb.ReportKind.ValueType) -> int | None:
+        return self.ran.wire.agent.period_ms(self._cells[0].base_station, kind)
+
+    def _signal(self, ue: SimUe, cell: Cell) -> float:
+        position = self._traffic.positions[ue.number, None]
+        return float(self._radio.rsrp_dbm(position, np.array([[self._index[cell.id]]]))[0, 0])
+
+    def _measure(self) -> list[Heard]:
+        """For each UE, the best cells of each layer that it can hear, the strongest first."""
+        best_cells, best_levels = [], []
+        for cells in self._nearest:
+            levels = self._radio.rsrp_dbm(self._traffic.positions, cells)
+            best = np.argsort(-levels, axis=1)[:, :_REPORTED_PER_LAYER]
+            best_cells.append(np.take_along_axis(cells, best, axis=1))
+            best_levels.append(np.take_along_axis(levels, best, axis=1))
+        cells, levels = np.hstack(best_cells), np.hstack(best_levels)
+        # Its own PLMN comes first, so that a crowd of foreign cells cannot push it out.
+        plmns = np.array([[self._plmns[ue.plmn if ue.cell else ue.home_plmn]] for ue in self._ues])
+        audible = levels >= LINK_FAILS_DBM
+        order = np.lexsort((-levels, ~self._broadcasts[cells, plmns], ~audible))[:, :_MAX_REPORTED]
+        return [
+            zip(row_cells[:count], row_levels, strict=False)
+            for row_cells, row_levels, count in zip(
+                np.take_along_axis(cells, order, axis=1).tolist(),
+                np.take_along_axis(_reported(levels), order, axis=1).tolist(),
+                audible.sum(axis=1).tolist(),
+                strict=True,
+            )
+        ]
+
+    def _dial(self, ue: SimUe, heard: Heard) -> None:
+        strong = [self._cells[index] for index, level in heard if level >= CAMPS_DBM]
+        usable = [cell for cell in strong if ue.home_plmn in cell.plmns]
+        if usable and self.ran.timeline.now_ms >= ue.redial_ms:
+            self.ran.connect(ue, min(usable, key=lambda cell: cell.rat.legacy))
+
+    def _link_holds(self, ue: SimUe, cell: Cell, rsrp_dbm: float) -> bool:
+        now_ms = self.ran.timeline.now_ms
+        if rsrp_dbm >= LINK_FAILS_DBM:
+            ue.weak_since_ms = None
+        elif ue.weak_since_ms is None:
+            ue.weak_since_ms = now_ms
+        elif now_ms - ue.weak_since_ms >= T310_MS:
+            self.ran.drop(ue, cell)
+            return False
+        return True
+
+    def _report(self, ue: SimUe, serving: Cell, rsrp_dbm: float, heard: Heard) -> None:
+        report = pb.MeasurementReport(serving_rsrp_dbm=rsrp_dbm)
+        for index, level in heard:
+            if (cell := self._cells[index]) is not serving:
+                report.neighbours.add(cell=cell.id, rsrp_dbm=level)
+        self.ran.figures.reports += 1
+        self.ran.wire.send(serving.base_station, report, ue.id)
+
+
+def _reported(rsrp_dbm: Floats) -> Floats:
+    """Whole dB within the range that a UE can report (TS 38.133 §10.1.6)."""
+    return np.clip(rsrp_dbm.round(), -156, -31)

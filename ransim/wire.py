@@ -1,0 +1,94 @@
+"""The simulator's end of the southbound: it keeps the timeline in step with the controller."""
+
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import Protocol
+
+from google.protobuf.message import Message
+
+from controller.e2 import Agent
+from controller.e2 import v1 as pb
+from controller.e2.envelope import unwrap
+from ransim.figures import Figures
+from ransim.timeline import Timeline
+
+LINK_DELAY_MS = 10
+"""A command takes effect, and is answered, this long after the controller sent it."""
+
+# These two follow from messages that cross on the link, and are no one's fault.
+_CROSSINGS = (pb.ERROR_CODE_UNKNOWN_UE, pb.ERROR_CODE_UNEXPECTED)
+
+
+class Refusal(Exception):
+    """A node will not carry a command out. The message is the cause that it gives."""
+
+
+class Node(Protocol):
+    def set_up(self) -> pb.SetupRequest:
+        """Drops what a setup drops, and describes the node."""
+
+    def handle(self, ue_id: str, command: Message) -> pb.ControlAcknowledge | None:
+        """Carries a command out, or raises `Refusal`."""
+
+    def on_unknown_ue(self, ue_id: str) -> None: ...
+
+
+class Wire:
+    agent: Agent
+
+    def __init__(self, nodes: Mapping[str, Node], timeline: Timeline, figures: Figures) -> None:
+        self._nodes, self._timeline, self._figures = nodes, timeline, figures
+        self._start_ms = 0
+
+    @asynccontextmanager
+    async def connected(self, address: str) -> AsyncIterator[None]:
+        async with Agent(address, self._set_up) as self.agent:
+            self._start_ms = self.agent.now_ms - self._timeline.now_ms
+            yield
+
+    def send(self, node: str, body: Message, ue_id: str = "") -> None:
+        self.agent.send(node, body, ue_id)
+
+    async def run_until(self, end_ms: int) -> None:
+        """On a simulated clock this takes as long as the work does; on a real one, real time."""
+        timeline, agent = self._timeline, self.agent
+        while True:
+            if agent.simulated_clock:
+                self.deliver(await agent.advance(self._start_ms + timeline.now_ms))
+                if timeline.next_ms(end_ms + 1) > end_ms == timeline.now_ms:
+                    return
+                timeline.run_to(timeline.next_ms(end_ms))
+            else:
+                wait_ms = self._start_ms + timeline.next_ms(end_ms) - agent.now_ms
+                messages = await agent.receive(max(wait_ms, 1) / 1000)
+                timeline.run_to(min(agent.now_ms - self._start_ms, end_ms))
+                self.deliver(messages)
+                if timeline.now_ms >= end_ms:
+                    return
+
+    def answer(self, node: str, ue_id: str, request: pb.ControlRequest) -> None:
+        reply: pb.ControlAcknowledge | pb.ControlFailure
+        try:
+            reply = self._nodes[node].handle(ue_id, unwrap(request)) or pb.ControlAcknowledge()
+        except Refusal as refusal:
+            reply = pb.ControlFailure(cause=str(refusal))
+        reply.transaction_id = request.transaction_id
+        self.send(node, reply, ue_id)
+
+    def _set_up(self) -> dict[str, pb.SetupRequest]:
+        return {name: node.set_up() for name, node in self._nodes.items()}
+
+    def deliver(self, messages: list[pb.ControllerMessage]) -> None:
+        # The controller's real I/O may reorder different UEs' commands, and a seed must not care.
+        for message in sorted(messages, key=lambda message: message.ue_id):
+            match body := unwrap(message):
+                case pb.ControlRequest():
+                    answer = partial(self.answer, message.node, message.ue_id, body)
+                    self._timeline.after(LINK_DELAY_MS, answer)
+                case pb.ErrorIndication(code=pb.ERROR_CODE_REPLACED):
+                    raise ConnectionError(f"another agent has taken over {message.node}")
+                case pb.ErrorIndication():
+                    self._figures.protocol_errors += body.code not in _CROSSINGS
+                    if body.code == pb.ERROR_CODE_UNKNOWN_UE:
+                        self._nodes[message.node].on_unknown_ue(message.ue_id)
