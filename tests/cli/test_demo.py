@@ -1,0 +1,39 @@
+import asyncio
+import json
+
+from tests.rig import ranctl
+
+
+async def figures(*arguments):
+    finished = await ranctl("demo", "--json", *arguments)
+    assert finished.status == 0, finished.err
+    return json.loads(finished.out)
+
+
+async def test_the_demo_explains_some_decisions():
+    finished = await ranctl("demo", "--duration", 40)
+    assert (finished.status, finished.err) == (0, "")
+    for shown in ("Dropped calls", "A handover to a partner", "plmn_handover: national-roaming"):
+        assert shown in finished.out
+
+
+async def test_a_seed_fixes_the_run():
+    one, same, other = await asyncio.gather(
+        *(figures("--duration", 20, "--seed", n) for n in (5, 5, 6))
+    )
+    assert one == same != other
+    assert one["protocol_errors"] == 0
+
+
+async def test_in_cork_the_tables_save_calls(shared):
+    cork = (shared / "cork.csv", shared / "cork-roaming.yaml", "--duration", 100)
+    on, off = await asyncio.gather(figures(*cork), figures(*cork, "--without", "plmn_handover"))
+    assert on["cells"] == 2693
+    assert on["plmn_changes_without_core_list"] > off["plmn_changes_without_core_list"] == 0
+    assert on["dropped_calls"] < off["dropped_calls"]
+
+
+async def test_an_unknown_xapp_is_named():
+    finished = await ranctl("demo", "--without", "plmn")
+    assert finished.status == 1
+    assert "no xApp 'plmn' is installed; there are" in finished.err

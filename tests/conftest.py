@@ -1,0 +1,79 @@
+import os
+from contextlib import AsyncExitStack
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.rig import Controller, Field, Process, Script
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def require(present, what):
+    """Skips a test whose outside part is missing, except in CI, where that is a failure."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_from_outside(monkeypatch):
+    for name in [name for name in os.environ if name.startswith("RANCTL_")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture
+def shared():
+    data = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not data.is_dir():
+        pytest.skip("needs the real networks in ../shared/data")
+    return data
+
+
+@pytest.fixture
+async def stack():
+    async with AsyncExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def db_url(tmp_path):
+    return f"sqlite:///{tmp_path}/ranctl.db"
+
+
+@pytest.fixture
+def start(stack, db_url):
+    """Starts a controller in this process, on real sockets, with a simulated clock."""
+
+    async def start(network=None, xapps=None, **settings):
+        controller = await stack.enter_async_context(Controller(xapps, **{"db": db_url} | settings))
+        if network:
+            await controller.api.ok("PUT", "/network", network)
+        return controller
+
+    return start
+
+
+@pytest.fixture
+def script(stack):
+    """Connects an agent that says only what the test tells it to."""
+    return lambda controller: stack.enter_async_context(Script(controller.grpc))
+
+
+@pytest.fixture
+def field(stack):
+    """Connects the simulator's strict nodes, with signals that the test sets."""
+    return lambda controller: stack.enter_async_context(Field(controller))
+
+
+@pytest.fixture
+def serve(stack, db_url):
+    """Starts `ranctl serve` as a process of its own."""
+    return lambda *flags, **options: stack.enter_async_context(Process(db_url, *flags, **options))

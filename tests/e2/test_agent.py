@@ -1,0 +1,37 @@
+import socket
+
+import pytest
+
+from controller.e2 import Agent
+from controller.e2 import v1 as pb
+from tests.networks import EAST, WEST, town
+
+
+async def test_an_agent_outlives_its_controller_and_restores_its_ues(start, field):
+    first = await start(town())
+    nodes = await field(first)
+    ue = await nodes.connect(WEST)
+    await first.aclose()
+
+    second = await start(grpc=first.grpc)
+    await nodes.run(100)
+    assert nodes.wire.agent.period_ms("west", pb.REPORT_KIND_MEASUREMENTS) == 500
+    assert (await second.api.get(f"/ues/{ue.id}"))["serving_cell"] == WEST
+    await nodes.report(ue, -100, {EAST: -90})
+    assert ue.cell.id == EAST
+
+
+async def test_an_agent_says_when_no_controller_answers():
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(ConnectionError, match=f"no controller answers at {address}"):
+            async with Agent(address, dict, patience_s=0.2):
+                pass
+
+
+async def test_an_agent_says_why_its_setup_was_refused(start):
+    setups = {"west": pb.SetupRequest(cells=[pb.CellAnnouncement(id="7")])}
+    with pytest.raises(ValueError, match=r"setup of west was refused.*not a valid cell identity"):
+        async with Agent((await start()).grpc, lambda: setups):
+            pass

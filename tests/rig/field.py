@@ -1,0 +1,115 @@
+from contextlib import AsyncExitStack
+from typing import NamedTuple
+
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.e2.envelope import unwrap
+from controller.model.document import Document
+from controller.model.edits import replace
+from controller.model.identities import Plmn
+from controller.model.network import Network
+from ransim.ran import Ran
+from ransim.ue import SimUe
+from tests.rig.script import Script, measured, setup
+
+FAULTS = ["refusal", "silence", "lost answer", "disconnect"]
+AWAY_MS = 1500
+
+
+class Step(NamedTuple):
+    node: str
+    command: Message
+
+    def __str__(self):
+        return f"{self.node} {type(self.command).__name__}"
+
+
+class Field(AsyncExitStack):
+    """The simulator's nodes on the controller's network, with no radio model and no movement."""
+
+    def __init__(self, controller):
+        super().__init__()
+        self._controller = controller
+        self.signal_dbm = {}
+        self.steps = []
+        self._faults, self._to_cut, self._ues = {}, [], []
+
+    async def __aenter__(self):
+        document = Document.model_validate(await self._controller.api.get("/network"))
+        network = replace(Network(), document).network
+        self.ran = Ran(network, lambda ue, cell: self.signal_dbm.get(cell.id, -80))
+        self.ran.core_lists.clear()
+        self.wire, self.figures = self.ran.wire, self.ran.figures
+        self._answer, self.wire.answer = self.wire.answer, self._answer_or_fail
+        self._deliver, self.wire.deliver = self.wire.deliver, self._deliver_despite_cuts
+        await self.enter_async_context(self.wire.connected(self._controller.grpc))
+        await self.run(0)
+        return self
+
+    async def connect(self, cell_id, home_plmn=None, **fields):
+        cell = self.ran.network.cells[cell_id]
+        plmn = Plmn(home_plmn or cell.plmns[0])
+        self._ues.append(ue := SimUe(len(self._ues), plmn, plmn, **fields))
+        self.ran.connect(ue, cell)
+        await self.run(0)
+        return ue
+
+    async def report(self, ue, serving_dbm, neighbours=None, then_ms=1000):
+        self.wire.send(ue.cell.base_station, measured(serving_dbm, neighbours), ue.id)
+        await self.run(then_ms)
+
+    async def run(self, duration_ms):
+        timeline = self.ran.timeline
+        end_ms = timeline.now_ms + duration_ms
+        await self.wire.run_until(timeline.now_ms)
+        while timeline.now_ms < end_ms:
+            await self.wire.run_until(timeline.next_ms(min(end_ms, timeline.now_ms + 500)))
+            while self._to_cut:
+                await self._cut(self._to_cut.pop())
+
+    def fail(self, step, fault, times=1):
+        """Makes a step, named like `east HandoverRequest`, go wrong."""
+        self._faults[step] = [fault] * times
+
+    def take_steps(self):
+        steps, self.steps = self.steps, []
+        return steps
+
+    def flow(self):
+        return [str(step) for step in self.steps]
+
+    def command(self, step):
+        (command,) = [each.command for each in self.steps if str(each) == step]
+        return command
+
+    def holders(self, ue):
+        """The nodes that hold any context for a UE."""
+        return {name for name, node in self.ran.nodes.items() if node.holds(ue.id)}
+
+    def _answer_or_fail(self, node, ue_id, request):
+        self.steps.append(step := Step(node, unwrap(request)))
+        faults = self._faults.get(str(step))
+        match faults.pop() if faults else None:
+            case None:
+                self._answer(node, ue_id, request)
+            case "refusal":
+                failure = pb.ControlFailure(transaction_id=request.transaction_id, cause="busy")
+                self.wire.send(node, failure, ue_id)
+            case "lost answer":
+                self.ran.nodes[node].handle(ue_id, step.command)
+            case "disconnect":
+                self._to_cut.append(node)
+
+    async def _cut(self, node):
+        """Moves one node to a stream that then ends, and sets it up again a little later."""
+        async with Script(self._controller.grpc) as other:
+            await other.write(setup(node))
+            await other.read()
+            await other.hang_up()
+        back = self.ran.nodes[node].set_up
+        self.ran.timeline.after(AWAY_MS, lambda: self.wire.send(node, back()))
+
+    def _deliver_despite_cuts(self, messages):
+        cuts = (pb.ERROR_CODE_REPLACED, pb.ERROR_CODE_NOT_SET_UP)
+        self._deliver([each for each in messages if each.error_indication.code not in cuts])
