@@ -1,25 +1,41 @@
 # The demo network: an invented coast about 4 km long, with three operators on test PLMNs.
 #
-#   001-01  covers the harbour town in the west
+#   001-01  covers the harbour town in the west, with NR small cells and two MME pools
 #   001-02  covers the hills in the east, and shares the mast in the middle
 #   001-03  has an old UMTS network along the shore in the south, and one LTE cell
 base_stations:
   - id: harbour-1
+    capabilities: [master, retention]
     links: [harbour-2, harbour-3]
     cells:
       - {id: 001-01-0000101, rat: lte, tac: 1, location: {lat: 50.0000, lon: -20.0300}, neighbours: [001-01-0000201, 001-01-0000301]}
   - id: harbour-2
+    capabilities: [master, retention]
     links: [harbour-3, bridge]
     cells:
       - {id: 001-01-0000201, rat: lte, tac: 1, location: {lat: 50.0040, lon: -20.0193}, neighbours: [001-01-0000101, 001-01-0000301, 001-01-0000401]}
   - id: harbour-3
+    capabilities: [master, retention]
     links: [bridge]
     cells:
       - {id: 001-01-0000301, rat: lte, tac: 2, location: {lat: 49.9967, lon: -20.0180}, neighbours: [001-01-0000101, 001-01-0000201, 001-01-0000401, 001-03-0003-0010001]}
   - id: bridge
+    capabilities: [master, retention]
     links: [hill-1]
     cells:
       - {id: 001-01-0000401, rat: lte, tac: 2, plmns: [001-01, 001-02], location: {lat: 50.0007, lon: -20.0073}, neighbours: [001-01-0000201, 001-01-0000301, 001-02-0000501]}
+  - id: quay-nr
+    capabilities: [secondary_only]
+    links: [harbour-1, harbour-2, harbour-3]
+    cells:
+      - {id: 001-01-000001101, rat: nr, tac: 1, location: {lat: 50.0020, lon: -20.0247}}
+      - {id: 001-01-000001102, rat: nr, tac: 1, location: {lat: 49.9985, lon: -20.0240}}
+  - id: market-nr
+    capabilities: [secondary_only]
+    links: [harbour-1, harbour-2, harbour-3, bridge]
+    cells:
+      - {id: 001-01-000001201, rat: nr, tac: 2, location: {lat: 50.0004, lon: -20.0186}}
+      - {id: 001-01-000001202, rat: nr, tac: 2, location: {lat: 50.0008, lon: -20.0130}}
   - id: hill-1
     links: [hill-2, hill-3]
     cells:
@@ -48,3 +64,25 @@ plmn_tables:
         allow: [001-01, {plmn: 001-03, rats: [lte]}]
       - match: {plmn: 001-03}
         allow: [001-01, {plmn: 001-02, action: redirect}]
+
+usage_types:
+  - {name: phones, value: 0}
+  - {name: machines, value: 1}
+  - {name: public-safety, value: 2}
+
+core_pools:
+  - name: old-town
+    plmn: 001-01
+    group_id: 1
+    tacs: [1]
+    nodes:
+      - {id: old-town-mme-1, code: 1, address: 192.0.2.11, usage_types: [phones], default: true}
+      - {id: old-town-mme-2, code: 2, address: 192.0.2.12, usage_types: [machines, public-safety]}
+  - name: waterfront
+    plmn: 001-01
+    group_id: 2
+    tacs: [2]
+    nodes:
+      - {id: waterfront-mme-1, code: 1, address: 192.0.2.21, usage_types: [phones], default: true}
+      - {id: waterfront-mme-2, code: 2, address: 192.0.2.22, usage_types: [machines]}
+      - {id: waterfront-mme-3, code: 3, address: 192.0.2.23, usage_types: [public-safety]}

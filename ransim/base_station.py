@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
-from controller.e2.codec import write_cell
+from controller.e2.codec import read_secondary, write_cell
 from controller.model import topology
 from controller.model.identities import Plmn
 from controller.model.topology import Cell
+from ransim.secondary_role import SecondaryRole
 from ransim.ue import SimUe
 from ransim.wire import Refusal
 
@@ -24,12 +25,14 @@ class BaseStation:
         self.contexts: dict[str, SimUe] = {}
         """The UEs that it serves, and those that have left but are not released yet."""
         self.incoming: dict[str, pb.HandoverRequest] = {}
-        self.outgoing: dict[str, pb.HandoverRequestAcknowledge] = {}
+        self.outgoing: dict[str, pb.HandoverRequestAcknowledge | pb.HandoverCommand] = {}
+        self.as_secondary = SecondaryRole(ran, station.id)
         self._ran = ran
         self._reported_ues: dict[str, int] = {}
 
     def holds(self, ue_id: str) -> bool:
-        return ue_id in self.contexts or ue_id in self.incoming or ue_id in self.outgoing
+        held = (self.contexts, self.incoming, self.outgoing)
+        return any(ue_id in each for each in held) or self.as_secondary.holds(ue_id)
 
     def forget(self, ue_id: str) -> None:
         self.contexts.pop(ue_id, None)
@@ -41,6 +44,7 @@ class BaseStation:
         }
         self.contexts = {ue_id: ue for ue_id, (ue, _) in served.items()}
         self.incoming, self.outgoing, self._reported_ues = {}, {}, {}
+        self.as_secondary.set_up()
         return pb.SetupRequest(
             kind=pb.NODE_KIND_BASE_STATION,
             cells=map(write_cell, self._ran.network.cells_of(self.name)),
@@ -68,45 +72,61 @@ class BaseStation:
         if changed:
             self._ran.wire.send(self.name, pb.CellMetricsReport(cells=changed))
 
-    def admit(self, ue: SimUe, cell: Cell) -> bool:
-        """Whether the UE that has turned up in `cell` was expected there."""
+    def admit(self, ue: SimUe, cell: Cell) -> pb.HandoverRequest | None:
+        """The request that announced the UE which has turned up in `cell`, if there was one."""
         request = self.incoming.pop(ue.id, None)
-        return request is not None and request.target_cell == cell.id
+        return request if request and request.target_cell == cell.id else None
 
     def handle(self, ue_id: str, command: Message) -> pb.ControlAcknowledge | None:
         match command:
-            case pb.HandoverRequest():
-                cell, _ = self._target(command.target_cell, command.target_plmn)
-                if cell.base_station != self.name:
-                    raise Refusal(f"{cell.id} is not a cell of this node")
-                self.incoming[ue_id] = command
-            case pb.HandoverRequestAcknowledge():
+            case pb.HandoverRequest() | pb.SnRequestAcknowledge() | pb.RerouteCommand():
+                self._as_target(ue_id, command)
+            case pb.HandoverRequestAcknowledge() | pb.HandoverCommand():
                 self._served(ue_id)
                 self.outgoing[ue_id] = command
             case pb.RrcReconfiguration():
-                ue, source = self._served(ue_id)
-                prepared = self.outgoing.get(ue_id)
-                if prepared is None or prepared.target_cell != command.target_cell:
-                    raise Refusal(f"no handover to {command.target_cell} is prepared")
-                del self.outgoing[ue_id]
-                self._ran.hand_over(
-                    ue, source, *self._target(command.target_cell, command.target_plmn)
-                )
+                self._hand_over(ue_id, command)
             case pb.RrcRelease():
                 ue, source = self._served(ue_id)
                 self._ran.redirect(
                     ue, source, *self._target(command.target_cell, command.target_plmn)
                 )
                 self.forget(ue_id)
+            case pb.SecondaryReconfiguration():
+                leg = read_secondary(command.secondary) if command.HasField("secondary") else None
+                self._ran.reconfigure(*self._served(ue_id), leg)
             case pb.HandoverCancel():
                 self.incoming.pop(ue_id, None)
                 self.outgoing.pop(ue_id, None)
+                self.as_secondary.settle(ue_id)
             case pb.UeContextRelease():
-                if ue_id in self.contexts and not self._cell_of(self.contexts[ue_id]):
+                if not self._cell_of(self._ran.ues[ue_id]):
                     self.forget(ue_id)
+                self.as_secondary.settle(ue_id)
             case _:
-                raise Refusal("a base station does not take this command")
+                return self.as_secondary.handle(ue_id, command)
         return None
+
+    def _as_target(self, ue_id: str, command: Message) -> None:
+        if isinstance(command, pb.HandoverRequest):
+            cell, _ = self._target(command.target_cell, command.target_plmn)
+            if cell.base_station != self.name:
+                raise Refusal(f"{cell.id} is not a cell of this node")
+            self.incoming[ue_id] = command
+        elif isinstance(command, pb.SnRequestAcknowledge) and ue_id not in self.incoming:
+            raise Refusal("this node expects no such UE")
+
+    def _hand_over(self, ue_id: str, command: pb.RrcReconfiguration) -> None:
+        ue, source = self._served(ue_id)
+        prepared, outcome = self.outgoing.pop(ue_id, None), command.secondary
+        if not prepared or (prepared.target_cell, prepared.secondary) != (
+            command.target_cell,
+            outcome,
+        ):
+            raise Refusal(f"no such handover to {command.target_cell} is prepared")
+        leg = read_secondary(outcome.config) if outcome.HasField("config") else None
+        target, plmn = self._target(command.target_cell, command.target_plmn)
+        self._ran.hand_over(ue, source, target, plmn, leg)
 
     def _cell_of(self, ue: SimUe) -> Cell | None:
         return ue.cell if ue.cell and ue.cell.base_station == self.name else None

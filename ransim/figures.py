@@ -19,4 +19,8 @@ class Figures:
     ping_pongs: int = 0
     dropped_calls: int = 0
     in_call_pct: float = 0
+    secondary_interruption_ms: float | None = None
+    """The mean per handover of a dual-connected UE, if there was one."""
+    on_dedicated_core_pct: float | None = None
+    """Of the time in calls of UEs that have a usage type and a core node, if there was any."""
     protocol_errors: int = 0

@@ -5,13 +5,16 @@ from functools import partial
 
 from controller.e2 import v1 as pb
 from controller.e2.codec import write_ue
-from controller.model.identities import Plmn
+from controller.model.bearers import Secondary
+from controller.model.identities import Name, Plmn
 from controller.model.network import Network
 from controller.model.topology import Cell
 from controller.model.ue import Ue
 from ransim.base_station import BaseStation
 from ransim.core_lists import core_lists
+from ransim.core_node import CoreNode
 from ransim.figures import Figures
+from ransim.interruptions import Interruptions
 from ransim.timeline import Timeline
 from ransim.ue import SimUe
 from ransim.wire import Wire
@@ -34,44 +37,99 @@ class Ran:
             name: BaseStation(self, station)
             for name, station in sorted(network.base_stations.items())
         }
-        self.nodes = self.stations
-        self.wire = Wire(self.nodes, self.timeline, self.figures)
+        self.cores: dict[str, CoreNode] = {
+            node.id: CoreNode(self, node)
+            for _, pool in sorted(network.core_pools.items())
+            for node in pool.nodes
+        }
+        self.nodes: dict[str, BaseStation | CoreNode] = {**self.stations, **self.cores}
+        self.ues: dict[str, SimUe] = {}
+        self.interruptions = Interruptions(self)
+        self.wire = Wire(
+            self.nodes, self.ues, self.timeline, self.figures, self.interruptions.end_if_data_flows
+        )
 
     def context_of(self, ue: SimUe, cell: Cell) -> pb.UeContext:
-        restrictions = self.core_lists.get(ue.plmn)
-        return write_ue(
-            Ue(ue.id, cell.base_station, cell.id, ue.plmn, ue.home_plmn, ue.supi, restrictions)
+        context = Ue(
+            id=ue.id,
+            node=cell.base_station,
+            serving_cell=cell.id,
+            serving_plmn=ue.plmn,
+            home_plmn=ue.home_plmn,
+            supi=ue.supi,
+            restrictions=self.core_lists.get(ue.plmn),
+            bearers=ue.bearers(cell.base_station),
+            dual_connectivity=ue.dual_connectivity,
+            secondary=ue.secondary,
+            core_node=ue.core_node,
+            usage_type=ue.usage_type,
+            off_dedicated_core=self.off_dedicated_core(ue),
         )
+        return write_ue(context)
+
+    def off_dedicated_core(self, ue: SimUe) -> bool:
+        return ue.core_node is not None and not self.cores[ue.core_node].serves(ue.usage_type)
 
     def connect(self, ue: SimUe, cell: Cell) -> None:
         """The UE starts a call in its home PLMN."""
-        ue.previous_cell = None
+        self.ues[ue.id], ue.previous_cell = ue, None
+        self._attach(ue, cell, ue.home_plmn)
         self._camp(ue, cell, ue.home_plmn, pb.UeUpdate)
 
     def drop(self, ue: SimUe, cell: Cell) -> None:
         self.figures.dropped_calls += 1
+        self._disconnect(ue)
         ue.cell, ue.moving, ue.redial_ms = None, False, self.timeline.now_ms + REDIAL_MS
         self.stations[cell.base_station].forget(ue.id)
         released = pb.UeReleased(cause=pb.RELEASE_CAUSE_RADIO_LINK_FAILURE)
         self.wire.send(cell.base_station, released, ue.id)
 
-    def hand_over(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None:
+    def reconfigure(self, ue: SimUe, cell: Cell, leg: Secondary | None) -> None:
+        ue.secondary = self._if_held(ue, leg)
+        self.wire.send(cell.base_station, pb.UeUpdate(context=self.context_of(ue, cell)), ue.id)
+
+    def hand_over(
+        self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn, leg: Secondary | None
+    ) -> None:
         ue.moving = True
-        self.timeline.after(HANDOVER_MS, partial(self._end_handover, ue, source, target, plmn))
+        if ue.secondary:
+            self.interruptions.handovers += 1
+            self.interruptions.begin(ue)
+        self.timeline.after(HANDOVER_MS, partial(self._end_handover, ue, source, target, plmn, leg))
 
     def redirect(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None:
         ue.moving = True
+        self._disconnect(ue)
         self.timeline.after(
             REDIRECTION_MS, partial(self._end_redirection, ue, source, target, plmn)
         )
 
-    def _end_handover(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None:
-        figures = self.figures
-        if self._hears(ue, target) and self.stations[target.base_station].admit(ue, target):
+    def _attach(self, ue: SimUe, cell: Cell, plmn: Plmn) -> None:
+        """A UE that connects afresh finds a node of its type by itself, if the pool has one."""
+        pools = self.network.pools_for(cell, plmn)
+        nodes = [node.id for node in pools[0].nodes] if pools else []
+        serving = [node for node in nodes if self.cores[node].serves(ue.usage_type)] or nodes[:1]
+        ue.secondary, ue.core_node = None, serving[ue.number % len(serving)] if serving else None
+        ue.gateway = {each.id: each.endpoint for each in ue.bearers(cell.base_station)}
+
+    def _disconnect(self, ue: SimUe) -> None:
+        ue.secondary = ue.core_node = None
+        self.interruptions.end(ue.id)
+
+    def _if_held(self, ue: SimUe, leg: Secondary | None) -> Secondary | None:
+        return leg if leg and self.stations[leg.node].as_secondary.holds(ue.id) else None
+
+    def _end_handover(
+        self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn, leg: Secondary | None
+    ) -> None:
+        figures, station = self.figures, self.stations[target.base_station]
+        if self._hears(ue, target) and (request := station.admit(ue, target)):
             figures.handovers += 1
             figures.inter_plmn_handovers += plmn != ue.plmn
             soon = self.timeline.now_ms - ue.arrived_ms < PING_PONG_MS
             figures.ping_pongs += soon and target == ue.previous_cell
+            ue.secondary = self._if_held(ue, leg)
+            ue.core_node = Name(request.core_node) if request.core_node else ue.core_node
             self._arrive(ue, source, target, plmn)
             return
         figures.failed_handovers += 1
@@ -86,6 +144,7 @@ class Ran:
             return
         self.figures.redirections += 1
         self.figures.inter_plmn_redirections += plmn != ue.plmn
+        self._attach(ue, target, plmn)
         self._arrive(ue, source, target, plmn)
 
     def _arrive(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None:
@@ -100,6 +159,8 @@ class Ran:
         ue.cell, ue.plmn, ue.moving, ue.weak_since_ms = cell, plmn, False, None
         ue.arrived_ms = self.timeline.now_ms
         self.stations[cell.base_station].contexts[ue.id] = ue
+        if ue.core_node:
+            self.cores[ue.core_node].contexts.add(ue.id)
         self.wire.send(cell.base_station, report(context=self.context_of(ue, cell)), ue.id)
 
     def _hears(self, ue: SimUe, cell: Cell) -> bool:

@@ -12,6 +12,7 @@ from controller.model.network import Network
 from controller.model.topology import Cell
 from ransim.figures import Figures
 from ransim.geography import Floats, Map, Traffic
+from ransim.population import populate
 from ransim.radio import Radio
 from ransim.ran import LINK_FAILS_DBM, Ran
 from ransim.ue import SimUe
@@ -19,6 +20,8 @@ from ransim.ue import SimUe
 T310_MS = 1000
 """A call drops when its signal has been below `LINK_FAILS_DBM` for this long."""
 CAMPS_DBM = -114
+SECONDARY_DBM = -105
+"""A secondary cell is worth having above this."""
 _LONGEST_TICK_MS = 500
 _SHORTLIST_MS = 5000
 _REPORTED_PER_LAYER = 2
@@ -67,11 +70,10 @@ class _Simulation:
         self._map = Map(self._cells)
         self._radio = Radio(self._cells, self._map.sites, fading)
         starts = homes.integers(len(self._cells), size=scenario.ues).tolist()
-        plmns = [self._cells[start].plmns[0] for start in starts]
-        self._ues = [SimUe(number, plmn, plmn) for number, plmn in enumerate(plmns)]
+        self._ues = populate(network, [self._cells[start] for start in starts])
         self._traffic = Traffic(self._map.sites, starts, trips)
         self._nearest = self._radio.nearest(self._traffic.positions)
-        self._in_call_ms = 0
+        self._in_call_ms = self._on_core_ms = self._on_dedicated_core_ms = 0
         self.ran = Ran(network, self._signal)
 
     def tick_ms(self) -> int:
@@ -94,7 +96,7 @@ class _Simulation:
             if ue.cell is None:
                 self._dial(ue, heard)
                 continue
-            self._in_call_ms += tick_ms
+            self._count_time(ue, tick_ms)
             if not ue.moving and self._link_holds(ue, ue.cell, rsrp_dbm) and reporting:
                 self._report(ue, ue.cell, rsrp_dbm, heard)
         if due(self._period_ms(pb.REPORT_KIND_CELL_METRICS)):
@@ -106,7 +108,17 @@ class _Simulation:
         figures.cells, figures.ues = len(self._cells), len(self._ues)
         figures.duration_s = elapsed_ms / 1000
         figures.in_call_pct = round(100 * self._in_call_ms / max(elapsed_ms * len(self._ues), 1), 1)
+        figures.secondary_interruption_ms = self.ran.interruptions.mean_ms
+        if self._on_core_ms:
+            share = self._on_dedicated_core_ms / self._on_core_ms
+            figures.on_dedicated_core_pct = round(100 * share, 1)
         return figures
+
+    def _count_time(self, ue: SimUe, tick_ms: int) -> None:
+        self._in_call_ms += tick_ms
+        if ue.core_node and ue.usage_type is not None:
+            self._on_core_ms += tick_ms
+            self._on_dedicated_core_ms += 0 if self.ran.off_dedicated_core(ue) else tick_ms
 
     def _period_ms(self, kind: pb.ReportKind.ValueType) -> int | None:
         return self.ran.wire.agent.period_ms(self._cells[0].base_station, kind)
@@ -140,7 +152,8 @@ class _Simulation:
 
     def _dial(self, ue: SimUe, heard: Heard) -> None:
         strong = [self._cells[index] for index, level in heard if level >= CAMPS_DBM]
-        usable = [cell for cell in strong if ue.home_plmn in cell.plmns]
+        unusable = self.ran.network.secondary_only
+        usable = [c for c in strong if ue.home_plmn in c.plmns and c.base_station not in unusable]
         if usable and self.ran.timeline.now_ms >= ue.redial_ms:
             self.ran.connect(ue, min(usable, key=lambda cell: cell.rat.legacy))
 
@@ -160,8 +173,30 @@ class _Simulation:
         for index, level in heard:
             if (cell := self._cells[index]) is not serving:
                 report.neighbours.add(cell=cell.id, rsrp_dbm=level)
+        if ue.secondary:
+            self._add_secondary_cells(ue, report)
+        elif ue.id in self.ran.interruptions.since_ms and not self._hears_secondary(ue, report):
+            self.ran.interruptions.end(ue.id)  # From here on coverage is to blame.
         self.ran.figures.reports += 1
         self.ran.wire.send(serving.base_station, report, ue.id)
+
+    def _add_secondary_cells(self, ue: SimUe, report: pb.MeasurementReport) -> None:
+        reported = {each.cell for each in report.neighbours}
+        for each in ue.secondary.cells if ue.secondary else ():
+            if each.cell not in reported:
+                level = round(self._signal(ue, self.ran.network.cells[each.cell]))
+                report.neighbours.add(cell=each.cell, rsrp_dbm=max(level, -156))
+
+    def _hears_secondary(self, ue: SimUe, report: pb.MeasurementReport) -> bool:
+        network = self.ran.network
+        cells = [network.cells[m.cell] for m in report.neighbours if m.rsrp_dbm > SECONDARY_DBM]
+        return any(
+            ue.plmn in cell.plmns
+            and ue.cell is not None
+            and network.linked(ue.cell.base_station, cell.base_station)
+            and network.can_be_secondary(cell.base_station)
+            for cell in cells
+        )
 
 
 def _reported(rsrp_dbm: Floats) -> Floats:

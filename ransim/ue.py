@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from controller.model.identities import Plmn, UeId
+from controller.model.bearers import Bearer, BearerKind, Endpoint, Secondary
+from controller.model.identities import Name, Plmn, UeId
 from controller.model.topology import Cell
+
+QCIS = {5: 9, 6: 8, 7: 1}
+"""Each UE's bearers, by their ids: best effort, video and voice."""
 
 
 @dataclass(slots=True, eq=False)
@@ -11,7 +15,13 @@ class SimUe:
     number: int
     home_plmn: Plmn
     plmn: Plmn
+    dual_connectivity: bool = False
+    usage_type: int | None = None
     cell: Cell | None = None
+    secondary: Secondary | None = None
+    core_node: Name | None = None
+    gateway: dict[int, Endpoint | None] = field(default_factory=dict)
+    """Where the gateway sends each bearer's data."""
     moving: bool = False
     """Between a command to go and the arrival, it hears no cell and sends no report."""
     previous_cell: Cell | None = None
@@ -27,3 +37,19 @@ class SimUe:
     def supi(self) -> str:
         network = self.home_plmn.mcc + self.home_plmn.mnc
         return f"imsi-{network}{self.number + 1:0{15 - len(network)}}"
+
+    @property
+    def secondary_node(self) -> Name | None:
+        return self.secondary.node if self.secondary else None
+
+    def bearers(self, master: str) -> tuple[Bearer, ...]:
+        """Its bearers, each with the endpoint that the gateway should send to."""
+        if not (self.dual_connectivity or self.core_node):
+            return ()
+        offloaded = {each.id: each for each in self.secondary.bearers} if self.secondary else {}
+        bearers = []
+        for number, qci in QCIS.items():
+            kind = offloaded[number].kind if number in offloaded else BearerKind.MCG
+            at_master = Bearer(number, qci, kind, Endpoint(master, self.number << 4 | number))
+            bearers.append(offloaded[number] if kind is BearerKind.SCG else at_master)
+        return tuple(bearers)

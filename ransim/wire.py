@@ -1,6 +1,6 @@
 """The simulator's end of the southbound: it keeps the timeline in step with the controller."""
 
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Callable, Container, Mapping
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import Protocol
@@ -37,8 +37,16 @@ class Node(Protocol):
 class Wire:
     agent: Agent
 
-    def __init__(self, nodes: Mapping[str, Node], timeline: Timeline, figures: Figures) -> None:
-        self._nodes, self._timeline, self._figures = nodes, timeline, figures
+    def __init__(
+        self,
+        nodes: Mapping[str, Node],
+        ues: Container[str],
+        timeline: Timeline,
+        figures: Figures,
+        after_command: Callable[[str], None],
+    ) -> None:
+        self._nodes, self._ues, self._timeline, self._figures = nodes, ues, timeline, figures
+        self._after_command = after_command
         self._start_ms = 0
 
     @asynccontextmanager
@@ -68,13 +76,17 @@ class Wire:
                     return
 
     def answer(self, node: str, ue_id: str, request: pb.ControlRequest) -> None:
-        reply: pb.ControlAcknowledge | pb.ControlFailure
+        reply: pb.ControlAcknowledge | pb.ControlFailure = pb.ControlAcknowledge()
         try:
-            reply = self._nodes[node].handle(ue_id, unwrap(request)) or pb.ControlAcknowledge()
+            if (
+                ue_id in self._ues
+            ):  # Else it tidies up after an earlier run, of which nothing is left.
+                reply = self._nodes[node].handle(ue_id, unwrap(request)) or reply
         except Refusal as refusal:
             reply = pb.ControlFailure(cause=str(refusal))
         reply.transaction_id = request.transaction_id
         self.send(node, reply, ue_id)
+        self._after_command(ue_id)
 
     def _set_up(self) -> dict[str, pb.SetupRequest]:
         return {name: node.set_up() for name, node in self._nodes.items()}

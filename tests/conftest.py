@@ -17,12 +17,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def require(present, what):
-    """Skips a test whose outside part is missing, except in CI, where that is a failure."""
-    if not present:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
-
-
 @pytest.fixture(autouse=True)
 def _no_settings_from_outside(monkeypatch):
     for name in [name for name in os.environ if name.startswith("RANCTL_")]:

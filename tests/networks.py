@@ -33,3 +33,60 @@ def town(*rules, **more):
         "xapps": [{"name": "handover", "settings": {"time_to_trigger_ms": 0}}],
         **more,
     }
+
+
+SMALL, SMALL_2, OTHER_SMALL = "001-01-000001101", "001-01-000001102", "001-01-000001201"
+FAR, FAR_PARTNER = "001-01-0000601", "001-02-0000701"
+PHONES, MACHINES, UNSERVED = 0, 8, 77
+
+
+def core_node(name, code, *usage_types, **fields):
+    address = f"192.0.2.{code}"
+    return {"id": name, "code": code, "address": address, "usage_types": usage_types, **fields}
+
+
+def city(**xapp_settings):
+    """Masters, two secondary nodes and three pools. `north` has no link to `west`."""
+    master = {"capabilities": ["master", "retention"]}
+    masters = ["west", "east", "north", "far", "far-partner"]
+    small = {"capabilities": ["secondary_only"], "links": masters}
+    far_nodes = [
+        core_node("far-1", 1, "phones"),
+        core_node("far-2", 2, "machines", 9),
+        core_node("far-3", 3, 10),
+    ]
+    partner_nodes = [core_node("partner-1", 1, PHONES), core_node("partner-2", 2, MACHINES)]
+    instant = {"time_to_trigger_ms": 0}
+    return {
+        "base_stations": [
+            station("west", WEST, WEST_2, links=["east", "far"], **master),
+            station("east", EAST, **master),
+            station("north", NORTH, **master),
+            station("far", {"id": FAR, "tac": 0x1234}, **master),
+            station("far-partner", FAR_PARTNER, **master),
+            station("small", {"id": SMALL, "plmns": [A, B]}, SMALL_2, **small),
+            station("other-small", OTHER_SMALL, **small),
+        ],
+        "plmn_tables": [table(rule(A, B))],
+        "usage_types": [
+            {"name": "phones", "value": PHONES},
+            {"name": "machines", "value": MACHINES},
+        ],
+        "core_pools": [
+            {
+                "name": "near",
+                "plmn": A,
+                "group_id": 1,
+                "tacs": [0],
+                "nodes": [core_node("near-1", 1)],
+            },
+            {"name": "far", "plmn": A, "group_id": 0xAB, "tacs": [0x1234], "nodes": far_nodes},
+            {"name": "partner", "plmn": B, "group_id": 1, "tacs": [0], "nodes": partner_nodes},
+        ],
+        "xapps": [
+            {"name": name, "settings": settings}
+            for name, settings in (
+                {"handover": instant, "secondary_node": instant} | xapp_settings
+            ).items()
+        ],
+    }

@@ -105,7 +105,10 @@ class Handover(XApp[Settings]):
         offsets = settings.cell_offsets_db
         to_beat = serving.rsrp_dbm + offsets.get(serving.cell.id, 0) + settings.a3_offset_db
         weakness = settings.serving_threshold_dbm - serving.rsrp_dbm
+        secondary_only = self.context.network.secondary_only
         for cell, rsrp_dbm in report.neighbours:
+            if cell.base_station in secondary_only:
+                continue
             if ue.serving_plmn != ue.home_plmn and ue.home_plmn in cell.plmns:
                 yield Event(
                     "A4", cell, rsrp_dbm, rsrp_dbm - settings.home_threshold_dbm, ue.home_plmn

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from controller.cli import check, configure, demo, serve, sim
+from controller.cli import check, configure, demo, serve, sim, trace
 
 app = typer.Typer(
     help="A RAN controller that starts with one command and explains every decision.",
@@ -21,6 +21,7 @@ app.command("apply")(configure.apply)
 app.command("import")(configure.import_file)
 app.command("export")(configure.export)
 app.command("check")(check.check)
+app.command("trace")(trace.trace)
 
 
 def _show_version(wanted: bool) -> None:

@@ -25,10 +25,18 @@ def _changes_plmn(decision: Any) -> bool:
     return bool(decision["target_plmn"] != decision["serving_plmn"])
 
 
+def _says(xapp: str, words: str) -> Callable[[Any], bool]:
+    return lambda decision: any(
+        reason["xapp"] == xapp and words in reason["message"] for reason in decision["reasons"]
+    )
+
+
+_HANDOVERS = {"kind": "handover", "outcome": "completed"}
 # A heading, the journal search, and which of the decisions found will do.
 _EXAMPLES: list[tuple[str, dict[str, str], Callable[[Any], bool]]] = [
-    ("A handover", {"kind": "handover", "outcome": "completed"}, lambda d: not _changes_plmn(d)),
-    ("A handover to a partner", {"kind": "handover", "outcome": "completed"}, _changes_plmn),
+    ("A handover to a partner", _HANDOVERS, _changes_plmn),
+    ("A handover that keeps its secondary node", _HANDOVERS, _says("dc_retention", "keep")),
+    ("A handover that stays on a dedicated core", _HANDOVERS, _says("dedicated_core", ", by ")),
     ("A redirection", {"kind": "redirection", "outcome": "completed"}, bool),
     ("A refusal", {"kind": "handover", "outcome": "refused"}, bool),
 ]

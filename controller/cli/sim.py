@@ -30,6 +30,8 @@ _LABELS = {
     "inter_plmn_redirections": "  to another PLMN",
     "dropped_calls": "Dropped calls",
     "in_call_pct": "Time in a call (%)",
+    "secondary_interruption_ms": "Secondary leg's pause per handover (ms)",
+    "on_dedicated_core_pct": "Time on a dedicated core (%)",
 }
 
 

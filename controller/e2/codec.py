@@ -1,18 +1,35 @@
 """Between wire messages and model values. Reading raises `ValueError` for a bad field."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from controller.e2 import v1 as pb
+from controller.model.bearers import Bearer, BearerKind, Endpoint, Secondary, SecondaryCell
 from controller.model.errors import Invalid, parse, quoted
 from controller.model.identities import CellId, Name, Plmn, Rat, UeId
 from controller.model.topology import NestedCell
 from controller.model.ue import Restrictions, TrackingArea, Ue
 
 MAX_EQUIVALENT_PLMNS = 15
+MAX_BEARERS = MAX_SECONDARY_CELLS = 32
 _SUPI = re.compile(r"[!-~]{1,256}")
 _RATS = {pb.RAT_NR: Rat.NR, pb.RAT_LTE: Rat.LTE, pb.RAT_UMTS: Rat.UMTS, pb.RAT_GSM: Rat.GSM}
 _WIRE_RATS = {rat: number for number, rat in _RATS.items()}
+_BEARER_KINDS = {
+    pb.BEARER_KIND_UNSPECIFIED: BearerKind.MCG,
+    pb.BEARER_KIND_MCG: BearerKind.MCG,
+    pb.BEARER_KIND_SCG: BearerKind.SCG,
+    pb.BEARER_KIND_SPLIT: BearerKind.SPLIT,
+}
+_WIRE_BEARER_KINDS = {kind: number for number, kind in _BEARER_KINDS.items()}
+
+
+def read_level(rsrp_dbm: float) -> float:
+    # Zero is what a field that was never set reads as, and no cell is received at a milliwatt.
+    if not -200 <= rsrp_dbm < 0:
+        raise ValueError(f"a signal must be from -200 dBm to below 0 dBm, not {rsrp_dbm}")
+    return rsrp_dbm
 
 
 def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
@@ -20,6 +37,8 @@ def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
     serving_plmn = Plmn(context.serving_plmn or cell.plmn)
     if context.supi and not _SUPI.fullmatch(context.supi):
         raise ValueError("supi must be at most 256 printable ASCII characters, with no space")
+    if context.usage_type > 255:
+        raise ValueError(f"usage_type must be from 0 to 255, not {context.usage_type}")
     return Ue(
         id=UeId(ue_id),
         node=node,
@@ -30,6 +49,12 @@ def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
         restrictions=(
             _read_restrictions(context.restrictions) if context.HasField("restrictions") else None
         ),
+        bearers=read_bearers(context.bearers),
+        dual_connectivity=context.dual_connectivity or context.HasField("secondary"),
+        secondary=read_secondary(context.secondary) if context.HasField("secondary") else None,
+        core_node=Name(context.core_node) if context.core_node else None,
+        usage_type=context.usage_type if context.HasField("usage_type") else None,
+        off_dedicated_core=context.off_dedicated_core,
     )
 
 
@@ -40,6 +65,56 @@ def write_ue(ue: Ue) -> pb.UeContext:
         home_plmn=ue.home_plmn,
         supi=ue.supi or "",
         restrictions=_write_restrictions(ue.restrictions) if ue.restrictions else None,
+        bearers=map(write_bearer, ue.bearers),
+        dual_connectivity=ue.dual_connectivity,
+        secondary=write_secondary(ue.secondary),
+        core_node=ue.core_node or "",
+        usage_type=ue.usage_type,
+        off_dedicated_core=ue.off_dedicated_core,
+    )
+
+
+def read_secondary(wire: pb.SecondaryConfig) -> Secondary:
+    if not 1 <= len(wire.cells) <= MAX_SECONDARY_CELLS:
+        raise ValueError(f"a secondary cell group has from 1 to {MAX_SECONDARY_CELLS} cells")
+    cells = tuple(SecondaryCell(CellId(c.cell), read_level(c.rsrp_dbm)) for c in wire.cells)
+    return Secondary(Name(wire.node), wire.sn_ue_id, cells, read_bearers(wire.bearers))
+
+
+def write_secondary(secondary: Secondary | None) -> pb.SecondaryConfig | None:
+    if secondary is None:
+        return None
+    return pb.SecondaryConfig(
+        node=secondary.node,
+        sn_ue_id=secondary.sn_ue_id,
+        cells=[pb.CellMeasurement(cell=c.cell, rsrp_dbm=c.rsrp_dbm) for c in secondary.cells],
+        bearers=map(write_bearer, secondary.bearers),
+    )
+
+
+def read_bearers(wire: Sequence[pb.Bearer]) -> tuple[Bearer, ...]:
+    if len(wire) > MAX_BEARERS:
+        raise ValueError(f"a UE has at most {MAX_BEARERS} bearers")
+    return tuple(map(_read_bearer, wire))
+
+
+def _read_bearer(wire: pb.Bearer) -> Bearer:
+    if wire.kind not in _BEARER_KINDS:
+        raise ValueError(f"{wire.kind} is not a BearerKind")
+    if len(wire.endpoint.address) > 255:
+        raise ValueError("the address of a tunnel endpoint has at most 255 characters")
+    endpoint = Endpoint(wire.endpoint.address, wire.endpoint.teid)
+    kind = _BEARER_KINDS[wire.kind]
+    return Bearer(wire.id, wire.qci, kind, endpoint if wire.HasField("endpoint") else None)
+
+
+def write_bearer(bearer: Bearer) -> pb.Bearer:
+    at = bearer.endpoint
+    return pb.Bearer(
+        id=bearer.id,
+        qci=bearer.qci,
+        kind=_WIRE_BEARER_KINDS[bearer.kind],
+        endpoint=pb.TunnelEndpoint(address=at.address, teid=at.teid) if at else None,
     )
 
 

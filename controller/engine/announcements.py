@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from controller.engine.configuration import Configuration
 from controller.model.document import Entry, flatten
 from controller.model.edits import edit
+from controller.model.errors import Invalid
 from controller.model.identities import Name
 from controller.model.network import Network
 from controller.model.topology import BaseStationWithCells, NestedCell
@@ -23,7 +24,7 @@ async def learn(configuration: Configuration, announced: Announced) -> None:
     author = f"node {next(iter(announced))}" + (" and others" if len(announced) > 1 else "")
     try:
         await configuration.change(lambda now: edit(now, _new_entries(now, announced)), author)
-    except Unavailable as error:
+    except (Unavailable, Invalid) as error:
         log.warning("announced cells were not added: %s", error)
 
 

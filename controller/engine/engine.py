@@ -9,6 +9,7 @@ from typing import Self
 from controller.engine.clock import Clock, RealClock, SimulatedClock
 from controller.engine.configuration import Configuration
 from controller.engine.courier import Courier
+from controller.engine.dual_connectivity import DualConnectivity
 from controller.engine.host import Host
 from controller.engine.installed import Loader
 from controller.engine.journal import Journal
@@ -16,6 +17,7 @@ from controller.engine.live import Live, Node
 from controller.engine.metrics import Metrics
 from controller.engine.mobility import Mobility
 from controller.engine.pipeline import Pipeline
+from controller.engine.planning import Planner
 from controller.engine.subscriptions import Subscriptions
 from controller.engine.tasks import Tasks
 from controller.engine.ues import Ues
@@ -50,9 +52,11 @@ class Engine:
         self.courier = Courier(live, tasks, settings.step_deadline_ms)
         self.subscriptions = Subscriptions(host, live, CellMetrics(settings.cell_metrics_period_ms))
         self.ues = Ues(live, self.courier, host, tasks, settings)
-        self.pipeline = Pipeline(host, live)
+        self.pipeline = Pipeline(host, live, configuration)
+        planner = Planner(host, live, configuration)
+        self.dual_connectivity = DualConnectivity(planner, self.ues, configuration, self.journal)
         self.mobility = Mobility(
-            self.pipeline, self.ues, configuration, self.journal, tasks, metrics
+            self.pipeline, planner, self.ues, configuration, self.journal, tasks, metrics
         )
 
         configuration.checks.append(host.check)

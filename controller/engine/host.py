@@ -1,9 +1,10 @@
 """The xApp host: it calls hooks in the operator's order, and contains their failures."""
 
+import asyncio
 import inspect
 import logging
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import pluggy
@@ -16,6 +17,7 @@ from controller.model.edits import Edit
 from controller.model.errors import Invalid, Mistake, quoted
 from controller.model.xapp_config import XAppConfig
 from controller.sdk import Hooks
+from controller.sdk._hooks import MAY_AWAIT
 from controller.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -53,6 +55,10 @@ def many(kind: type[T]) -> Shape[list[T]]:
         return [check_item(item) for item in value]
 
     return check
+
+
+def _or_coroutine(shape: Shape[T]) -> Shape[Any]:
+    return lambda value: value if inspect.iscoroutine(value) else shape(value)
 
 
 class _Call(NamedTuple):
@@ -98,6 +104,29 @@ class Host:
                 continue
             if (time.perf_counter() - started_s) * 1000 > self._settings.hook_budget_ms:
                 self._overran(xapp, hook)
+            if xapp.failures_in_a_row and not inspect.iscoroutine(checked):
+                xapp.failures_in_a_row.pop(hook, None)
+            if checked is not None:
+                yield Answer(xapp.name, checked)
+
+    async def consult(
+        self, hook: str, shape: Shape[T], **arguments: object
+    ) -> AsyncIterator[Answer[T]]:
+        """Like `ask`, for a hook that may be `async def`. Each has a wall-clock deadline."""
+        deadline_ms = self._settings.async_hook_deadline_ms
+        for answer in self.ask(hook, _or_coroutine(shape), **arguments):
+            if not inspect.iscoroutine(answer.value):
+                yield answer
+                continue
+            xapp = self.xapps[answer.xapp]
+            try:
+                async with asyncio.timeout(deadline_ms / 1000) as deadline:
+                    value = await answer.value
+                checked = None if value is None else shape(value)
+            except Exception as error:
+                late = TimeoutError(f"no answer within {deadline_ms} ms")
+                yield self._failed(xapp, hook, late if deadline.expired() else error)
+                continue
             xapp.failures_in_a_row.pop(hook, None)
             if checked is not None:
                 yield Answer(xapp.name, checked)
@@ -175,8 +204,9 @@ class Host:
                 raise TypeError(f"there is no hook {hook}; the hooks are {', '.join(known)}")
             if found.wrapper or found.hookwrapper:
                 raise TypeError(f"{hook} is a wrapper, but an xApp cannot wrap the others")
-            if inspect.iscoroutinefunction(found.function):
-                raise TypeError(f"{hook} is on the report path, so it cannot be `async def`")
+            if inspect.iscoroutinefunction(found.function) and hook not in MAY_AWAIT:
+                awaited = ", ".join(sorted(MAY_AWAIT))
+                raise TypeError(f"{hook} cannot be `async def`; only {awaited} can")
 
     def _failed(self, xapp: Installed, hook: str, error: Exception) -> Answer[Any]:
         xapp.problem = problem = f"{hook} failed: {describe(error)}"

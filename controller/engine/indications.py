@@ -3,7 +3,7 @@
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
-from controller.e2.codec import read_ue
+from controller.e2.codec import read_level, read_ue
 from controller.engine.engine import Engine
 from controller.engine.live import Node
 from controller.model.errors import quoted
@@ -41,7 +41,7 @@ class Indications:
             case pb.UeReleased():
                 failed = body.cause == pb.RELEASE_CAUSE_RADIO_LINK_FAILURE
                 why = "the UE's radio link failed" if failed else "the UE was released"
-                engine.ues.on_released(self._served_ue(node, ue_id).id, why)
+                engine.ues.on_released(self._served_ue(node, ue_id), why)
             case pb.CellMetricsReport():
                 self._on_cell_metrics(node, body)
             case pb.SubscriptionResponse():
@@ -82,15 +82,18 @@ class Indications:
             raise ValueError(f"a report has at most {MAX_NEIGHBOURS} neighbours")
         cells = self._engine.configuration.network.cells
         serving = Measurement(
-            self._own_cell(ue.node, ue.serving_cell), _level(wire.serving_rsrp_dbm)
+            self._own_cell(ue.node, ue.serving_cell), read_level(wire.serving_rsrp_dbm)
         )
         neighbours = tuple(
-            Measurement(cell, _level(each.rsrp_dbm))
+            Measurement(cell, read_level(each.rsrp_dbm))
             for each in wire.neighbours
             if (cell := cells.get(each.cell) or cells.get(CellId(each.cell)))
             and cell is not serving.cell
         )
-        self._engine.mobility.on_report(Report(ue, serving, neighbours))
+        report = Report(ue, serving, neighbours)
+        self._engine.mobility.on_report(report)
+        if ue.dual_connectivity and ue.id not in self._engine.ues.procedures:
+            self._engine.dual_connectivity.on_report(report)
 
     def _on_cell_metrics(self, node: Node, report: pb.CellMetricsReport) -> None:
         loads: dict[str, float] = {}
@@ -99,10 +102,3 @@ class Indications:
                 raise ValueError(f"the load of {quoted(each.cell)} is {each.load}, not from 0 to 1")
             loads[self._own_cell(node.name, each.cell).id] = round(each.load, 6)
         node.cell_loads |= loads
-
-
-def _level(rsrp_dbm: float) -> float:
-    # Zero is what a field that was never set reads as, and no cell is received at a milliwatt.
-    if not -200 <= rsrp_dbm < 0:
-        raise ValueError(f"a signal must be from -200 dBm to below 0 dBm, not {rsrp_dbm}")
-    return rsrp_dbm

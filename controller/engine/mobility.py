@@ -10,6 +10,7 @@ from controller.engine.configuration import Configuration
 from controller.engine.journal import Journal
 from controller.engine.metrics import Metrics
 from controller.engine.pipeline import Judgement, Pipeline
+from controller.engine.planning import Planner
 from controller.engine.procedures.handover import hand_over
 from controller.engine.procedures.procedure import Procedure, StepFailed
 from controller.engine.procedures.redirection import redirect
@@ -18,17 +19,16 @@ from controller.engine.ues import Ues
 from controller.model.decisions import OPERATOR, Decision, DecisionKind, Outcome, time_of
 from controller.model.errors import Conflict
 from controller.model.plmn_tables import Action
-from controller.sdk import Candidate, Move, Report
+from controller.sdk import Candidate, Measurement, Move, Report
 
-_FLOWS = {Action.HANDOVER: hand_over, Action.REDIRECT: redirect}
 _KINDS = {Action.HANDOVER: DecisionKind.HANDOVER, Action.REDIRECT: DecisionKind.REDIRECTION}
-_MAX_REMEMBERED = 256
 
 
 class _Decided(NamedTuple):
     judgements: Sequence[Judgement]
     time_ms: int
     revision: int
+    measurements: Sequence[Measurement] = ()
     commanded: bool = False
 
 
@@ -36,6 +36,7 @@ class Mobility:
     def __init__(
         self,
         pipeline: Pipeline,
+        planner: Planner,
         ues: Ues,
         configuration: Configuration,
         journal: Journal,
@@ -43,12 +44,15 @@ class Mobility:
         metrics: Metrics,
     ) -> None:
         self._pipeline, self._ues, self._configuration = pipeline, ues, configuration
+        self._planner = planner
         self._journal, self._clock, self._metrics = journal, tasks.clock, metrics
 
     def on_report(self, report: Report) -> None:
         if not (judgements := self._pipeline.decide(report)):
             return
-        decided = _Decided(judgements, self._clock.now_ms, self._configuration.network.revision)
+        decided = _Decided(
+            judgements, self._clock.now_ms, self._configuration.network.revision, report.neighbours
+        )
         if judgements[0].candidate:
             self._ues.start(report.ue, partial(self._carry_out, decided))
         elif self._is_news(decided):
@@ -74,7 +78,12 @@ class Mobility:
         for attempt in _attempts(decided.judgements, run):
             judgement, target = attempt
             try:
-                await _FLOWS[target.action](run, target)
+                if target.action is Action.REDIRECT:
+                    await redirect(run, target)
+                else:
+                    await hand_over(
+                        run, await self._planner.plan(run, target, decided.measurements)
+                    )
             except StepFailed as failure:
                 run.say(str(failure))
                 if run.commanded or run.interrupted:
@@ -88,16 +97,8 @@ class Mobility:
         return self._record(decided, judgement, outcome, target, run)
 
     def _is_news(self, decided: _Decided) -> bool:
-        """A UE that waits at a closed border reports again and again, but is journalled once."""
-        ue_id = decided.judgements[0].move.ue.id
-        known = self._ues.journalled.setdefault(ue_id, set())
         facts = {(decided.revision, j.move.cell.id, j.refused_by) for j in decided.judgements}
-        if facts <= known:
-            return False
-        if len(known) > _MAX_REMEMBERED:
-            known.clear()
-        known |= facts
-        return True
+        return self._ues.is_news(decided.judgements[0].move.ue.id, facts)
 
     def _record(
         self,

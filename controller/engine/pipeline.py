@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from controller.engine.configuration import Configuration
 from controller.engine.host import Host, many, one
 from controller.engine.live import Live
 from controller.model.decisions import CONTROLLER, Reason, Verdict
@@ -41,8 +42,8 @@ class Judgement:
 
 
 class Pipeline:
-    def __init__(self, host: Host, live: Live) -> None:
-        self._host, self._live = host, live
+    def __init__(self, host: Host, live: Live, configuration: Configuration) -> None:
+        self._host, self._live, self._configuration = host, live, configuration
 
     def decide(self, report: Report) -> list[Judgement]:
         """Judges every proposed move: the allowed ones first, and the best first."""
@@ -69,6 +70,10 @@ class Pipeline:
     def judge(self, judgement: Judgement, rsrp_dbm: float | None = None) -> Judgement:
         """Resolves, filters and scores one move. Nothing is carried out."""
         move = judgement.move
+        if move.cell.base_station in self._configuration.network.secondary_only:
+            judgement.say(CONTROLLER, f"{move.cell.base_station} serves only as a secondary node")
+            judgement.refused_by = CONTROLLER
+            return judgement
         resolver, resolution = self._resolve(judgement)
         judgement.allowed_plmns = resolution.allowed_plmns
         judgement.say(resolver, resolution.reason)

@@ -1,7 +1,7 @@
 """Follows UEs as nodes report them, and keeps each in at most one procedure."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Container, Coroutine, Set
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
@@ -17,13 +17,15 @@ from controller.settings import Settings
 
 T = TypeVar("T")
 
+_MAX_REMEMBERED = 256
+
 
 class Ues:
     def __init__(
         self, live: Live, courier: Courier, host: Host, tasks: Tasks, settings: Settings
     ) -> None:
         self.procedures: dict[str, Procedure] = {}
-        self.journalled: dict[str, set[object]] = {}
+        self._journalled: dict[str, set[object]] = {}
         """For each UE, the fruitless decisions journalled since its context last changed."""
         self._live, self._courier, self._host = live, courier, host
         self._tasks, self._settings = tasks, settings
@@ -34,21 +36,32 @@ class Ues:
         self.procedures[ue.id] = run
         return self._tasks.spawn(self._run(run, flow))
 
+    def is_news(self, ue_id: str, facts: Set[object]) -> bool:
+        """A UE that waits at a closed border reports again and again, but is journalled once."""
+        known = self._journalled.setdefault(ue_id, set())
+        if facts <= known:
+            return False
+        if len(known) > _MAX_REMEMBERED:
+            known.clear()
+        known |= facts
+        return True
+
     def on_context(self, ue: Ue, report: Message) -> None:
         """A node says that it serves this UE, and the latest word counts."""
         before = self._live.ues.get(ue.id)
         ue = self._live.place(ue, self._tasks.clock.now_ms)
-        self.journalled.pop(ue.id, None)
+        self._journalled.pop(ue.id, None)
         if run := self.procedures.get(ue.id):
             if isinstance(report, pb.UeArrived) or ue.serving_cell != run.ue.serving_cell:
                 run.on_ue_seen(ue, report)
         elif before:
-            self._release_left_behind(before)
+            self._release_nodes_left(before)
 
-    def on_released(self, ue_id: str, why: str) -> None:
-        if run := self.procedures.get(ue_id):
+    def on_released(self, ue: Ue, why: str) -> None:
+        if run := self.procedures.get(ue.id):
             run.on_ue_lost(why)
-        self._forget(ue_id)
+        self._forget(ue.id)
+        self._release_nodes_left(ue, but={ue.node})
 
     def on_node_gone(self, node: Node) -> None:
         """Its UEs are out of sight. One that is on its way to another node may still arrive."""
@@ -60,15 +73,17 @@ class Ues:
             return await flow(run)
         finally:
             del self.procedures[run.ue.id]
-            if not run.source_released:
-                self._release_left_behind(run.ue)
-            elif self._live.ues.get(run.ue.id) is run.ue:  # Released, and not seen since.
+            if run.latest is run.ue and run.ue.node in run.released:  # And not seen since.
                 self._forget(run.ue.id)
+                self._release_nodes_left(run.ue, but=run.released)
+            elif run.latest:
+                self._release_nodes_left(run.ue, but=run.released)
 
-    def _release_left_behind(self, before: Ue) -> None:
-        if (now := self._live.ues.get(before.id)) and now.node != before.node:
-            self._courier.owe(before.node, before.id, pb.UeContextRelease())
+    def _release_nodes_left(self, before: Ue, but: Container[str] = ()) -> None:
+        for node in before.nodes_left(self._live.ues.get(before.id)):
+            if node not in but:
+                self._courier.owe(node, before.id, pb.UeContextRelease())
 
     def _forget(self, ue_id: str) -> None:
-        self.journalled.pop(ue_id, None)
+        self._journalled.pop(ue_id, None)
         self._host.tell("on_ue_released", ue=self._live.remove(ue_id))

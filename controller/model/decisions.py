@@ -55,6 +55,7 @@ class Outcome(Choice):
 class DecisionKind(Choice):
     HANDOVER = "handover"
     REDIRECTION = "redirection"
+    SECONDARY_NODE = "secondary_node"
 
 
 class Exchange(Value):
@@ -63,6 +64,8 @@ class Exchange(Value):
     time: datetime
     node: str
     direction: Literal["to_node", "from_node"]
+    peer: str = CONTROLLER
+    """The other end: the node that the controller speaks for, or `controller`."""
     message: str
     fields: dict[str, JsonValue]
 

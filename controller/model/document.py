@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from controller.model.core_pools import CorePool, UsageType
 from controller.model.errors import Path
 from controller.model.network import KINDS, Network
 from controller.model.plmn_tables import PlmnTable
@@ -16,6 +17,8 @@ class Document(Value):
 
     base_stations: tuple[BaseStationWithCells, ...] = ()
     plmn_tables: tuple[PlmnTable, ...] = ()
+    usage_types: tuple[UsageType, ...] = ()
+    core_pools: tuple[CorePool, ...] = ()
     xapps: tuple[XAppConfig, ...] = ()
 
     @classmethod

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from controller.model.document import Document, Entry, flatten
-from controller.model.errors import Conflict, Invalid, Mistake, NotFound, Path, quoted
+from controller.model.errors import Conflict, Invalid, Mistake, NotFound, Path, parse, quoted
 from controller.model.network import KINDS, Change, Network
 from controller.model.resource import Resource
 
@@ -35,7 +35,8 @@ def merge(network: Network, document: Document) -> Edit:
         if (old := network.collection(entry.kind).get(new.key)) is None:
             return entry
         said = {field: getattr(new, field) for field in new.model_fields_set}
-        return entry._replace(resource=old.model_copy(update=said))
+        # Two valid halves need not make a valid whole.
+        return entry._replace(resource=parse(type(old), vars(old) | said, entry.path))
 
     return edit(network, map(overlaid, document.entries()))
 
@@ -72,7 +73,12 @@ def edit(network: Network, entries: Iterable[Entry], dropped: Iterable[Key] = ()
         return Edit([], network, paths)
 
     result = network.after(changes)
-    if mistakes := [*_dangling(result, written.values()), *_clashing_rules(result, paths)]:
+    if mistakes := [
+        *_dangling(result, written.values()),
+        *_clashing_rules(result, paths),
+        *_clashing_claims(result, paths),
+        *_shared_node_names(result, paths),
+    ]:
         raise Invalid(mistakes)
     if removed and (mistakes := list(_orphaned(result, set(removed)))):
         raise Conflict(mistakes)
@@ -132,4 +138,28 @@ def _clashing_rules(network: Network, paths: dict[Key, Path]) -> Iterator[Mistak
                 yield Mistake.at(
                     (*paths["plmn_tables", name], "rules", position, "match"),
                     f"{first} has the same match ({rule.match}); merge the two, or remove one",
+                )
+
+
+def _clashing_claims(network: Network, paths: dict[Key, Path]) -> Iterator[Mistake]:
+    for kind in sorted({kind for kind, _ in paths}):
+        if KINDS[kind].model.claims is Resource.claims:
+            continue
+        resources, holders = network.collection(kind), dict[str, str]()
+        for key in sorted(resources, key=lambda key: (kind, key) in paths):
+            for path, what in resources[key].claims():
+                if what in holders:
+                    message = f"{KINDS[kind].noun} {holders[what]} already has {what}; change one"
+                    yield Mistake.at((*paths[kind, key], *path), message)
+                holders.setdefault(what, key)
+
+
+def _shared_node_names(network: Network, paths: dict[Key, Path]) -> Iterator[Mistake]:
+    for pool in network.core_pools.values():
+        for index, node in enumerate(pool.nodes):
+            if node.id in network.base_stations:
+                in_pool = (*paths.get(("core_pools", pool.name), ()), "nodes", index)
+                yield Mistake.at(
+                    (*paths.get(("base_stations", node.id), in_pool), "id"),
+                    f"{node.id} names both a base station and a node of {pool.name}; rename one",
                 )

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from controller.model.identities import CellId
+from controller.model.core_pools import CoreKind, CoreNode, CorePool, UsageType
+from controller.model.identities import CellId, Plmn, Rat
 from controller.model.plmn_tables import MatchKey, PlacedRule, PlmnTable
 from controller.model.resource import Resource
-from controller.model.topology import BaseStation, Cell
+from controller.model.topology import BaseStation, Capability, Cell
+from controller.model.ue import Ue
 from controller.model.xapp_config import XAppConfig
 
 
@@ -27,6 +29,8 @@ KINDS = {
         Kind("base_stations", "base station", BaseStation),
         Kind("cells", "cell", Cell),
         Kind("plmn_tables", "PLMN table", PlmnTable),
+        Kind("usage_types", "usage type", UsageType),
+        Kind("core_pools", "core pool", CorePool),
         Kind("xapps", "xApp", XAppConfig),
     )
 }
@@ -42,7 +46,18 @@ class Change(NamedTuple):
 
 
 # Each index, and the collection that it is built from.
-_INDEXES = {"_cells_by_station": "cells", "rules": "plmn_tables"}
+_INDEXES = {
+    "_cells_by_station": "cells",
+    "rules": "plmn_tables",
+    "secondary_only": "base_stations",
+    "_pools_by_area": "core_pools",
+}
+_CORES_OF = {
+    Rat.NR: (CoreKind.AMF, CoreKind.MME),
+    Rat.LTE: (CoreKind.MME, CoreKind.AMF),
+    Rat.UMTS: (CoreKind.SGSN,),
+    Rat.GSM: (CoreKind.SGSN,),
+}
 
 
 @dataclass(frozen=True)
@@ -53,6 +68,8 @@ class Network:
     base_stations: Mapping[str, BaseStation] = field(default_factory=dict)
     cells: Mapping[str, Cell] = field(default_factory=dict)
     plmn_tables: Mapping[str, PlmnTable] = field(default_factory=dict)
+    usage_types: Mapping[str, UsageType] = field(default_factory=dict)
+    core_pools: Mapping[str, CorePool] = field(default_factory=dict)
     xapps: Mapping[str, XAppConfig] = field(default_factory=dict)
 
     def collection(self, kind: str) -> Mapping[str, Resource]:
@@ -64,7 +81,54 @@ class Network:
 
     def linked(self, one: str, other: str) -> bool:
         """Whether two base stations have a direct (X2 or Xn) link."""
-        return other in self.base_stations[one].links or one in self.base_stations[other].links
+        first, second = self.base_stations.get(one), self.base_stations.get(other)
+        return bool(first and second and (other in first.links or one in second.links))
+
+    def can(self, base_station: str, capability: Capability) -> bool:
+        station = self.base_stations.get(base_station)
+        return station is not None and capability in station.capabilities
+
+    def can_be_secondary(self, base_station: str) -> bool:
+        return base_station in self.secondary_only or self.can(base_station, Capability.SECONDARY)
+
+    def why_not_secondary(self, cell: Cell, ue: Ue, master: str, plmn: Plmn) -> str | None:
+        """Why `cell` cannot be a secondary cell of a UE that `master` serves in `plmn`, if so."""
+        node = cell.base_station
+        if not self.can_be_secondary(node):
+            return f"{node} cannot be a secondary node"
+        if not self.can(master, Capability.MASTER):
+            return f"{master} cannot be a master node"
+        if not self.linked(master, node):
+            return f"{master} has no link to {node}"
+        if plmn not in cell.plmns:
+            return f"{cell.id} does not broadcast {plmn}"
+        return ue.barred_from(cell, plmn)
+
+    def pools_for(self, cell: Cell, plmn: Plmn) -> list[CorePool]:
+        """The pools that serve `plmn` in `cell`: first of the kind that suits its RAT, by name."""
+        pools = self._pools_by_area.get((plmn, cell.tac), ())
+        return [pool for kind in _CORES_OF[cell.rat] for pool in pools if pool.kind is kind]
+
+    def serves(self, node: CoreNode, usage_type: int | None) -> bool:
+        """Whether a core node is dedicated to a usage type. Any node serves a UE that has none."""
+        return usage_type is None or any(
+            usage_type == (each if isinstance(each, int) else self.usage_types[each].value)
+            for each in node.usage_types
+        )
+
+    @cached_property
+    def secondary_only(self) -> frozenset[str]:
+        """The base stations that no UE can be handed over to."""
+        stations = self.base_stations.values()
+        return frozenset(s.id for s in stations if Capability.SECONDARY_ONLY in s.capabilities)
+
+    @cached_property
+    def _pools_by_area(self) -> Mapping[tuple[Plmn, int], list[CorePool]]:
+        index = defaultdict(list)
+        for _, pool in sorted(self.core_pools.items()):
+            for tac in pool.tacs:
+                index[pool.plmn, tac].append(pool)
+        return index
 
     @cached_property
     def rules(self) -> Mapping[MatchKey, PlacedRule]:

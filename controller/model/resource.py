@@ -43,6 +43,13 @@ class Reference(NamedTuple):
     key: str
 
 
+class Claim(NamedTuple):
+    """The field at `path` takes `what`, which nothing else in its collection may take."""
+
+    path: Path
+    what: str
+
+
 class Resource(Value):
     """A piece of configuration with an identity of its own."""
 
@@ -55,4 +62,7 @@ class Resource(Value):
 
     def references(self) -> Iterator[Reference]:
         """The other resources that must exist for this one to make sense."""
+        yield from ()
+
+    def claims(self) -> Iterator[Claim]:
         yield from ()

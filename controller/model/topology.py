@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from controller.model.identities import CellId, Name, Plmn, Rat
+from controller.model.identities import CellId, Choice, Name, Plmn, Rat
 from controller.model.resource import Integer, Number, Reference, Resource, Tac, Unique, Value
 
 # TS 38.331 and TS 36.331: the length of the PLMN list in SIB1.
@@ -79,6 +79,17 @@ class Cell(NestedCell):
             yield Reference(("neighbours", index), "cells", neighbour)
 
 
+class Capability(Choice):
+    """A part that a base station can play in dual connectivity."""
+
+    MASTER = "master"
+    SECONDARY = "secondary"
+    SECONDARY_ONLY = "secondary_only"
+    """It is a secondary node and nothing else, like an en-gNB. No UE is handed over to it."""
+    RETENTION = "retention"
+    """As the target of a handover, it can take over the UE's secondary node."""
+
+
 class BaseStation(Resource):
     """A gNB, eNB, RNC or BSC: the node that controls some cells."""
 
@@ -87,6 +98,7 @@ class BaseStation(Resource):
     id: Name
     links: Unique[Name] = ()
     """The base stations that it has an X2 or Xn link to. Either end may list a link."""
+    capabilities: Unique[Capability] = ()
 
     @model_validator(mode="after")
     def _is_not_linked_to_itself(self) -> Self:

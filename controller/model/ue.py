@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from controller.model.bearers import Bearer, Secondary
 from controller.model.identities import CellId, Name, Plmn, Rat, UeId
 from controller.model.topology import Cell
 
@@ -34,6 +35,13 @@ class Ue:
     supi: str | None = None
     restrictions: Restrictions | None = None
     """`None` if the core sent no list, which is not the same as an empty one."""
+    bearers: tuple[Bearer, ...] = ()
+    dual_connectivity: bool = False
+    """Whether the UE is able to use a secondary node."""
+    secondary: Secondary | None = None
+    core_node: Name | None = None
+    usage_type: int | None = None
+    off_dedicated_core: bool = False
     previous_cell: CellId | None = None
     arrived_ms: int = 0
     """When the UE came to its serving cell, on the controller's clock."""
@@ -41,6 +49,16 @@ class Ue:
     @property
     def core_plmns(self) -> tuple[Plmn, ...] | None:
         return None if self.restrictions is None else self.restrictions.plmns
+
+    @property
+    def secondary_node(self) -> Name | None:
+        return self.secondary.node if self.secondary else None
+
+    def nodes_left(self, later: "Ue | None") -> list[Name]:
+        """The nodes that serve this context in a role that they no longer have in a later one."""
+        before = (self.node, self.secondary_node, self.core_node)
+        after = (later.node, later.secondary_node, later.core_node) if later else (None,) * 3
+        return [old for old, new in zip(before, after, strict=True) if old and old != new]
 
     def barred_from(self, cell: Cell, plmn: Plmn) -> str | None:
         """Why the core forbids this UE to use `plmn` in `cell`, if it does."""

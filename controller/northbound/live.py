@@ -4,6 +4,7 @@ from datetime import datetime
 
 from controller.e2 import v1 as pb
 from controller.engine.live import Node, NodeKind
+from controller.model.bearers import Bearer, Secondary
 from controller.model.decisions import time_of
 from controller.model.errors import NotFound, quoted
 from controller.model.identities import CellId, Name, Plmn, UeId
@@ -46,6 +47,11 @@ class UeView(Value):
     home_plmn: Plmn
     restrictions: Restrictions | None
     """The core's list, or null if it sent none."""
+    bearers: tuple[Bearer, ...]
+    secondary: Secondary | None
+    core_node: Name | None
+    usage_type: int | None
+    off_dedicated_core: bool
     previous_cell: CellId | None
     arrived_at: datetime
     in_procedure: bool

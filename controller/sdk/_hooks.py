@@ -5,11 +5,23 @@ from collections.abc import Sequence
 import pluggy
 
 from controller.model.ue import Ue
-from controller.sdk._mobility import Bias, Candidate, Move, Proposal, Report, Resolution, Veto
+from controller.sdk._mobility import (
+    Bias,
+    Candidate,
+    Measurement,
+    Move,
+    Proposal,
+    Report,
+    Resolution,
+    Veto,
+)
+from controller.sdk._plans import CorePlan, Relocation, SecondaryPlan
 from controller.sdk._subscriptions import Subscription
 
 hookspec = pluggy.HookspecMarker("ranctl")
 hookimpl = pluggy.HookimplMarker("ranctl")
+
+MAY_AWAIT = frozenset({"plan_secondary", "plan_core"})
 
 
 class Hooks:
@@ -42,6 +54,30 @@ class Hooks:
     @hookspec
     def score_target(self, target: Candidate) -> Bias | None:
         """Ranks a candidate. Biases add to the measured signal, and the best is tried first."""
+
+    @hookspec(firstresult=True)
+    def propose_secondary(self, report: Report) -> SecondaryPlan | None:
+        """Adds, changes or releases a secondary node outside a handover. The first answer counts.
+
+        Asked for each report of a UE that is able to use one, unless the report starts a handover.
+        """
+
+    @hookspec(firstresult=True)
+    def plan_secondary(
+        self, target: Candidate, measurements: Sequence[Measurement]
+    ) -> SecondaryPlan | None:
+        """Settles what a handover does with the UE's secondary node. It may be `async def`.
+
+        The first answer counts. With none, the node is released. `measurements` is empty when
+        the operator commanded the handover.
+        """
+
+    @hookspec(firstresult=True)
+    def plan_core(self, relocation: Relocation) -> CorePlan | None:
+        """Chooses the core node when a handover changes pool. It may be `async def`.
+
+        The first answer counts. With none, the default node takes the UE.
+        """
 
     @hookspec
     def on_ue_released(self, ue: Ue) -> None:

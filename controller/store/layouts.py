@@ -100,8 +100,20 @@ def _allowance_to_row(entry: str | Row) -> Row:
     return Allowance.model_validate({"plmn": entry}).plain() if isinstance(entry, str) else entry
 
 
+_USAGE_TYPES = Layout(
+    tables.core_node_usage_types,
+    to_row=lambda each: {"name" if isinstance(each, str) else "value": each},
+    from_row=lambda row: row.get("name", row.get("value")),
+)
+
 LAYOUTS = {
-    "base_stations": Layout(tables.base_stations, {"links": _scalars(tables.base_station_links)}),
+    "base_stations": Layout(
+        tables.base_stations,
+        {
+            "links": _scalars(tables.base_station_links),
+            "capabilities": _scalars(tables.base_station_capabilities),
+        },
+    ),
     "cells": Layout(
         tables.cells,
         {"plmns": _scalars(tables.cell_plmns), "neighbours": _scalars(tables.cell_neighbours)},
@@ -116,6 +128,14 @@ LAYOUTS = {
                 _rule_to_row,
                 _rule_from_row,
             )
+        },
+    ),
+    "usage_types": Layout(tables.usage_types),
+    "core_pools": Layout(
+        tables.core_pools,
+        {
+            "tacs": _scalars(tables.core_pool_tacs),
+            "nodes": Layout(tables.core_nodes, {"usage_types": _USAGE_TYPES}),
         },
     ),
     "xapps": Layout(tables.xapps),

@@ -69,6 +69,15 @@ base_station_links = Table(
     CheckConstraint("peer <> base_station", name="not_itself"),
 )
 
+base_station_capabilities = Table(
+    "base_station_capabilities",
+    metadata,
+    _owner("base_station", "base_stations.id"),
+    _position(),
+    _text("capability"),
+    UniqueConstraint("base_station", "capability"),
+)
+
 cells = Table(
     "cells",
     metadata,
@@ -138,6 +147,64 @@ plmn_allowances = Table(
     ),
     UniqueConstraint("plmn_table", "rule", "plmn"),
     _one_of("action", "handover", "redirect"),
+)
+
+usage_types = Table(
+    "usage_types",
+    metadata,
+    _key("name"),
+    Column("value", Integer, nullable=False, unique=True),
+    CheckConstraint("value BETWEEN 0 AND 255", name="value"),
+)
+
+core_pools = Table(
+    "core_pools",
+    metadata,
+    _key("name"),
+    _text("kind"),
+    _text("plmn"),
+    Column("group_id", Integer),
+    _one_of("kind", "mme", "sgsn", "amf"),
+    CheckConstraint("(group_id IS NULL) = (kind = 'sgsn')", name="group_id"),
+)
+
+core_pool_tacs = Table(
+    "core_pool_tacs",
+    metadata,
+    _owner("pool", "core_pools.name"),
+    _position(),
+    Column("tac", Integer, nullable=False),
+    UniqueConstraint("pool", "tac"),
+)
+
+core_nodes = Table(
+    "core_nodes",
+    metadata,
+    _owner("pool", "core_pools.name"),
+    _position(),
+    _text("id", unique=True),
+    Column("code", Integer),
+    Column("nri", Integer),
+    _text("address", nullable=True),
+    Column("weight", Integer, nullable=False),
+    Column("default", Boolean, nullable=False),
+    UniqueConstraint("pool", "code"),
+    UniqueConstraint("pool", "nri"),
+    CheckConstraint("(code IS NULL) <> (nri IS NULL)", name="identity"),
+)
+
+core_node_usage_types = Table(
+    "core_node_usage_types",
+    metadata,
+    _key("pool"),
+    _position("node"),
+    _position(),
+    Column("value", Integer),
+    _reference("name", "usage_types.name", nullable=True),
+    ForeignKeyConstraint(
+        ["pool", "node"], ["core_nodes.pool", "core_nodes.position"], **_AT_COMMIT
+    ),
+    CheckConstraint("(value IS NULL) <> (name IS NULL)", name="value_or_name"),
 )
 
 xapps = Table(

@@ -14,6 +14,18 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_base_stations")),
     )
     op.create_table(
+        "core_pools",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("plmn", sa.Text(), nullable=False),
+        sa.Column("group_id", sa.Integer(), nullable=True),
+        sa.CheckConstraint(
+            "(group_id IS NULL) = (kind = 'sgsn')", name=op.f("ck_core_pools_group_id")
+        ),
+        sa.CheckConstraint("kind IN ('mme', 'sgsn', 'amf')", name=op.f("ck_core_pools_kind")),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_core_pools")),
+    )
+    op.create_table(
         "journal",
         sa.Column(
             "id",
@@ -54,12 +66,41 @@ def upgrade() -> None:
     )
     op.create_table("simulated_clock", sa.Column("now_ms", sa.BigInteger(), nullable=False))
     op.create_table(
+        "usage_types",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("value", sa.Integer(), nullable=False),
+        sa.CheckConstraint("value BETWEEN 0 AND 255", name=op.f("ck_usage_types_value")),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_usage_types")),
+        sa.UniqueConstraint("value", name=op.f("uq_usage_types_value")),
+    )
+    op.create_table(
         "xapps",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("enabled", sa.Boolean(), nullable=False),
         sa.Column("order", sa.Integer(), nullable=False),
         sa.Column("settings", sa.JSON(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_xapps")),
+    )
+    op.create_table(
+        "base_station_capabilities",
+        sa.Column("base_station", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("capability", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["base_station"],
+            ["base_stations.id"],
+            name=op.f("fk_base_station_capabilities_base_station"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint(
+            "base_station", "position", name=op.f("pk_base_station_capabilities")
+        ),
+        sa.UniqueConstraint(
+            "base_station",
+            "capability",
+            name=op.f("uq_base_station_capabilities_base_station_capability"),
+        ),
     )
     op.create_table(
         "base_station_links",
@@ -115,6 +156,44 @@ def upgrade() -> None:
     with op.batch_alter_table("cells", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_cells_base_station"), ["base_station"], unique=False)
 
+    op.create_table(
+        "core_nodes",
+        sa.Column("pool", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("code", sa.Integer(), nullable=True),
+        sa.Column("nri", sa.Integer(), nullable=True),
+        sa.Column("address", sa.Text(), nullable=True),
+        sa.Column("weight", sa.Integer(), nullable=False),
+        sa.Column("default", sa.Boolean(), nullable=False),
+        sa.CheckConstraint("(code IS NULL) <> (nri IS NULL)", name=op.f("ck_core_nodes_identity")),
+        sa.ForeignKeyConstraint(
+            ["pool"],
+            ["core_pools.name"],
+            name=op.f("fk_core_nodes_pool"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("pool", "position", name=op.f("pk_core_nodes")),
+        sa.UniqueConstraint("id", name=op.f("uq_core_nodes_id")),
+        sa.UniqueConstraint("pool", "code", name=op.f("uq_core_nodes_pool_code")),
+        sa.UniqueConstraint("pool", "nri", name=op.f("uq_core_nodes_pool_nri")),
+    )
+    op.create_table(
+        "core_pool_tacs",
+        sa.Column("pool", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("tac", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["pool"],
+            ["core_pools.name"],
+            name=op.f("fk_core_pool_tacs_pool"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("pool", "position", name=op.f("pk_core_pool_tacs")),
+        sa.UniqueConstraint("pool", "tac", name=op.f("uq_core_pool_tacs_pool_tac")),
+    )
     op.create_table(
         "revision_changes",
         sa.Column("revision", sa.Integer(), nullable=False),
@@ -174,6 +253,35 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("cell", "position", name=op.f("pk_cell_plmns")),
         sa.UniqueConstraint("cell", "plmn", name=op.f("uq_cell_plmns_cell_plmn")),
     )
+    op.create_table(
+        "core_node_usage_types",
+        sa.Column("pool", sa.Text(), nullable=False),
+        sa.Column("node", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("value", sa.Integer(), nullable=True),
+        sa.Column("name", sa.Text(), nullable=True),
+        sa.CheckConstraint(
+            "(value IS NULL) <> (name IS NULL)", name=op.f("ck_core_node_usage_types_value_or_name")
+        ),
+        sa.ForeignKeyConstraint(
+            ["name"],
+            ["usage_types.name"],
+            name=op.f("fk_core_node_usage_types_name"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["pool", "node"],
+            ["core_nodes.pool", "core_nodes.position"],
+            name=op.f("fk_core_node_usage_types_pool"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("pool", "node", "position", name=op.f("pk_core_node_usage_types")),
+    )
+    with op.batch_alter_table("core_node_usage_types", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_core_node_usage_types_name"), ["name"], unique=False)
+
     op.create_table(
         "plmn_rules",
         sa.Column("plmn_table", sa.Text(), nullable=False),

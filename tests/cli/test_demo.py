@@ -25,6 +25,14 @@ async def test_a_seed_fixes_the_run():
     assert one["protocol_errors"] == 0
 
 
+async def test_each_policy_earns_its_place():
+    run = ("--duration", 60, "--ues", 60)
+    without = [word for name in ("dc_retention", "dedicated_core") for word in ("--without", name)]
+    on, off = await asyncio.gather(figures(*run), figures(*run, *without))
+    assert on["secondary_interruption_ms"] * 5 < off["secondary_interruption_ms"]
+    assert on["on_dedicated_core_pct"] == 100 > off["on_dedicated_core_pct"] + 15
+
+
 async def test_in_cork_the_tables_save_calls(shared):
     cork = (shared / "cork.csv", shared / "cork-roaming.yaml", "--duration", 100)
     on, off = await asyncio.gather(figures(*cork), figures(*cork, "--without", "plmn_handover"))

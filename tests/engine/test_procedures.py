@@ -5,6 +5,7 @@ import pytest
 from controller.e2 import v1 as pb
 from controller.model.ue import Restrictions
 from tests.networks import EAST, NORTH, OLD, PARTNER, WEST, WEST_2, A, B, rule, table, town
+from tests.rig import said
 from tests.rig.field import FAULTS
 
 HANDOVER = [
@@ -20,10 +21,6 @@ async def scene(start, field):
     controller = await start(town())
     nodes = await field(controller)
     return controller.api, nodes, await nodes.connect(WEST)
-
-
-def said(decision):
-    return " | ".join(reason["message"] for reason in decision["reasons"])
 
 
 async def test_a_handover_runs_its_steps_in_order_and_ends_when_the_ue_has_arrived(scene):

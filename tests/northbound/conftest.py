@@ -3,7 +3,7 @@ import shutil
 import pytest
 from playwright.async_api import async_playwright
 
-from tests.conftest import require
+from tests.rig.servers import require
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 

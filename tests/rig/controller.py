@@ -24,6 +24,10 @@ class Reply(NamedTuple):
         return {error["field"]: error["message"] for error in self.body["errors"]}
 
 
+def said(decision):
+    return " | ".join(reason["message"] for reason in decision["reasons"])
+
+
 class Api:
     def __init__(self, url, session):
         self.url, self.session = url, session

@@ -87,6 +87,10 @@ class Field(AsyncExitStack):
         """The nodes that hold any context for a UE."""
         return {name for name, node in self.ran.nodes.items() if node.holds(ue.id)}
 
+    def roles(self, ue):
+        """The nodes that should hold one."""
+        return {ue.cell.base_station, ue.secondary_node, ue.core_node} - {None}
+
     def _answer_or_fail(self, node, ue_id, request):
         self.steps.append(step := Step(node, unwrap(request)))
         faults = self._faults.get(str(step))
@@ -96,6 +100,11 @@ class Field(AsyncExitStack):
             case "refusal":
                 failure = pb.ControlFailure(transaction_id=request.transaction_id, cause="busy")
                 self.wire.send(node, failure, ue_id)
+            case "declined":
+                self.ran.nodes[node].handle(ue_id, step.command)
+                number = request.transaction_id
+                declined = pb.ControlAcknowledge(transaction_id=number, secondary_declined=True)
+                self.wire.send(node, declined, ue_id)
             case "lost answer":
                 self.ran.nodes[node].handle(ue_id, step.command)
             case "disconnect":

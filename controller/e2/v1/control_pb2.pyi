@@ -3,8 +3,12 @@
 isort:skip_file
 The steps of procedures. The controller carries each step to its node, and awaits the answer."""
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from controller.e2.v1 import core_pb2 as _core_pb2
+from controller.e2.v1 import secondary_pb2 as _secondary_pb2
 from controller.e2.v1 import types_pb2 as _types_pb2
 import builtins as _builtins
 import sys
@@ -30,6 +34,20 @@ class ControlRequest(_message.Message):
     HANDOVER_CANCEL_FIELD_NUMBER: _builtins.int
     UE_CONTEXT_RELEASE_FIELD_NUMBER: _builtins.int
     RRC_RELEASE_FIELD_NUMBER: _builtins.int
+    SN_ADDITION_REQUEST_FIELD_NUMBER: _builtins.int
+    SN_MODIFICATION_REQUEST_FIELD_NUMBER: _builtins.int
+    SN_REQUEST_ACKNOWLEDGE_FIELD_NUMBER: _builtins.int
+    SN_RELEASE_REQUEST_FIELD_NUMBER: _builtins.int
+    SN_RECONFIGURATION_COMPLETE_FIELD_NUMBER: _builtins.int
+    SECONDARY_RECONFIGURATION_FIELD_NUMBER: _builtins.int
+    HANDOVER_REQUIRED_FIELD_NUMBER: _builtins.int
+    FORWARD_RELOCATION_REQUEST_FIELD_NUMBER: _builtins.int
+    REROUTE_COMMAND_FIELD_NUMBER: _builtins.int
+    FORWARD_RELOCATION_RESPONSE_FIELD_NUMBER: _builtins.int
+    HANDOVER_COMMAND_FIELD_NUMBER: _builtins.int
+    HANDOVER_NOTIFY_FIELD_NUMBER: _builtins.int
+    PATH_SWITCH_REQUEST_FIELD_NUMBER: _builtins.int
+    GATEWAY_ENDPOINTS_FIELD_NUMBER: _builtins.int
     transaction_id: _builtins.int
     @_builtins.property
     def handover_request(self) -> Global___HandoverRequest: ...
@@ -43,6 +61,34 @@ class ControlRequest(_message.Message):
     def ue_context_release(self) -> Global___UeContextRelease: ...
     @_builtins.property
     def rrc_release(self) -> Global___RrcRelease: ...
+    @_builtins.property
+    def sn_addition_request(self) -> _secondary_pb2.SnAdditionRequest: ...
+    @_builtins.property
+    def sn_modification_request(self) -> _secondary_pb2.SnModificationRequest: ...
+    @_builtins.property
+    def sn_request_acknowledge(self) -> _secondary_pb2.SnRequestAcknowledge: ...
+    @_builtins.property
+    def sn_release_request(self) -> _secondary_pb2.SnReleaseRequest: ...
+    @_builtins.property
+    def sn_reconfiguration_complete(self) -> _secondary_pb2.SnReconfigurationComplete: ...
+    @_builtins.property
+    def secondary_reconfiguration(self) -> _secondary_pb2.SecondaryReconfiguration: ...
+    @_builtins.property
+    def handover_required(self) -> _core_pb2.HandoverRequired: ...
+    @_builtins.property
+    def forward_relocation_request(self) -> _core_pb2.ForwardRelocationRequest: ...
+    @_builtins.property
+    def reroute_command(self) -> _core_pb2.RerouteCommand: ...
+    @_builtins.property
+    def forward_relocation_response(self) -> _core_pb2.ForwardRelocationResponse: ...
+    @_builtins.property
+    def handover_command(self) -> _core_pb2.HandoverCommand: ...
+    @_builtins.property
+    def handover_notify(self) -> _core_pb2.HandoverNotify: ...
+    @_builtins.property
+    def path_switch_request(self) -> _core_pb2.PathSwitchRequest: ...
+    @_builtins.property
+    def gateway_endpoints(self) -> _core_pb2.GatewayEndpoints: ...
     def __init__(
         self,
         *,
@@ -53,12 +99,26 @@ class ControlRequest(_message.Message):
         handover_cancel: Global___HandoverCancel | None = ...,
         ue_context_release: Global___UeContextRelease | None = ...,
         rrc_release: Global___RrcRelease | None = ...,
+        sn_addition_request: _secondary_pb2.SnAdditionRequest | None = ...,
+        sn_modification_request: _secondary_pb2.SnModificationRequest | None = ...,
+        sn_request_acknowledge: _secondary_pb2.SnRequestAcknowledge | None = ...,
+        sn_release_request: _secondary_pb2.SnReleaseRequest | None = ...,
+        sn_reconfiguration_complete: _secondary_pb2.SnReconfigurationComplete | None = ...,
+        secondary_reconfiguration: _secondary_pb2.SecondaryReconfiguration | None = ...,
+        handover_required: _core_pb2.HandoverRequired | None = ...,
+        forward_relocation_request: _core_pb2.ForwardRelocationRequest | None = ...,
+        reroute_command: _core_pb2.RerouteCommand | None = ...,
+        forward_relocation_response: _core_pb2.ForwardRelocationResponse | None = ...,
+        handover_command: _core_pb2.HandoverCommand | None = ...,
+        handover_notify: _core_pb2.HandoverNotify | None = ...,
+        path_switch_request: _core_pb2.PathSwitchRequest | None = ...,
+        gateway_endpoints: _core_pb2.GatewayEndpoints | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "handover_cancel", b"handover_cancel", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "ue_context_release", b"ue_context_release"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "path_switch_request", b"path_switch_request", "reroute_command", b"reroute_command", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "ue_context_release", b"ue_context_release"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "handover_cancel", b"handover_cancel", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "transaction_id", b"transaction_id", "ue_context_release", b"ue_context_release"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "path_switch_request", b"path_switch_request", "reroute_command", b"reroute_command", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "transaction_id", b"transaction_id", "ue_context_release", b"ue_context_release"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["handover_request", "handover_request_acknowledge", "rrc_reconfiguration", "handover_cancel", "ue_context_release", "rrc_release"]  # noqa: Y015
+    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["handover_request", "handover_request_acknowledge", "rrc_reconfiguration", "handover_cancel", "ue_context_release", "rrc_release", "sn_addition_request", "sn_modification_request", "sn_request_acknowledge", "sn_release_request", "sn_reconfiguration_complete", "secondary_reconfiguration", "handover_required", "forward_relocation_request", "reroute_command", "forward_relocation_response", "handover_command", "handover_notify", "path_switch_request", "gateway_endpoints"]  # noqa: Y015
     _WhichOneofArgType_command: _TypeAlias = _typing.Literal["command", b"command"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_command) -> _WhichOneofReturnType_command | None: ...
 
@@ -71,15 +131,31 @@ class ControlAcknowledge(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     TRANSACTION_ID_FIELD_NUMBER: _builtins.int
+    SECONDARY_FIELD_NUMBER: _builtins.int
+    SECONDARY_DECLINED_FIELD_NUMBER: _builtins.int
+    GATEWAY_BEARERS_FIELD_NUMBER: _builtins.int
     transaction_id: _builtins.int
+    secondary_declined: _builtins.bool
+    """May answer HandoverRequest: the target takes the UE, but wants no secondary node."""
+    @_builtins.property
+    def secondary(self) -> _types_pb2.SecondaryConfig:
+        """Answers SnAdditionRequest and SnModificationRequest: the leg that is prepared."""
+
+    @_builtins.property
+    def gateway_bearers(self) -> _containers.RepeatedCompositeFieldContainer[_types_pb2.Bearer]:
+        """May answer PathSwitchRequest and HandoverNotify: the bearers' uplink endpoints at the gateway."""
+
     def __init__(
         self,
         *,
         transaction_id: _builtins.int = ...,
+        secondary: _types_pb2.SecondaryConfig | None = ...,
+        secondary_declined: _builtins.bool = ...,
+        gateway_bearers: _abc.Iterable[_types_pb2.Bearer] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["secondary", b"secondary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["transaction_id", b"transaction_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["gateway_bearers", b"gateway_bearers", "secondary", b"secondary", "secondary_declined", b"secondary_declined", "transaction_id", b"transaction_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -120,12 +196,18 @@ class HandoverRequest(_message.Message):
     TARGET_CELL_FIELD_NUMBER: _builtins.int
     TARGET_PLMN_FIELD_NUMBER: _builtins.int
     CONTEXT_FIELD_NUMBER: _builtins.int
+    KEEP_SECONDARY_FIELD_NUMBER: _builtins.int
+    CORE_NODE_FIELD_NUMBER: _builtins.int
     source_node: _builtins.str
     target_cell: _builtins.str
     target_plmn: _builtins.str
+    keep_secondary: _builtins.bool
+    """The source asks for the secondary node to be kept. The target may decline."""
+    core_node: _builtins.str
+    """In a handover through the core, the core node that sends this and will serve the UE."""
     @_builtins.property
     def context(self) -> _types_pb2.UeContext:
-        """The UE's context at the source."""
+        """The UE's context at the source, with its secondary node's configuration."""
 
     def __init__(
         self,
@@ -134,10 +216,12 @@ class HandoverRequest(_message.Message):
         target_cell: _builtins.str = ...,
         target_plmn: _builtins.str = ...,
         context: _types_pb2.UeContext | None = ...,
+        keep_secondary: _builtins.bool = ...,
+        core_node: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["context", b"context"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["context", b"context", "source_node", b"source_node", "target_cell", b"target_cell", "target_plmn", b"target_plmn"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["context", b"context", "core_node", b"core_node", "keep_secondary", b"keep_secondary", "source_node", b"source_node", "target_cell", b"target_cell", "target_plmn", b"target_plmn"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -151,17 +235,21 @@ class HandoverRequestAcknowledge(_message.Message):
 
     TARGET_NODE_FIELD_NUMBER: _builtins.int
     TARGET_CELL_FIELD_NUMBER: _builtins.int
+    SECONDARY_FIELD_NUMBER: _builtins.int
     target_node: _builtins.str
     target_cell: _builtins.str
+    @_builtins.property
+    def secondary(self) -> _types_pb2.SecondaryOutcome: ...
     def __init__(
         self,
         *,
         target_node: _builtins.str = ...,
         target_cell: _builtins.str = ...,
+        secondary: _types_pb2.SecondaryOutcome | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["secondary", b"secondary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["target_cell", b"target_cell", "target_node", b"target_node"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["secondary", b"secondary", "target_cell", b"target_cell", "target_node", b"target_node"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -175,17 +263,21 @@ class RrcReconfiguration(_message.Message):
 
     TARGET_CELL_FIELD_NUMBER: _builtins.int
     TARGET_PLMN_FIELD_NUMBER: _builtins.int
+    SECONDARY_FIELD_NUMBER: _builtins.int
     target_cell: _builtins.str
     target_plmn: _builtins.str
+    @_builtins.property
+    def secondary(self) -> _types_pb2.SecondaryOutcome: ...
     def __init__(
         self,
         *,
         target_cell: _builtins.str = ...,
         target_plmn: _builtins.str = ...,
+        secondary: _types_pb2.SecondaryOutcome | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["secondary", b"secondary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["target_cell", b"target_cell", "target_plmn", b"target_plmn"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["secondary", b"secondary", "target_cell", b"target_cell", "target_plmn", b"target_plmn"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -193,7 +285,7 @@ Global___RrcReconfiguration: _TypeAlias = RrcReconfiguration  # noqa: Y015
 
 @_typing.final
 class HandoverCancel(_message.Message):
-    """To any party of a failed handover: drop what was prepared for it. A node never drops a UE that
+    """To any party of a failed procedure: drop what was prepared for it. A node never drops a UE that
     it serves because of this. It may be repeated, and is acknowledged even if nothing is prepared.
     """
 
@@ -216,8 +308,8 @@ Global___HandoverCancel: _TypeAlias = HandoverCancel  # noqa: Y015
 
 @_typing.final
 class UeContextRelease(_message.Message):
-    """To the former serving node: drop the context, unless the UE is in fact connected there. It may be
-    repeated, and is acknowledged even if there is no context.
+    """To a former master, secondary or core node: drop the context, unless the node does in fact serve
+    the UE in that role. It may be repeated, and is acknowledged even if there is no context.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

@@ -25,27 +25,25 @@ _sym_db = _symbol_database.Default()
 from controller.e2.v1 import types_pb2 as ranctl_dot_e2_dot_v1_dot_types__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eranctl/e2/v1/indications.proto\x12\x0cranctl.e2.v1\x1a\x18ranctl/e2/v1/types.proto\"1\n\x0f\x43\x65llMeasurement\x12\x0c\n\x04\x63\x65ll\x18\x01 \x01(\t\x12\x10\n\x08rsrp_dbm\x18\x02 \x01(\x02\"`\n\x11MeasurementReport\x12\x18\n\x10serving_rsrp_dbm\x18\x01 \x01(\x02\x12\x31\n\nneighbours\x18\x02 \x03(\x0b\x32\x1d.ranctl.e2.v1.CellMeasurement\"4\n\x08UeUpdate\x12(\n\x07\x63ontext\x18\x01 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\"5\n\tUeArrived\x12(\n\x07\x63ontext\x18\x01 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\"7\n\nUeReleased\x12)\n\x05\x63\x61use\x18\x01 \x01(\x0e\x32\x1a.ranctl.e2.v1.ReleaseCause\"Y\n\x0b\x43\x65llMetrics\x12\x0c\n\x04\x63\x65ll\x18\x01 \x01(\t\x12\x0c\n\x04load\x18\x02 \x01(\x02\x12\x15\n\rconnected_ues\x18\x03 \x01(\r\x12\x17\n\x0fthroughput_mbps\x18\x04 \x01(\x02\"=\n\x11\x43\x65llMetricsReport\x12(\n\x05\x63\x65lls\x18\x01 \x03(\x0b\x32\x19.ranctl.e2.v1.CellMetrics*m\n\x0cReleaseCause\x12\x1d\n\x19RELEASE_CAUSE_UNSPECIFIED\x10\x00\x12\x18\n\x14RELEASE_CAUSE_NORMAL\x10\x01\x12$\n RELEASE_CAUSE_RADIO_LINK_FAILURE\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eranctl/e2/v1/indications.proto\x12\x0cranctl.e2.v1\x1a\x18ranctl/e2/v1/types.proto\"`\n\x11MeasurementReport\x12\x18\n\x10serving_rsrp_dbm\x18\x01 \x01(\x02\x12\x31\n\nneighbours\x18\x02 \x03(\x0b\x32\x1d.ranctl.e2.v1.CellMeasurement\"4\n\x08UeUpdate\x12(\n\x07\x63ontext\x18\x01 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\"5\n\tUeArrived\x12(\n\x07\x63ontext\x18\x01 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\"7\n\nUeReleased\x12)\n\x05\x63\x61use\x18\x01 \x01(\x0e\x32\x1a.ranctl.e2.v1.ReleaseCause\"Y\n\x0b\x43\x65llMetrics\x12\x0c\n\x04\x63\x65ll\x18\x01 \x01(\t\x12\x0c\n\x04load\x18\x02 \x01(\x02\x12\x15\n\rconnected_ues\x18\x03 \x01(\r\x12\x17\n\x0fthroughput_mbps\x18\x04 \x01(\x02\"=\n\x11\x43\x65llMetricsReport\x12(\n\x05\x63\x65lls\x18\x01 \x03(\x0b\x32\x19.ranctl.e2.v1.CellMetrics*m\n\x0cReleaseCause\x12\x1d\n\x19RELEASE_CAUSE_UNSPECIFIED\x10\x00\x12\x18\n\x14RELEASE_CAUSE_NORMAL\x10\x01\x12$\n RELEASE_CAUSE_RADIO_LINK_FAILURE\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'controller.e2.v1.indications_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RELEASECAUSE']._serialized_start=543
-  _globals['_RELEASECAUSE']._serialized_end=652
-  _globals['_CELLMEASUREMENT']._serialized_start=74
-  _globals['_CELLMEASUREMENT']._serialized_end=123
-  _globals['_MEASUREMENTREPORT']._serialized_start=125
-  _globals['_MEASUREMENTREPORT']._serialized_end=221
-  _globals['_UEUPDATE']._serialized_start=223
-  _globals['_UEUPDATE']._serialized_end=275
-  _globals['_UEARRIVED']._serialized_start=277
-  _globals['_UEARRIVED']._serialized_end=330
-  _globals['_UERELEASED']._serialized_start=332
-  _globals['_UERELEASED']._serialized_end=387
-  _globals['_CELLMETRICS']._serialized_start=389
-  _globals['_CELLMETRICS']._serialized_end=478
-  _globals['_CELLMETRICSREPORT']._serialized_start=480
-  _globals['_CELLMETRICSREPORT']._serialized_end=541
+  _globals['_RELEASECAUSE']._serialized_start=492
+  _globals['_RELEASECAUSE']._serialized_end=601
+  _globals['_MEASUREMENTREPORT']._serialized_start=74
+  _globals['_MEASUREMENTREPORT']._serialized_end=170
+  _globals['_UEUPDATE']._serialized_start=172
+  _globals['_UEUPDATE']._serialized_end=224
+  _globals['_UEARRIVED']._serialized_start=226
+  _globals['_UEARRIVED']._serialized_end=279
+  _globals['_UERELEASED']._serialized_start=281
+  _globals['_UERELEASED']._serialized_end=336
+  _globals['_CELLMETRICS']._serialized_start=338
+  _globals['_CELLMETRICS']._serialized_end=427
+  _globals['_CELLMETRICSREPORT']._serialized_start=429
+  _globals['_CELLMETRICSREPORT']._serialized_end=490
 # @@protoc_insertion_point(module_scope)

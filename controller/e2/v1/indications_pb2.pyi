@@ -39,31 +39,6 @@ RELEASE_CAUSE_RADIO_LINK_FAILURE: ReleaseCause.ValueType  # 2
 Global___ReleaseCause: _TypeAlias = ReleaseCause  # noqa: Y015
 
 @_typing.final
-class CellMeasurement(_message.Message):
-    """The signal of one cell."""
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    CELL_FIELD_NUMBER: _builtins.int
-    RSRP_DBM_FIELD_NUMBER: _builtins.int
-    cell: _builtins.str
-    rsrp_dbm: _builtins.float
-    """From -200 to below 0. For UMTS and GSM, the RSCP or RSSI on the same scale."""
-    def __init__(
-        self,
-        *,
-        cell: _builtins.str = ...,
-        rsrp_dbm: _builtins.float = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "rsrp_dbm", b"rsrp_dbm"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___CellMeasurement: _TypeAlias = CellMeasurement  # noqa: Y015
-
-@_typing.final
 class MeasurementReport(_message.Message):
     """What a UE measures, after its own filtering."""
 
@@ -74,14 +49,14 @@ class MeasurementReport(_message.Message):
     serving_rsrp_dbm: _builtins.float
     """The serving cell's signal, from -200 to below 0."""
     @_builtins.property
-    def neighbours(self) -> _containers.RepeatedCompositeFieldContainer[Global___CellMeasurement]:
+    def neighbours(self) -> _containers.RepeatedCompositeFieldContainer[_types_pb2.CellMeasurement]:
         """At most 64. Cells that the configuration does not know are passed over."""
 
     def __init__(
         self,
         *,
         serving_rsrp_dbm: _builtins.float = ...,
-        neighbours: _abc.Iterable[Global___CellMeasurement] | None = ...,
+        neighbours: _abc.Iterable[_types_pb2.CellMeasurement] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...

@@ -41,6 +41,34 @@ RAT_UMTS: Rat.ValueType  # 3
 RAT_GSM: Rat.ValueType  # 4
 Global___Rat: _TypeAlias = Rat  # noqa: Y015
 
+class _BearerKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _BearerKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_BearerKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    BEARER_KIND_UNSPECIFIED: _BearerKind.ValueType  # 0
+    """Read as MCG."""
+    BEARER_KIND_MCG: _BearerKind.ValueType  # 1
+    """The master node alone."""
+    BEARER_KIND_SCG: _BearerKind.ValueType  # 2
+    """The secondary node alone, straight from the gateway."""
+    BEARER_KIND_SPLIT: _BearerKind.ValueType  # 3
+    """Both. The gateway sends to the master node, which passes a share on."""
+
+class BearerKind(_BearerKind, metaclass=_BearerKindEnumTypeWrapper):
+    """Which nodes carry a bearer (TS 37.340 4.2.2)."""
+
+BEARER_KIND_UNSPECIFIED: BearerKind.ValueType  # 0
+"""Read as MCG."""
+BEARER_KIND_MCG: BearerKind.ValueType  # 1
+"""The master node alone."""
+BEARER_KIND_SCG: BearerKind.ValueType  # 2
+"""The secondary node alone, straight from the gateway."""
+BEARER_KIND_SPLIT: BearerKind.ValueType  # 3
+"""Both. The gateway sends to the master node, which passes a share on."""
+Global___BearerKind: _TypeAlias = BearerKind  # noqa: Y015
+
 @_typing.final
 class TrackingArea(_message.Message):
     """A tracking area of one PLMN."""
@@ -98,6 +126,154 @@ class RestrictionList(_message.Message):
 Global___RestrictionList: _TypeAlias = RestrictionList  # noqa: Y015
 
 @_typing.final
+class CellMeasurement(_message.Message):
+    """The signal of one cell."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELL_FIELD_NUMBER: _builtins.int
+    RSRP_DBM_FIELD_NUMBER: _builtins.int
+    cell: _builtins.str
+    rsrp_dbm: _builtins.float
+    """From -200 to below 0. For UMTS and GSM, the RSCP or RSSI on the same scale."""
+    def __init__(
+        self,
+        *,
+        cell: _builtins.str = ...,
+        rsrp_dbm: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "rsrp_dbm", b"rsrp_dbm"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CellMeasurement: _TypeAlias = CellMeasurement  # noqa: Y015
+
+@_typing.final
+class TunnelEndpoint(_message.Message):
+    """One end of a GTP-U tunnel."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ADDRESS_FIELD_NUMBER: _builtins.int
+    TEID_FIELD_NUMBER: _builtins.int
+    address: _builtins.str
+    teid: _builtins.int
+    def __init__(
+        self,
+        *,
+        address: _builtins.str = ...,
+        teid: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["address", b"address", "teid", b"teid"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TunnelEndpoint: _TypeAlias = TunnelEndpoint  # noqa: Y015
+
+@_typing.final
+class Bearer(_message.Message):
+    """An E-RAB, or a data radio bearer."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    QCI_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    ENDPOINT_FIELD_NUMBER: _builtins.int
+    id: _builtins.int
+    qci: _builtins.int
+    """The QCI or 5QI."""
+    kind: Global___BearerKind.ValueType
+    @_builtins.property
+    def endpoint(self) -> Global___TunnelEndpoint:
+        """Where its downlink data is sent."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.int = ...,
+        qci: _builtins.int = ...,
+        kind: Global___BearerKind.ValueType = ...,
+        endpoint: Global___TunnelEndpoint | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["endpoint", b"endpoint"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["endpoint", b"endpoint", "id", b"id", "kind", b"kind", "qci", b"qci"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Bearer: _TypeAlias = Bearer  # noqa: Y015
+
+@_typing.final
+class SecondaryConfig(_message.Message):
+    """A UE's leg at a secondary node."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NODE_FIELD_NUMBER: _builtins.int
+    SN_UE_ID_FIELD_NUMBER: _builtins.int
+    CELLS_FIELD_NUMBER: _builtins.int
+    BEARERS_FIELD_NUMBER: _builtins.int
+    node: _builtins.str
+    sn_ue_id: _builtins.int
+    """The secondary node's own id for the UE."""
+    @_builtins.property
+    def cells(self) -> _containers.RepeatedCompositeFieldContainer[Global___CellMeasurement]:
+        """The secondary cell group, with the PSCell first."""
+
+    @_builtins.property
+    def bearers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Bearer]:
+        """The SCG and split bearers, with their endpoints at the secondary node."""
+
+    def __init__(
+        self,
+        *,
+        node: _builtins.str = ...,
+        sn_ue_id: _builtins.int = ...,
+        cells: _abc.Iterable[Global___CellMeasurement] | None = ...,
+        bearers: _abc.Iterable[Global___Bearer] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bearers", b"bearers", "cells", b"cells", "node", b"node", "sn_ue_id", b"sn_ue_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SecondaryConfig: _TypeAlias = SecondaryConfig  # noqa: Y015
+
+@_typing.final
+class SecondaryOutcome(_message.Message):
+    """What a handover does with the secondary node."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONFIG_FIELD_NUMBER: _builtins.int
+    CONTEXT_KEPT_FIELD_NUMBER: _builtins.int
+    context_kept: _builtins.bool
+    """The node is the same as before, and has kept the UE's context."""
+    @_builtins.property
+    def config(self) -> Global___SecondaryConfig:
+        """The leg after the handover. Absent if there is none."""
+
+    def __init__(
+        self,
+        *,
+        config: Global___SecondaryConfig | None = ...,
+        context_kept: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["config", b"config"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["config", b"config", "context_kept", b"context_kept"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SecondaryOutcome: _TypeAlias = SecondaryOutcome  # noqa: Y015
+
+@_typing.final
 class UeContext(_message.Message):
     """A connected UE, as the base station that serves it knows it."""
 
@@ -108,6 +284,12 @@ class UeContext(_message.Message):
     HOME_PLMN_FIELD_NUMBER: _builtins.int
     SUPI_FIELD_NUMBER: _builtins.int
     RESTRICTIONS_FIELD_NUMBER: _builtins.int
+    BEARERS_FIELD_NUMBER: _builtins.int
+    DUAL_CONNECTIVITY_FIELD_NUMBER: _builtins.int
+    SECONDARY_FIELD_NUMBER: _builtins.int
+    CORE_NODE_FIELD_NUMBER: _builtins.int
+    USAGE_TYPE_FIELD_NUMBER: _builtins.int
+    OFF_DEDICATED_CORE_FIELD_NUMBER: _builtins.int
     serving_cell: _builtins.str
     serving_plmn: _builtins.str
     """Defaults to the PLMN in the serving cell's identity."""
@@ -115,9 +297,25 @@ class UeContext(_message.Message):
     """Defaults to the serving PLMN."""
     supi: _builtins.str
     """Like "imsi-001010000000167". May be empty."""
+    dual_connectivity: _builtins.bool
+    """Whether the UE is able to use a secondary node."""
+    core_node: _builtins.str
+    """The MME, SGSN or AMF that serves it. If empty, its handovers involve no core node."""
+    usage_type: _builtins.int
+    """The UE usage type, from 0 to 255."""
+    off_dedicated_core: _builtins.bool
+    """The core node took the UE although it does not serve that type."""
     @_builtins.property
     def restrictions(self) -> Global___RestrictionList:
         """Absent if the core sent no list. An empty list is a list: it allows the serving PLMN alone."""
+
+    @_builtins.property
+    def bearers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Bearer]:
+        """At most 32, each with the endpoint that the gateway sends to."""
+
+    @_builtins.property
+    def secondary(self) -> Global___SecondaryConfig:
+        """Present while it uses one."""
 
     def __init__(
         self,
@@ -127,11 +325,19 @@ class UeContext(_message.Message):
         home_plmn: _builtins.str = ...,
         supi: _builtins.str = ...,
         restrictions: Global___RestrictionList | None = ...,
+        bearers: _abc.Iterable[Global___Bearer] | None = ...,
+        dual_connectivity: _builtins.bool = ...,
+        secondary: Global___SecondaryConfig | None = ...,
+        core_node: _builtins.str = ...,
+        usage_type: _builtins.int | None = ...,
+        off_dedicated_core: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["restrictions", b"restrictions"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_usage_type", b"_usage_type", "restrictions", b"restrictions", "secondary", b"secondary", "usage_type", b"usage_type"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["home_plmn", b"home_plmn", "restrictions", b"restrictions", "serving_cell", b"serving_cell", "serving_plmn", b"serving_plmn", "supi", b"supi"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_usage_type", b"_usage_type", "bearers", b"bearers", "core_node", b"core_node", "dual_connectivity", b"dual_connectivity", "home_plmn", b"home_plmn", "off_dedicated_core", b"off_dedicated_core", "restrictions", b"restrictions", "secondary", b"secondary", "serving_cell", b"serving_cell", "serving_plmn", b"serving_plmn", "supi", b"supi", "usage_type", b"usage_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__usage_type: _TypeAlias = _typing.Literal["usage_type"]  # noqa: Y015
+    _WhichOneofArgType__usage_type: _TypeAlias = _typing.Literal["_usage_type", b"_usage_type"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__usage_type) -> _WhichOneofReturnType__usage_type | None: ...
 
 Global___UeContext: _TypeAlias = UeContext  # noqa: Y015

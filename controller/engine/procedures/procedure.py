@@ -16,6 +16,7 @@ from controller.model.ue import Ue
 from controller.settings import Settings
 
 _MAX_CAUSE = 200
+_CANCEL = pb.HandoverCancel(cause="the procedure failed")
 
 
 class StepFailed(Exception):
@@ -33,53 +34,82 @@ class Procedure:
         self, ue: Ue, live: Live, courier: Courier, tasks: Tasks, settings: Settings
     ) -> None:
         self.ue, self.settings = ue, settings
+        self.started_ms = tasks.clock.now_ms
         self.reasons: list[Reason] = []
         self.messages: list[Exchange] = []
         self.commanded = False
         """Whether the UE may have been told to go, after which no other target can be tried."""
-        self.source_released = False
+        self.released: set[str] = set()
+        """The nodes that have been told to let the UE go."""
         self._live, self._courier, self._tasks = live, courier, tasks
         self._undo: list[tuple[str, Message]] = []
+        self._silent: set[str] = set()
         self._whereabouts: Awaited[Ue | str] = Awaited(tasks)
         self.interrupted: str | None = None
+
+    @property
+    def latest(self) -> Ue | None:
+        """The UE's context as it is now, unless it is out of sight."""
+        return self._live.ues.get(self.ue.id)
 
     def say(self, message: str, xapp: str = CONTROLLER) -> None:
         self.reasons.append(Reason(xapp=xapp, message=message))
 
-    async def step(self, node: str, command: Message) -> pb.ControlAcknowledge:
-        """Sends a command and returns its acknowledgement, or raises `StepFailed`."""
+    async def step(self, sender: str, node: str, command: Message) -> pb.ControlAcknowledge:
+        """Takes a command from `sender` to `node`. Returns the answer, or raises `StepFailed`."""
         name = command.DESCRIPTOR.name
         if self.interrupted and not self.commanded:
             raise StepFailed(self.interrupted)
         if node not in self._live.nodes:
             raise Refused(f"{node} is not connected, so {name} cannot be sent")
-        self._trace(node, "to_node", command)
+        self._trace(node, "to_node", command, sender)
         reply = await self._courier.request(node, self.ue.id, command)
         if isinstance(reply, Unanswered):
+            self._silent.add(node)
             raise StepFailed(f"{name} to {node} failed: {reply.why}")
         if isinstance(reply, pb.ControlFailure):
             reply = pb.ControlFailure(cause=reply.cause[:_MAX_CAUSE] or "no cause given")
-            self._trace(node, "from_node", reply)
+            self._trace(node, "from_node", reply, sender)
             raise Refused(f"{node} refused {name}: {reply.cause}")
-        self._trace(node, "from_node", reply)
+        self._trace(node, "from_node", reply, sender)
         return reply
 
-    async def prepare(self, node: str, command: Message, undo: Message) -> pb.ControlAcknowledge:
+    async def prepare(
+        self, sender: str, node: str, command: Message, undo: Message = _CANCEL
+    ) -> pb.ControlAcknowledge:
         """A step that `undo` takes back if the procedure fails, even if no answer came."""
         self._undo.append((node, undo))
         try:
-            return await self.step(node, command)
+            return await self.step(sender, node, command)
         except Refused:
             self._undo.pop()
             raise
 
-    async def insist(self, node: str, command: Message) -> None:
+    async def attempt(self, sender: str, node: str, command: Message) -> None:
+        """A preparation that the procedure can do without, so it waits for no node twice."""
+        if node not in self._silent:
+            try:
+                await self.prepare(sender, node, command)
+            except StepFailed as failure:
+                self.say(f"{failure}; the procedure goes on")
+
+    async def insist(self, sender: str, node: str, command: Message) -> pb.ControlAcknowledge:
         """A step past the point of no return. If it fails, the courier keeps trying."""
+        self.commanded = True
         try:
-            await self.step(node, command)
+            return await self.step(sender, node, command)
         except StepFailed as failure:
             self.say(f"{failure}; it will be sent again")
             self._courier.owe(node, self.ue.id, command)
+            return pb.ControlAcknowledge()
+
+    async def release_nodes_left(self, now: Ue) -> None:
+        """Frees the UE's context on each node that no longer serves it. Only this is final."""
+        for node in self.ue.nodes_left(now):
+            if node not in self.released:
+                self.released.add(node)
+                sender = self.ue.node if node == self.ue.secondary_node else now.node
+                await self.insist(sender, node, pb.UeContextRelease())
 
     @contextmanager
     def undone_on_failure(self) -> Iterator[None]:
@@ -88,8 +118,8 @@ class Procedure:
         try:
             yield
         except Exception:
-            while len(self._undo) > earlier:
-                node, undo = self._undo.pop()
+            prepared, self._undo[earlier:] = self._undo[earlier:], []
+            for node, undo in dict(reversed(prepared)).items():
                 self._trace(node, "to_node", undo)
                 self._courier.owe(node, self.ue.id, undo)
             raise
@@ -97,7 +127,7 @@ class Procedure:
     async def move_ue(self, node: str, command: Message, cell: str, deadline_ms: int) -> Ue:
         """Has `node` send the UE to `cell`, and returns the UE's context once it is there."""
         try:
-            await self.step(node, command)
+            await self.step(CONTROLLER, node, command)
         except Refused:
             raise
         except StepFailed as failure:
@@ -121,7 +151,13 @@ class Procedure:
         self.interrupted = why
         self._whereabouts.resolve(why)
 
-    def _trace(self, node: str, direction: Literal["to_node", "from_node"], body: Message) -> None:
+    def _trace(
+        self,
+        node: str,
+        direction: Literal["to_node", "from_node"],
+        body: Message,
+        peer: str = CONTROLLER,
+    ) -> None:
         fields = MessageToDict(body, preserving_proto_field_name=True)
         fields.pop("transaction_id", None)
         self.messages.append(
@@ -129,6 +165,7 @@ class Procedure:
                 time=time_of(self._tasks.clock.now_ms),
                 node=node,
                 direction=direction,
+                peer=peer,
                 message=body.DESCRIPTOR.name,
                 fields=fields,
             )

@@ -8,6 +8,10 @@ from controller.sdk import Candidate
 async def redirect(run: Procedure, to: Candidate) -> None:
     command = pb.RrcRelease(target_cell=to.cell.id, target_plmn=to.plmn)
     try:
-        await run.move_ue(run.ue.node, command, to.cell.id, run.settings.redirection_deadline_ms)
+        arrived = await run.move_ue(
+            run.ue.node, command, to.cell.id, run.settings.redirection_deadline_ms
+        )
     finally:
-        run.source_released = run.commanded
+        if run.commanded:
+            run.released.add(run.ue.node)
+    await run.release_nodes_left(arrived)
