@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
+from controller.e2.codec import write_bearer
 from controller.engine.courier import Courier
 from controller.engine.host import Host
 from controller.engine.live import Live, Node
@@ -55,6 +56,11 @@ class Ues:
             if isinstance(report, pb.UeArrived) or ue.serving_cell != run.ue.serving_cell:
                 run.on_ue_seen(ue, report)
         elif before:
+            # It may be the late end of a procedure that gave up waiting.
+            if ue.core_node and (moved := before.bearers_moved(ue)):
+                bearers = map(write_bearer, moved)
+                switch = pb.PathSwitchRequest(serving_cell=ue.serving_cell, bearers=bearers)
+                self._courier.owe(ue.core_node, ue.id, switch)
             self._release_nodes_left(before)
 
     def on_released(self, ue: Ue, why: str) -> None:

@@ -60,6 +60,11 @@ class Ue:
         after = (later.node, later.secondary_node, later.core_node) if later else (None,) * 3
         return [old for old, new in zip(before, after, strict=True) if old and old != new]
 
+    def bearers_moved(self, later: "Ue") -> list[Bearer]:
+        """The bearers of a later context whose endpoints are new."""
+        before = {bearer.id: bearer.endpoint for bearer in self.bearers}
+        return [bearer for bearer in later.bearers if bearer.endpoint != before.get(bearer.id)]
+
     def barred_from(self, cell: Cell, plmn: Plmn) -> str | None:
         """Why the core forbids this UE to use `plmn` in `cell`, if it does."""
         if self.restrictions is None:

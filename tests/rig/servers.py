@@ -35,7 +35,8 @@ async def server(*command, ready, **options):
     try:
         log = ""
         while ready not in log:
-            assert (line := await process.stdout.readline()), log
+            line = await process.stdout.readline()
+            assert line, log
             log += line.decode()
         yield process
     finally:

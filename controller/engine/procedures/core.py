@@ -51,8 +51,7 @@ async def relocate(run: Procedure, old_core: str, change: CoreChange) -> str:
 
 async def switch_path(run: Procedure, now: Ue, notify: bool = False) -> None:
     """Tells the core where the UE is, and which of its bearers have new endpoints."""
-    before = {bearer.id: bearer.endpoint for bearer in run.ue.bearers}
-    changed = [bearer for bearer in now.bearers if bearer.endpoint != before.get(bearer.id)]
+    changed = run.ue.bearers_moved(now)
     if now.core_node is None or not (changed or notify or now.node != run.ue.node):
         return
     kind = pb.HandoverNotify if notify else pb.PathSwitchRequest
