@@ -3,6 +3,7 @@
 #   001-01  covers the harbour town in the west, with NR small cells and two MME pools
 #   001-02  covers the hills in the east, and shares the mast in the middle
 #   001-03  has an old UMTS network along the shore in the south, and one LTE cell
+#   999-42  is a factory's private network
 base_stations:
   - id: harbour-1
     capabilities: [master, retention]
@@ -54,6 +55,9 @@ base_stations:
   - id: shore-1
     cells:
       - {id: 001-03-0000901, rat: lte, tac: 21, location: {lat: 49.9880, lon: -19.9853}, neighbours: [001-02-0000701, 001-03-0003-0010002]}
+  - id: factory
+    cells:
+      - {id: 999-42-000000101, rat: nr, tac: 31, tx_power_dbm: 30, location: {lat: 50.0060, lon: -20.0110}}
 
 plmn_tables:
   - name: national-roaming
@@ -86,3 +90,40 @@ core_pools:
       - {id: waterfront-mme-1, code: 1, address: 192.0.2.21, usage_types: [phones], default: true}
       - {id: waterfront-mme-2, code: 2, address: 192.0.2.22, usage_types: [machines]}
       - {id: waterfront-mme-3, code: 3, address: 192.0.2.23, usage_types: [public-safety]}
+
+ladns:
+  - {dnn: stadium, cells: [001-01-0000201, 001-01-0000301], timer_ms: 60000, mode: buffer}
+
+ladn_subscriptions:
+  - {dnn: stadium, supi: imsi-001019000000001}
+  - {dnn: stadium, supi: imsi-001019000000002}
+  - {dnn: stadium, supi: imsi-001019000000003}
+  - {dnn: stadium, supi: imsi-001019000000004}
+  - {dnn: stadium, supi: imsi-001019000000005}
+  - {dnn: stadium, supi: imsi-001019000000006}
+  - {dnn: stadium, supi: imsi-001019000000007}
+  - {dnn: stadium, supi: imsi-001019000000008}
+  - {dnn: stadium, supi: imsi-001019000000009}
+  - {dnn: stadium, supi: imsi-001019000000010}
+  - {dnn: stadium, supi: imsi-001019000000011}
+  - {dnn: stadium, supi: imsi-001019000000012, required_session: {within_ms: 10000}}
+
+snpns:
+  - {id: 999-42-00007ED9D5A, cells: [999-42-000000101]}
+
+snpn_subscriptions:
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000001}
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000002}
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000003}
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000004}
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000005}
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000006}
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000007}
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000008}
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000009}
+  - {snpn: 999-42-00007ED9D5A, supi: imsi-999420000000010, status: revoked}
+
+xapps:
+  # T3247 really runs for 15 to 60 minutes. It is cut here so that the demo sees devices return.
+  - name: snpn_access
+    settings: {t3247_min_ms: 30000, t3247_max_ms: 60000, t3247_after_74_min_ms: 15000, t3247_after_74_max_ms: 30000}

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ransim.ran import Ran
 
 UES_PER_CELL = 40
+_FOR_THE_UE = (pb.Paging.DESCRIPTOR.file, pb.SessionAccept.DESCRIPTOR.file)
 
 
 class BaseStation:
@@ -103,6 +104,9 @@ class BaseStation:
                 if not self._cell_of(self._ran.ues[ue_id]):
                     self.forget(ue_id)
                 self.as_secondary.settle(ue_id)
+            case _ if command.DESCRIPTOR.file in _FOR_THE_UE:
+                if terminal := self._ran.ues[ue_id].terminal:
+                    terminal.handle(command)
             case _:
                 return self.as_secondary.handle(ue_id, command)
         return None

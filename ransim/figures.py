@@ -23,4 +23,9 @@ class Figures:
     """The mean per handover of a dual-connected UE, if there was one."""
     on_dedicated_core_pct: float | None = None
     """Of the time in calls of UEs that have a usage type and a core node, if there was any."""
+    ladn_session_setups: int = 0
+    ladn_packets_delivered: int = 0
+    ladn_packets_lost: int = 0
+    snpn_forged_rejects: int = 0
+    snpn_locked_out_ues: int = 0
     protocol_errors: int = 0

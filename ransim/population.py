@@ -1,9 +1,13 @@
 """What kinds of UE the simulator puts on a network."""
 
 from collections.abc import Sequence
+from random import Random
 
 from controller.model.network import Network
 from controller.model.topology import Capability, Cell
+from ransim.campus import CampusDevice
+from ransim.ladn_client import LadnClient
+from ransim.ran import Ran
 from ransim.ue import SimUe
 
 
@@ -22,3 +26,32 @@ def populate(network: Network, starts: Sequence[Cell]) -> list[SimUe]:
         )
         for number, cell in enumerate(starts)
     ]
+
+
+def subscribe_to_ladns(ran: Ran, ues: Sequence[SimUe]) -> None:
+    """Gives each subscribed SUPI to a UE whose home is in the LADN's area, while there are any."""
+    network, free = ran.network, list(ues)
+    homes = {
+        dnn: {plmn for cell in network.cells.values() if ladn.covers(cell) for plmn in cell.plmns}
+        for dnn, ladn in network.ladns.items()
+    }
+    for _, subscription in sorted(network.ladn_subscriptions.items())[: len(ues)]:
+        if ue := next((ue for ue in free if ue.home_plmn in homes[subscription.dnn]), None):
+            free.remove(ue)
+            ue.supi, ue.terminal = (
+                subscription.supi,
+                LadnClient(ran, ue, network.ladns[subscription.dnn]),
+            )
+
+
+def campus_devices(ran: Ran, first_number: int, most: int, seed: int) -> list[CampusDevice]:
+    """A device for each subscription in an SNPN that has cells."""
+    network, devices = ran.network, list[CampusDevice]()
+    for _, subscription in sorted(network.snpn_subscriptions.items()):
+        snpn, number = subscription.snpn, first_number + len(devices)
+        if (cells := network.snpns[snpn].cells) and len(devices) < most:
+            ue = SimUe(number, snpn.plmn, snpn.plmn, supi=subscription.supi)
+            cell, random = network.cells[cells[number % len(cells)]], Random(f"{seed}/{ue.supi}")
+            devices.append(CampusDevice(ran, ue, snpn, cell, random))
+            ran.ues[ue.id], ue.terminal = ue, devices[-1]
+    return devices

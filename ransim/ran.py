@@ -10,6 +10,7 @@ from controller.model.identities import Name, Plmn
 from controller.model.network import Network
 from controller.model.topology import Cell
 from controller.model.ue import Ue
+from ransim import user_plane
 from ransim.base_station import BaseStation
 from ransim.core_lists import core_lists
 from ransim.core_node import CoreNode
@@ -17,7 +18,7 @@ from ransim.figures import Figures
 from ransim.interruptions import Interruptions
 from ransim.timeline import Timeline
 from ransim.ue import SimUe
-from ransim.wire import Wire
+from ransim.wire import Node, Wire
 
 LINK_FAILS_DBM = -122
 HANDOVER_MS = 40
@@ -42,7 +43,10 @@ class Ran:
             for _, pool in sorted(network.core_pools.items())
             for node in pool.nodes
         }
-        self.nodes: dict[str, BaseStation | CoreNode] = {**self.stations, **self.cores}
+        self.nodes: dict[str, Node] = {**self.stations, **self.cores}
+        self.user_plane = user_plane.UserPlane(self)
+        if network.ladns:
+            self.nodes[user_plane.NAME] = self.user_plane
         self.ues: dict[str, SimUe] = {}
         self.interruptions = Interruptions(self)
         self.wire = Wire(

@@ -12,7 +12,7 @@ from controller.model.network import Network
 from controller.model.topology import Cell
 from ransim.figures import Figures
 from ransim.geography import Floats, Map, Traffic
-from ransim.population import populate
+from ransim.population import campus_devices, populate, subscribe_to_ladns
 from ransim.radio import Radio
 from ransim.ran import LINK_FAILS_DBM, Ran
 from ransim.ue import SimUe
@@ -69,12 +69,16 @@ class _Simulation:
         fading, homes, trips = np.random.default_rng(scenario.seed).spawn(3)
         self._map = Map(self._cells)
         self._radio = Radio(self._cells, self._map.sites, fading)
-        starts = homes.integers(len(self._cells), size=scenario.ues).tolist()
+        public = [n for n, cell in enumerate(self._cells) if not network.snpn_of(cell.id)]
+        starts = homes.choice(public or len(self._cells), size=scenario.ues).tolist()
         self._ues = populate(network, [self._cells[start] for start in starts])
         self._traffic = Traffic(self._map.sites, starts, trips)
         self._nearest = self._radio.nearest(self._traffic.positions)
         self._in_call_ms = self._on_core_ms = self._on_dedicated_core_ms = 0
         self.ran = Ran(network, self._signal)
+        subscribe_to_ladns(self.ran, self._ues)
+        self._campus = campus_devices(self.ran, len(self._ues), scenario.ues, scenario.seed)
+        self._terminals = [*(ue.terminal for ue in self._ues if ue.terminal), *self._campus]
 
     def tick_ms(self) -> int:
         return min(
@@ -99,6 +103,9 @@ class _Simulation:
             self._count_time(ue, tick_ms)
             if not ue.moving and self._link_holds(ue, ue.cell, rsrp_dbm) and reporting:
                 self._report(ue, ue.cell, rsrp_dbm, heard)
+        if due(_LONGEST_TICK_MS):
+            for terminal in self._terminals:
+                terminal.tick()
         if due(self._period_ms(pb.REPORT_KIND_CELL_METRICS)):
             for station in self.ran.stations.values():
                 station.report_load()
@@ -109,6 +116,7 @@ class _Simulation:
         figures.duration_s = elapsed_ms / 1000
         figures.in_call_pct = round(100 * self._in_call_ms / max(elapsed_ms * len(self._ues), 1), 1)
         figures.secondary_interruption_ms = self.ran.interruptions.mean_ms
+        figures.snpn_locked_out_ues = sum(device.locked_out for device in self._campus)
         if self._on_core_ms:
             share = self._on_dedicated_core_ms / self._on_core_ms
             figures.on_dedicated_core_pct = round(100 * share, 1)

@@ -1,6 +1,9 @@
 """A simulated UE. It is in a call whenever it has a cell."""
 
 from dataclasses import dataclass, field
+from typing import Protocol
+
+from google.protobuf.message import Message
 
 from controller.model.bearers import Bearer, BearerKind, Endpoint, Secondary
 from controller.model.identities import Name, Plmn, UeId
@@ -8,6 +11,14 @@ from controller.model.topology import Cell
 
 QCIS = {5: 9, 6: 8, 7: 1}
 """Each UE's bearers, by their ids: best effort, video and voice."""
+
+
+class Terminal(Protocol):
+    """The part of a UE that registers and has sessions."""
+
+    def tick(self) -> None: ...
+
+    def handle(self, command: Message) -> None: ...
 
 
 @dataclass(slots=True, eq=False)
@@ -28,15 +39,14 @@ class SimUe:
     arrived_ms: int = 0
     weak_since_ms: int | None = None
     redial_ms: int = 0
+    supi: str = ""
+    terminal: Terminal | None = None
     id: UeId = field(init=False)
 
     def __post_init__(self) -> None:
         self.id = UeId(f"{self.number + 1:016x}")
-
-    @property
-    def supi(self) -> str:
         network = self.home_plmn.mcc + self.home_plmn.mnc
-        return f"imsi-{network}{self.number + 1:0{15 - len(network)}}"
+        self.supi = self.supi or f"imsi-{network}{self.number + 1:0{15 - len(network)}}"
 
     @property
     def secondary_node(self) -> Name | None:

@@ -90,3 +90,27 @@ def city(**xapp_settings):
             ).items()
         ],
     }
+
+
+SUPI, STRANGER = "imsi-001019000000001", "imsi-001019000000002"
+CAMPUS, YARD, LAB = "999-42-000000101", "999-42-000000102", "999-42-000000201"
+FACTORY, HOMEMADE = "999-42-00007ED9D5A", "999-42-10000000001"
+
+
+def venue(ladn=None, subscription=None, **xapp_settings):
+    """The town, with a LADN in the west and two SNPNs. `SUPI` subscribes to all three."""
+    network = town(rule(A, "999-42"), rule("999-42", A))
+    network["base_stations"] += [
+        station("factory", {"id": CAMPUS, "tac": 31}, {"id": YARD, "tac": 32}),
+        station("lab", LAB),
+    ]
+    network["xapps"] += [{"name": name, "settings": each} for name, each in xapp_settings.items()]
+    return network | {
+        "ladns": [{"dnn": "stadium", "cells": [WEST, WEST_2], **(ladn or {})}],
+        "ladn_subscriptions": [{"dnn": "stadium", "supi": SUPI, **(subscription or {})}],
+        "snpns": [{"id": FACTORY, "cells": [CAMPUS, YARD]}, {"id": HOMEMADE, "cells": [LAB]}],
+        "snpn_subscriptions": [
+            {"snpn": snpn, "supi": SUPI, "accesses": ["3gpp", "non_3gpp"]}
+            for snpn in (FACTORY, HOMEMADE)
+        ],
+    }

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from controller.cli import check, configure, demo, serve, sim, trace
+from controller.cli import check, configure, demo, serve, sim, trace, why
 
 app = typer.Typer(
     help="A RAN controller that starts with one command and explains every decision.",
@@ -22,6 +22,7 @@ app.command("import")(configure.import_file)
 app.command("export")(configure.export)
 app.command("check")(check.check)
 app.command("trace")(trace.trace)
+app.command("why")(why.why)
 
 
 def _show_version(wanted: bool) -> None:

@@ -37,6 +37,12 @@ _EXAMPLES: list[tuple[str, dict[str, str], Callable[[Any], bool]]] = [
     ("A handover to a partner", _HANDOVERS, _changes_plmn),
     ("A handover that keeps its secondary node", _HANDOVERS, _says("dc_retention", "keep")),
     ("A handover that stays on a dedicated core", _HANDOVERS, _says("dedicated_core", ", by ")),
+    (
+        "A LADN session that outlasts leaving",
+        {"kind": "session"},
+        _says("ladn_buffering", "is suspended"),
+    ),
+    ("A forged reject", {"kind": "access"}, _says("snpn_access", "unprotected")),
     ("A redirection", {"kind": "redirection", "outcome": "completed"}, bool),
     ("A refusal", {"kind": "handover", "outcome": "refused"}, bool),
 ]

@@ -32,6 +32,10 @@ _LABELS = {
     "in_call_pct": "Time in a call (%)",
     "secondary_interruption_ms": "Secondary leg's pause per handover (ms)",
     "on_dedicated_core_pct": "Time on a dedicated core (%)",
+    "ladn_session_setups": "LADN sessions set up",
+    "ladn_packets_lost": "LADN packets lost",
+    "snpn_forged_rejects": "Forged rejects in SNPNs",
+    "snpn_locked_out_ues": "  devices locked out by one",
 }
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from controller.e2 import v1 as pb
 from controller.model.bearers import Bearer, BearerKind, Endpoint, Secondary, SecondaryCell
 from controller.model.errors import Invalid, parse, quoted
-from controller.model.identities import CellId, Name, Plmn, Rat, UeId
+from controller.model.identities import CellId, Name, Plmn, Rat, Supi, UeId
 from controller.model.topology import NestedCell
 from controller.model.ue import Restrictions, TrackingArea, Ue
 
@@ -32,11 +32,18 @@ def read_level(rsrp_dbm: float) -> float:
     return rsrp_dbm
 
 
+def read_supi(text: str) -> str:
+    """A SUPI of a kind that no subscription can have is passed on as it is."""
+    if Supi.pattern.fullmatch(text):
+        return str(Supi(text))
+    if not _SUPI.fullmatch(text):
+        raise ValueError("supi must be at most 256 printable ASCII characters, with no space")
+    return text
+
+
 def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
     cell = CellId(context.serving_cell)
     serving_plmn = Plmn(context.serving_plmn or cell.plmn)
-    if context.supi and not _SUPI.fullmatch(context.supi):
-        raise ValueError("supi must be at most 256 printable ASCII characters, with no space")
     if context.usage_type > 255:
         raise ValueError(f"usage_type must be from 0 to 255, not {context.usage_type}")
     return Ue(
@@ -45,7 +52,7 @@ def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
         serving_cell=cell,
         serving_plmn=serving_plmn,
         home_plmn=Plmn(context.home_plmn or serving_plmn),
-        supi=context.supi or None,
+        supi=read_supi(context.supi) if context.supi else None,
         restrictions=(
             _read_restrictions(context.restrictions) if context.HasField("restrictions") else None
         ),

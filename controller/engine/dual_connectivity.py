@@ -42,6 +42,7 @@ class DualConnectivity:
                 kind=DecisionKind.SECONDARY_NODE,
                 outcome=outcome,
                 ue=ue.id,
+                home_plmn=ue.home_plmn,
                 serving_cell=ue.serving_cell,
                 serving_plmn=ue.serving_plmn,
                 target_cell=plan.cells[0].cell.id if plan.cells else None,

@@ -9,9 +9,12 @@ from typing import Self
 from controller.engine.clock import Clock, RealClock, SimulatedClock
 from controller.engine.configuration import Configuration
 from controller.engine.courier import Courier
+from controller.engine.devices.registry import Devices
+from controller.engine.devices.signalling import Signalling
 from controller.engine.dual_connectivity import DualConnectivity
+from controller.engine.durable import Durable
 from controller.engine.host import Host
-from controller.engine.installed import Loader
+from controller.engine.installed import Loader, Surroundings
 from controller.engine.journal import Journal
 from controller.engine.live import Live, Node
 from controller.engine.metrics import Metrics
@@ -25,9 +28,9 @@ from controller.model.edits import Edit
 from controller.model.network import Network
 from controller.sdk import CellMetrics
 from controller.settings import ClockKind, Settings
+from controller.store import state
 from controller.store.configuration import load_network
 from controller.store.database import Database, Unavailable
-from controller.store.journal import last_id
 
 log = logging.getLogger(__name__)
 
@@ -40,15 +43,18 @@ class Engine:
         database: Database,
         clock: Clock,
         network: Network,
-        last_journal_id: int,
     ) -> None:
         self.settings, self.database, self.clock = settings, database, clock
         self.metrics = metrics = Metrics()
         self.tasks = tasks = Tasks(clock)
         self.live = live = Live()
         self.configuration = configuration = Configuration(database, clock, network)
-        self.journal = Journal(database, metrics, last_journal_id, settings.journal_max_entries)
-        self.host = host = Host(xapps, configuration, clock, settings, metrics)
+        self.durable = durable = Durable(clock)
+        self.journal = journal = Journal(
+            database, durable, clock, metrics, settings.journal_max_entries
+        )
+        surroundings = Surroundings(configuration, clock, durable, journal)
+        self.host = host = Host(xapps, surroundings, settings, metrics)
         self.courier = Courier(live, tasks, settings.step_deadline_ms)
         self.subscriptions = Subscriptions(host, live, CellMetrics(settings.cell_metrics_period_ms))
         self.ues = Ues(live, self.courier, host, tasks, settings)
@@ -58,7 +64,10 @@ class Engine:
         self.mobility = Mobility(
             self.pipeline, planner, self.ues, configuration, self.journal, tasks, metrics
         )
+        self.devices = Devices(configuration, host, live, self.courier, durable, journal, tasks)
+        self.signalling = Signalling(host)
 
+        durable.on_due = self.devices.on_timer
         configuration.checks.append(host.check)
         configuration.listeners.append(self._on_edit)
         metrics.nodes.set_function(lambda: len(live.nodes))
@@ -72,7 +81,10 @@ class Engine:
             simulated = settings.clock is ClockKind.SIMULATED
             clock = await SimulatedClock.resume(database) if simulated else RealClock()
             network = await load_network(database)
-            engine = cls(settings, xapps, database, clock, network, await last_id(database))
+            engine = cls(settings, xapps, database, clock, network)
+            async with database.read() as connection:
+                engine.durable.adopt(await state.load(connection))
+            engine.devices.review_all()  # The last run may have ended before it got to them.
             writer = asyncio.create_task(engine.journal.keep_writing())
             try:
                 yield engine
@@ -93,8 +105,11 @@ class Engine:
         if any(change.kind == "xapps" for change in edit.changes):
             self.host.configure()
             self.subscriptions.refresh()
+            self.durable.fire_overdue()
+        self.devices.on_edit(edit)
 
     async def _stop(self) -> None:
+        self.durable.stop()
         await self.tasks.cancel()
         if isinstance(self.clock, SimulatedClock):
             await self.clock.save()

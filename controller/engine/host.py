@@ -4,14 +4,12 @@ import asyncio
 import inspect
 import logging
 import time
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import pluggy
 
-from controller.engine.clock import Clock
-from controller.engine.configuration import Configuration
-from controller.engine.installed import Installed, Loader, XAppState, describe
+from controller.engine.installed import Installed, Loader, Surroundings, XAppState, describe
 from controller.engine.metrics import Metrics
 from controller.model.edits import Edit
 from controller.model.errors import Invalid, Mistake, quoted
@@ -70,13 +68,12 @@ class Host:
     def __init__(
         self,
         loaders: Mapping[str, Loader],
-        configuration: Configuration,
-        clock: Clock,
+        surroundings: Surroundings,
         settings: Settings,
         metrics: Metrics,
     ) -> None:
         self.xapps = {
-            name: Installed(name, load, configuration, clock, settings.seed)
+            name: Installed(name, load, surroundings, settings.seed)
             for name, load in sorted(loaders.items())
         }
         self._settings, self._metrics = settings, metrics
@@ -91,7 +88,24 @@ class Host:
 
     def ask(self, hook: str, shape: Shape[T], **arguments: object) -> Iterator[Answer[T]]:
         """The answers and failures, in order. An xApp is not called until its turn is reached."""
-        for xapp, implementation in self._calls.get(hook, ()):
+        return self._ask(self._calls.get(hook, ()), hook, shape, arguments)
+
+    def ask_one(
+        self, xapp: str, hook: str, shape: Shape[T], **arguments: object
+    ) -> Iterator[Answer[T]]:
+        calls = [call for call in self._calls.get(hook, ()) if call.xapp.name == xapp]
+        return self._ask(calls, hook, shape, arguments)
+
+    def implementers(self, hook: str) -> list[str]:
+        return [call.xapp.name for call in self._calls.get(hook, ())]
+
+    def runs(self, xapp: str) -> bool:
+        return xapp in self.xapps and self.xapps[xapp].state is XAppState.RUNNING
+
+    def _ask(
+        self, calls: Sequence[_Call], hook: str, shape: Shape[T], arguments: Mapping[str, object]
+    ) -> Iterator[Answer[T]]:
+        for xapp, implementation in calls:
             if xapp.quarantined or implementation is None:
                 yield Answer(xapp.name, None, f"quarantined: {xapp.problem}")
                 continue
@@ -173,8 +187,7 @@ class Host:
             return
         if xapp.quarantined or not config.enabled:
             self._stop(xapp)
-        xapp.quarantined, xapp.problem = False, None
-        xapp.failures_in_a_row.clear()
+        xapp.leave_quarantine()
         if not config.enabled:
             return
         try:

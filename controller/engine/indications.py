@@ -6,6 +6,7 @@ from controller.e2 import v1 as pb
 from controller.e2.codec import read_level, read_ue
 from controller.engine.engine import Engine
 from controller.engine.live import Node
+from controller.engine.procedures.trace import Traced
 from controller.model.errors import quoted
 from controller.model.identities import CellId, UeId
 from controller.model.topology import Cell
@@ -50,13 +51,22 @@ class Indications:
                 engine.reset_node(node, "it was reset")
                 node.send(pb.ResetResponse())
             case _:
-                raise ValueError("the message has no body that this controller knows")
+                self._on_signalling(node, ue_id, body)
 
     def on_context(self, node: Node, ue: Ue, report: Message) -> None:
         # A cell that is not configured yet may be later, so the context is kept.
         if ue.serving_cell in self._engine.configuration.network.cells:
             self._own_cell(node.name, ue.serving_cell)
         self._engine.ues.on_context(ue, report)
+        self._engine.devices.on_context(ue)
+
+    def _on_signalling(self, node: Node, ue_id: str, body: Message | None) -> None:
+        engine = self._engine
+        play = engine.signalling.read(engine.configuration.network, node.name, body)
+        if engine.devices.is_swamped(ue := UeId(ue_id)):
+            raise Rejected(pb.ERROR_CODE_OVERLOADED, "too many messages about this UE are waiting")
+        assert body is not None
+        engine.devices.queue(ue, play, Traced(engine.clock.now_ms, node.name, "from_node", body))
 
     def _served_ue(self, node: Node, ue_id: str) -> Ue:
         ues = self._engine.live.ues

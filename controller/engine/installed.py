@@ -2,15 +2,18 @@
 
 import inspect
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib.metadata import entry_points
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
 from controller.engine.clock import Clock
 from controller.engine.configuration import Configuration
+from controller.engine.durable import Durable
+from controller.engine.journal import Journal
+from controller.model.decisions import CONTROLLER
 from controller.model.errors import Invalid, Path, mistakes_in
 from controller.model.identities import Choice, Name
 from controller.model.network import Network
@@ -40,13 +43,20 @@ class XAppState(Choice):
     """Its code cannot be loaded, so it has no hooks."""
 
 
+class Surroundings(NamedTuple):
+    configuration: Configuration
+    clock: Clock
+    durable: Durable
+    journal: Journal
+
+
 class Installed:
     """It is also the `Context` that the xApp is given."""
 
     settings: BaseModel
 
     def __init__(
-        self, name: str, load: Loader, configuration: Configuration, clock: Clock, seed: int | None
+        self, name: str, load: Loader, surroundings: Surroundings, seed: int | None
     ) -> None:
         self.name = name
         self.random = Random(None if seed is None else f"{seed}/{name}")
@@ -57,7 +67,7 @@ class Installed:
         self.failures = 0
         self.overruns = 0
         self.failures_in_a_row: dict[str, int] = {}
-        self._configuration, self._clock = configuration, clock
+        self._configuration, self._clock, self._durable, self._journal = surroundings
         self.code = self._load(load)
 
     @property
@@ -67,6 +77,9 @@ class Installed:
     @property
     def now_ms(self) -> int:
         return self._clock.now_ms
+
+    def saved(self, ue: str = "") -> Mapping[str, Any]:
+        return self._durable.values(ue, self.name)
 
     @property
     def wanted_config(self) -> XAppConfig:
@@ -94,6 +107,16 @@ class Installed:
     def quarantine(self, problem: str) -> None:
         self.quarantined, self.problem = True, problem
         log.error("xApp %s is quarantined: %s", self.name, problem)
+        self._journal.raise_alarm(self._alarm, f"xApp {self.name} is quarantined: {problem}")
+
+    def leave_quarantine(self) -> None:
+        self.quarantined, self.problem = False, None
+        self.failures_in_a_row.clear()
+        self._journal.clear_alarm(self._alarm)
+
+    @property
+    def _alarm(self) -> str:
+        return f"{CONTROLLER}:xapp_quarantined:{self.name}"
 
     def _load(self, load: Loader) -> type[XApp[Any]] | None:
         try:

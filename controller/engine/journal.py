@@ -1,51 +1,113 @@
-"""The decision journal: a bounded queue in front of SQL, so that no decision waits for a write."""
+"""Writing behind: a bounded queue in front of SQL, so that no decision waits for a write.
+
+Decisions, events, alarms and durable state go into one transaction. So after a crash, a timer has
+either taken effect with all its events, or is still to fire.
+"""
 
 import asyncio
 import logging
 from collections import deque
 from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from controller.engine.clock import Clock
+from controller.engine.durable import Durable
 from controller.engine.metrics import Metrics
-from controller.model.decisions import Decision
+from controller.model.decisions import Decision, time_of
+from controller.model.events import Event
+from controller.store import alarms, state
 from controller.store import journal as stored
 from controller.store.database import Database, Unavailable
 
 log = logging.getLogger(__name__)
 
 _MAX_QUEUED = 50_000
-_BATCH = 200
+_BATCH = 50
 _GATHER_S = 0.1
-_RETRY_S = 1.0
+_RETRY_S = _PATIENCE_S = 1.0
+
+
+@dataclass(slots=True)
+class Entry:
+    """A decision or an event. It is built only when it is written, off the path of decisions."""
+
+    model: type[Decision | Event]
+    fields: dict[str, Any]
+    id: int | None = None
+
+    def built(self, number: int | None) -> Decision | Event:
+        traced = self.fields.get("messages")
+        messages = {"messages": [each.exchange() for each in traced]} if traced else {}
+        return self.model(id=number, **self.fields | messages)
+
+
+@dataclass(slots=True)
+class _AlarmChange:
+    id: str
+    message: str | None
+    ue: str | None
+    time_ms: int
 
 
 class Journal:
-    def __init__(self, database: Database, metrics: Metrics, last_id: int, keep: int) -> None:
-        self._database, self._metrics, self._last_id, self._keep = database, metrics, last_id, keep
-        self._queue: deque[Decision] = deque()
+    def __init__(
+        self, database: Database, durable: Durable, clock: Clock, metrics: Metrics, keep: int
+    ) -> None:
+        self.failure: str | None = None
+        """Why the latest write failed, if it did."""
+        self.grown = asyncio.Event()
+        """Set, and replaced, whenever entries have been stored."""
+        self._database, self._durable, self._clock = database, durable, clock
+        self._metrics, self._keep = metrics, keep
+        self._queue: deque[Entry | _AlarmChange] = deque()
         self._filled = asyncio.Event()
         self._writing = asyncio.Lock()
 
-    def record(self, **fields: Any) -> Decision:
-        self._last_id += 1
-        decision = Decision(id=self._last_id, **fields)
-        self._metrics.decisions.labels(decision.kind, decision.outcome).inc()
-        if len(self._queue) < _MAX_QUEUED:
-            self._queue.append(decision)
-            self._filled.set()
-        else:
-            self._metrics.journal_dropped.inc()
-        return decision
+    def record(self, **fields: Any) -> Entry:
+        self._metrics.decisions.labels(fields["kind"], fields["outcome"]).inc()
+        self._enqueue(entry := Entry(Decision, fields))
+        return entry
+
+    def publish(self, **fields: Any) -> None:
+        self._enqueue(Entry(Event, fields | {"time": time_of(self._clock.now_ms)}))
+
+    def raise_alarm(self, alarm_id: str, message: str, ue: str | None = None) -> None:
+        printable = "".join(filter(str.isprintable, message[:1000]))
+        self._enqueue(_AlarmChange(alarm_id, printable, ue, self._clock.now_ms))
+
+    def clear_alarm(self, alarm_id: str) -> None:
+        self._enqueue(_AlarmChange(alarm_id, None, None, self._clock.now_ms))
+
+    def write_soon(self) -> None:
+        self._filled.set()
+
+    def announce_growth(self) -> None:
+        self.grown.set()
+        self.grown = asyncio.Event()
+
+    async def commit(self) -> bool:
+        """Whether all that was recorded before the call is durable. It does not wait for long."""
+        self.write_soon()
+        if self.failure is None:
+            with suppress(Unavailable, TimeoutError):
+                await asyncio.wait_for(self.flush(), _PATIENCE_S)
+                return True
+        return False
 
     async def find(self, search: stored.Search) -> list[Decision]:
         """Searches all that was recorded before the call, as far as it can be stored."""
-        with suppress(Unavailable):
-            await self.flush()
+        await self.commit()
         return await stored.find(self._database, search)
 
     async def flush(self) -> None:
         # Cancelled between a commit and its bookkeeping, it would write the batch twice.
         await asyncio.shield(self._flush())
+        if self.failure:
+            raise Unavailable(self.failure)
 
     async def keep_writing(self) -> None:
         while await self._filled.wait():
@@ -58,11 +120,64 @@ class Journal:
                 self._filled.set()
                 await asyncio.sleep(_RETRY_S)
 
+    def _enqueue(self, item: Entry | _AlarmChange) -> None:
+        if len(self._queue) < _MAX_QUEUED:
+            self._queue.append(item)
+            self._filled.set()
+        else:
+            self._metrics.journal_dropped.inc()
+
     async def _flush(self) -> None:
         async with self._writing:
-            waiting = list(self._queue)
-            for start in range(0, len(waiting), _BATCH):
-                batch = waiting[start : start + _BATCH]
-                await stored.append(self._database, batch, self._keep)
-                for _ in batch:
-                    self._queue.popleft()
+            waiting, durable = list(self._queue), self._durable
+            unsaved, durable.unsaved = durable.unsaved, state.Entries()
+            if not (waiting or unsaved):
+                return
+            try:
+                async with self._database.write() as connection:
+                    await state.save(connection, unsaved)
+                    ids = await self._append(connection, waiting)
+            except Unavailable as error:
+                self.failure = str(error)
+                durable.unsaved.values = unsaved.values | durable.unsaved.values
+                durable.unsaved.timers = unsaved.timers | durable.unsaved.timers
+                return
+            self.failure = None
+            for _ in waiting:
+                self._queue.popleft()
+            for entry, number in ids:
+                entry.id = number
+            if ids:
+                self.announce_growth()
+
+    async def _append(
+        self, connection: AsyncConnection, waiting: list[Entry | _AlarmChange]
+    ) -> list[tuple[Entry, int]]:
+        entries = []
+        for item in waiting:
+            if entry := item if isinstance(item, Entry) else await _change_alarm(connection, item):
+                entries.append(entry)
+        if not entries:
+            return []
+        first = await stored.last_id(connection) + 1
+        ids = [(entry, number) for number, entry in enumerate(entries, first)]
+        rest = iter(ids)
+        while batch := [entry.built(n) for entry, n in islice(rest, _BATCH)]:
+            await stored.append(connection, batch)
+        await stored.trim(connection, ids[-1][1] - self._keep)
+        return ids
+
+
+async def _change_alarm(connection: AsyncConnection, change: _AlarmChange) -> Entry | None:
+    """Returns the event to publish, if the change is news."""
+    if change.message is None:
+        name, alarm = "cleared", await alarms.clear(connection, change.id)
+    else:
+        raised = alarms.raise_alarm(
+            connection, change.id, change.message, change.ue, change.time_ms
+        )
+        name, alarm = "raised", await raised
+    if alarm is None:
+        return None
+    fields = {"time": time_of(change.time_ms), "type": f"alarm.{name}", "xapp": alarm.xapp}
+    return Entry(Event, fields | {"ue": change.ue, "data": alarm.plain()})

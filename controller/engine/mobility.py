@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from controller.engine.configuration import Configuration
-from controller.engine.journal import Journal
+from controller.engine.journal import Entry, Journal
 from controller.engine.metrics import Metrics
 from controller.engine.pipeline import Judgement, Pipeline
 from controller.engine.planning import Planner
@@ -68,12 +68,17 @@ class Mobility:
         revision = self._configuration.network.revision
         decided = _Decided([judgement], self._clock.now_ms, revision, commanded=True)
         if judgement.candidate is None:
-            return self._record(decided, judgement, Outcome.REFUSED)
-        decision = await asyncio.shield(self._ues.start(move.ue, partial(self._carry_out, decided)))
-        assert decision is not None
+            entry: Entry | None = self._record(decided, judgement, Outcome.REFUSED)
+        else:
+            entry = await asyncio.shield(
+                self._ues.start(move.ue, partial(self._carry_out, decided))
+            )
+        await self._journal.commit()
+        decision = entry.built(entry.id) if entry else None
+        assert isinstance(decision, Decision)
         return decision
 
-    async def _carry_out(self, decided: _Decided, run: Procedure) -> Decision | None:
+    async def _carry_out(self, decided: _Decided, run: Procedure) -> Entry | None:
         outcome = Outcome.FAILED
         for attempt in _attempts(decided.judgements, run):
             judgement, target = attempt
@@ -107,7 +112,7 @@ class Mobility:
         outcome: Outcome,
         target: Candidate | None = None,
         run: Procedure | None = None,
-    ) -> Decision:
+    ) -> Entry:
         ue = chosen.move.ue
         return self._journal.record(
             time=time_of(decided.time_ms),
@@ -115,6 +120,7 @@ class Mobility:
             kind=_KINDS[target.action] if target else DecisionKind.HANDOVER,
             outcome=outcome,
             ue=ue.id,
+            home_plmn=ue.home_plmn,
             serving_cell=ue.serving_cell,
             serving_plmn=ue.serving_plmn,
             target_cell=chosen.move.cell.id,

@@ -159,6 +159,7 @@ class Session:
             except Rejected as error:
                 self.reject(error, node.name, ue.id)
         engine.courier.on_setup(node)
+        engine.devices.outbox.on_setup(node.name)
 
 
 def _read_announcement(message: pb.AgentMessage) -> _Announcement:

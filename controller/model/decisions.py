@@ -56,6 +56,10 @@ class DecisionKind(Choice):
     HANDOVER = "handover"
     REDIRECTION = "redirection"
     SECONDARY_NODE = "secondary_node"
+    REGISTRATION = "registration"
+    SESSION = "session"
+    ACCESS = "access"
+    OTHER = "other"
 
 
 class Exchange(Value):
@@ -73,16 +77,18 @@ class Exchange(Value):
 class Decision(Value):
     """An entry of the journal."""
 
-    id: int
+    id: int | None = None
+    """Null until it is stored."""
     time: datetime
     """When the decision was taken, on the controller's clock."""
     revision: int
     """The revision of the configuration that it was taken under."""
     kind: DecisionKind
     outcome: Outcome
-    ue: UeId
-    serving_cell: CellId
-    serving_plmn: Plmn
+    ue: UeId | None = None
+    home_plmn: Plmn | None = None
+    serving_cell: CellId | None = None
+    serving_plmn: Plmn | None = None
     target_cell: CellId | None = None
     target_plmn: Plmn | None = None
     reasons: tuple[Reason, ...]

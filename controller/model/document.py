@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from controller.model.core_pools import CorePool, UsageType
 from controller.model.errors import Path
+from controller.model.ladns import Ladn, LadnSubscription
 from controller.model.network import KINDS, Network
 from controller.model.plmn_tables import PlmnTable
 from controller.model.resource import Resource, Value
+from controller.model.snpns import Snpn, SnpnSubscription
 from controller.model.topology import BaseStation, BaseStationWithCells, Cell, NestedCell
 from controller.model.xapp_config import XAppConfig
 
@@ -19,6 +21,10 @@ class Document(Value):
     plmn_tables: tuple[PlmnTable, ...] = ()
     usage_types: tuple[UsageType, ...] = ()
     core_pools: tuple[CorePool, ...] = ()
+    ladns: tuple[Ladn, ...] = ()
+    ladn_subscriptions: tuple[LadnSubscription, ...] = ()
+    snpns: tuple[Snpn, ...] = ()
+    snpn_subscriptions: tuple[SnpnSubscription, ...] = ()
     xapps: tuple[XAppConfig, ...] = ()
 
     @classmethod

@@ -61,11 +61,12 @@ def find(network: Network, kind: str, key: str) -> Resource:
 def edit(network: Network, entries: Iterable[Entry], dropped: Iterable[Key] = ()) -> Edit:
     """Writes the entries, and removes those of `dropped` that are not among them."""
     written = _by_key(entries)
-    changes = [
-        Change(kind, key, before, entry.resource)
-        for (kind, key), entry in written.items()
-        if (before := network.collection(kind).get(key)) is None or before != entry.resource
-    ]
+    changes = []
+    for (kind, key), entry in written.items():
+        if (before := network.collection(kind).get(key)) is None:
+            changes.append(Change(kind, key, None, entry.resource))
+        elif (after := entry.resource.succeeding(before)) != before:
+            changes.append(Change(kind, key, before, after))
     removed = [key for key in dropped if key not in written]
     changes += [Change(kind, key, network.collection(kind)[key], None) for kind, key in removed]
     paths = {key: entry.path for key, entry in written.items()}
@@ -99,7 +100,7 @@ def _by_key(entries: Iterable[Entry]) -> dict[Key, Entry]:
         if (first := written.setdefault((entry.kind, resource.key), entry)) is not entry:
             also = Mistake.at(first.path, "").field
             message = f"{KINDS[entry.kind].noun} {resource.key} is also at {also}; write it once"
-            repeats.append(Mistake.at((*entry.path, resource.key_field), message))
+            repeats.append(Mistake.at((*entry.path, resource.key_fields[-1]), message))
     if repeats:
         raise Invalid(repeats)
     return written

@@ -171,3 +171,55 @@ class Name(Identity):
     form = 'up to 64 letters, digits, ".", "_" and "-", and not dots alone'
     # Dots alone would be a step up the path in a URL.
     pattern = re.compile(r"(?!\.+$)[A-Za-z0-9._-]{1,64}")
+
+
+@final
+class SnpnId(Identity):
+    """A standalone non-public network: a PLMN id and a NID."""
+
+    __slots__ = ()
+    noun, form, example = "SNPN", "the PLMN and 11 hex digits of NID", "999-42-00007ED9D5A"
+    pattern = re.compile(f"{_PLMN}-{_HEX}{{11}}")
+
+    @staticmethod
+    def _canonical(text: str) -> str:
+        return text.upper()
+
+    @property
+    def plmn(self) -> Plmn:
+        return Plmn(self[:-12])
+
+    @property
+    def self_assigned(self) -> bool:
+        """TS 23.003 §12.7.1: such a NID may not be unique."""
+        return self[-11] == "1"
+
+
+@final
+class Supi(Identity):
+    """A subscriber. Digits alone are an IMSI, if there are all 15: fewer may have lost zeros."""
+
+    __slots__ = ()
+    noun, example = "SUPI", "imsi-001010000000167"
+    form = '"imsi-" and its digits, or "nai-" and an address'
+    pattern = re.compile(
+        "[0-9]{15}|[Ii][Mm][Ss][Ii]-[0-9]{6,15}|[Nn][Aa][Ii]-[A-Za-z0-9._@+=-]{1,252}"
+    )
+
+    @staticmethod
+    def _canonical(text: str) -> str:
+        kind, _, rest = text.partition("-")
+        return f"{kind.lower()}-{rest}" if rest else f"imsi-{text}"
+
+
+@final
+class Dnn(Identity):
+    """A data network's name. Letter case does not count (TS 23.003 §9.1)."""
+
+    __slots__ = ()
+    noun, form, example = "DNN", 'up to 100 letters, digits, "." and "-"', "stadium"
+    pattern = re.compile("[A-Za-z0-9][A-Za-z0-9.-]{0,99}")
+
+    @staticmethod
+    def _canonical(text: str) -> str:
+        return text.lower()

@@ -7,9 +7,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from controller.model.core_pools import CoreKind, CoreNode, CorePool, UsageType
-from controller.model.identities import CellId, Plmn, Rat
+from controller.model.identities import CellId, Plmn, Rat, SnpnId
+from controller.model.ladns import Ladn, LadnSubscription
 from controller.model.plmn_tables import MatchKey, PlacedRule, PlmnTable
 from controller.model.resource import Resource
+from controller.model.snpns import Snpn, SnpnSubscription
 from controller.model.topology import BaseStation, Capability, Cell
 from controller.model.ue import Ue
 from controller.model.xapp_config import XAppConfig
@@ -31,6 +33,10 @@ KINDS = {
         Kind("plmn_tables", "PLMN table", PlmnTable),
         Kind("usage_types", "usage type", UsageType),
         Kind("core_pools", "core pool", CorePool),
+        Kind("ladns", "LADN", Ladn),
+        Kind("ladn_subscriptions", "LADN subscription", LadnSubscription),
+        Kind("snpns", "SNPN", Snpn),
+        Kind("snpn_subscriptions", "SNPN subscription", SnpnSubscription),
         Kind("xapps", "xApp", XAppConfig),
     )
 }
@@ -51,6 +57,7 @@ _INDEXES = {
     "rules": "plmn_tables",
     "secondary_only": "base_stations",
     "_pools_by_area": "core_pools",
+    "_snpn_by_cell": "snpns",
 }
 _CORES_OF = {
     Rat.NR: (CoreKind.AMF, CoreKind.MME),
@@ -70,6 +77,10 @@ class Network:
     plmn_tables: Mapping[str, PlmnTable] = field(default_factory=dict)
     usage_types: Mapping[str, UsageType] = field(default_factory=dict)
     core_pools: Mapping[str, CorePool] = field(default_factory=dict)
+    ladns: Mapping[str, Ladn] = field(default_factory=dict)
+    ladn_subscriptions: Mapping[str, LadnSubscription] = field(default_factory=dict)
+    snpns: Mapping[str, Snpn] = field(default_factory=dict)
+    snpn_subscriptions: Mapping[str, SnpnSubscription] = field(default_factory=dict)
     xapps: Mapping[str, XAppConfig] = field(default_factory=dict)
 
     def collection(self, kind: str) -> Mapping[str, Resource]:
@@ -102,7 +113,23 @@ class Network:
             return f"{master} has no link to {node}"
         if plmn not in cell.plmns:
             return f"{cell.id} does not broadcast {plmn}"
+        if self.snpn_of(cell.id) != self.snpn_of(ue.serving_cell):
+            return f"{cell.id} is in another network than the UE"
         return ue.barred_from(cell, plmn)
+
+    def snpn_of(self, cell: str | None) -> SnpnId | None:
+        return self._snpn_by_cell.get(cell)
+
+    def snpn_subscription(self, snpn: str, supi: str | None) -> SnpnSubscription | None:
+        return self.snpn_subscriptions.get(f"{snpn}:{supi}")
+
+    def ladn_subscription(self, dnn: str, supi: str | None) -> LadnSubscription | None:
+        return self.ladn_subscriptions.get(f"{dnn}:{supi}")
+
+    def in_area(self, ladn: Ladn, cell: str | None) -> bool | None:
+        """Whether a cell is in a LADN's area, or `None` if the cell is unknown."""
+        known = self.cells.get(cell or "")
+        return ladn.covers(known) if known else None
 
     def pools_for(self, cell: Cell, plmn: Plmn) -> list[CorePool]:
         """The pools that serve `plmn` in `cell`: first of the kind that suits its RAT, by name."""
@@ -121,6 +148,10 @@ class Network:
         """The base stations that no UE can be handed over to."""
         stations = self.base_stations.values()
         return frozenset(s.id for s in stations if Capability.SECONDARY_ONLY in s.capabilities)
+
+    @cached_property
+    def _snpn_by_cell(self) -> Mapping[str | None, SnpnId]:
+        return {cell: snpn.id for snpn in self.snpns.values() for cell in snpn.cells}
 
     @cached_property
     def _pools_by_area(self) -> Mapping[tuple[Plmn, int], list[CorePool]]:

@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
-from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from controller.model.errors import Path
-from controller.model.identities import Identity, Name
 
 H = TypeVar("H", bound=Hashable)
 
@@ -53,12 +52,25 @@ class Claim(NamedTuple):
 class Resource(Value):
     """A piece of configuration with an identity of its own."""
 
-    key_field: ClassVar[str] = "name"
-    key_type: ClassVar[type[Identity]] = Name
+    key_fields: ClassVar[tuple[str, ...]] = ("name",)
+    """The fields that identify it. Its key is their values, with colons between."""
 
     @property
     def key(self) -> str:
-        return str(getattr(self, self.key_field))
+        return ":".join([getattr(self, field) for field in self.key_fields])
+
+    @classmethod
+    def canonical_key(cls, key: str) -> str:
+        """A key as a user wrote it, in the one form in which it is kept, if it is a key at all."""
+        try:
+            parts = zip(cls.key_fields, key.split(":"), strict=True)
+            return ":".join(cast(Any, cls.model_fields[f].annotation)(part) for f, part in parts)
+        except ValueError:
+            return key
+
+    def succeeding(self, before: Self) -> Self:
+        """What is kept when this is written over `before`."""
+        return self
 
     def references(self) -> Iterator[Reference]:
         """The other resources that must exist for this one to make sense."""

@@ -23,8 +23,7 @@ class Location(Value):
 class NestedCell(Resource):
     """A cell, as it is written inside its base station."""
 
-    key_field = "id"
-    key_type = CellId
+    key_fields = ("id",)
 
     id: CellId
     rat: Rat = Field(default_factory=lambda cell: cell["id"].rat)
@@ -93,7 +92,7 @@ class Capability(Choice):
 class BaseStation(Resource):
     """A gNB, eNB, RNC or BSC: the node that controls some cells."""
 
-    key_field = "id"
+    key_fields = ("id",)
 
     id: Name
     links: Unique[Name] = ()

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 from controller.model.bearers import Bearer, Secondary
 from controller.model.identities import CellId, Name, Plmn, Rat, UeId
+from controller.model.resource import Tac
 from controller.model.topology import Cell
 
 
 @dataclass(frozen=True, slots=True)
 class TrackingArea:
     plmn: Plmn
-    tac: int
+    tac: Tac
 
 
 @dataclass(frozen=True, slots=True)

@@ -71,9 +71,11 @@ def _operation(route: Route, schemas: _Schemas) -> Schema:
     }
     if route.body:
         schema = schemas.references[route.body]
-        if route.key_field:
+        if route.key_fields:
             schema = schemas.inline(route.body)
-            schema["required"] = [name for name in schema["required"] if name != route.key_field]
+            schema["required"] = [
+                name for name in schema["required"] if name not in route.key_fields
+            ]
         content = {media_type: {"schema": schema} for media_type in (JSON, YAML)}
         operation["requestBody"] = {"required": True, "content": content}
     return operation
@@ -101,6 +103,6 @@ def _successes(route: Route, schemas: _Schemas) -> Schema:
     else:
         content = {JSON: {"schema": schemas.references[route.returns]}}
     responses = {"200": {"description": "Done", "content": content}}
-    if route.key_field:
+    if route.key_fields:
         responses["201"] = {"description": "Added", "content": content}
     return responses

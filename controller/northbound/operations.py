@@ -26,7 +26,8 @@ async def readiness(call: Call) -> Health:
 
     If not, the answer is 503 and says why.
     """
-    await last_id(call.engine.database)
+    async with call.engine.database.read() as connection:
+        await last_id(connection)
     return Health()
 
 

@@ -1,12 +1,11 @@
 """The configuration one resource at a time. Every kind shares these four routes."""
 
-from contextlib import suppress
 from typing import Any
 
 from controller.model import edits
 from controller.model.document import nest, written_model
 from controller.model.errors import Invalid, Mistake, quoted
-from controller.model.identities import Name, Plmn, Rat
+from controller.model.identities import Name, Plmn, Rat, Supi
 from controller.model.network import KINDS, Kind, Network
 from controller.model.plmn_tables import PlmnTable
 from controller.model.resource import Resource
@@ -57,7 +56,20 @@ class PlmnTableQuery(ResourceQuery):
         )
 
 
-_QUERIES = {"base_stations": BaseStationQuery, "cells": CellQuery, "plmn_tables": PlmnTableQuery}
+class SubscriptionQuery(ResourceQuery):
+    supi: Supi | None = None
+
+    def wants(self, resource: Any, network: Network) -> bool:
+        return self.supi in (None, resource.supi)
+
+
+_QUERIES = {
+    "base_stations": BaseStationQuery,
+    "cells": CellQuery,
+    "plmn_tables": PlmnTableQuery,
+    "ladn_subscriptions": SubscriptionQuery,
+    "snpn_subscriptions": SubscriptionQuery,
+}
 
 
 def _routes_of(kind: Kind) -> Routes:
@@ -66,9 +78,7 @@ def _routes_of(kind: Kind) -> Routes:
     one = f"{path}/{{id}}"
 
     def key_of(call: Call) -> str:
-        with suppress(ValueError):  # What is no identity is simply not found.
-            return str(model.key_type(call.key))
-        return call.key
+        return model.canonical_key(call.key)
 
     def etag_in(network: Network, key: str) -> str | None:
         resource = network.collection(kind.name).get(key)
@@ -96,13 +106,13 @@ def _routes_of(kind: Kind) -> Routes:
     async def read(call: Call) -> Resource:
         return shown(call, call.engine.configuration.network)
 
-    writing = {"body": model, "key_field": model.key_field, "returns": model, "sparse": True}
+    writing = {"body": model, "key_fields": model.key_fields, "returns": model, "sparse": True}
 
     @routes.add("PUT", one, summary=f"Add or replace one {kind.noun}", conditional=True, **writing)
     async def put(call: Call, body: Resource) -> Resource:
         if body.key != key_of(call):
             message = f"{body.key} differs from {quoted(call.key)} in the path; leave it out"
-            raise Invalid([Mistake(model.key_field, message)])
+            raise Invalid([Mistake(model.key_fields[-1], message)])
         edit = await write(
             call, lambda now: edits.put(now, kind.name, body), lambda now: etag_in(now, body.key)
         )

@@ -57,8 +57,8 @@ class Route:
     body: type[BaseModel] | None = None
     returns: Any = None
     """A model, or `None` for no content, or the media type of a response that is not JSON."""
-    key_field: str | None = None
-    """The body's field that the path's `{id}` stands for, and that may therefore be left out."""
+    key_fields: tuple[str, ...] = ()
+    """The body's fields that the path's `{id}` stands for, and that may therefore be left out."""
     conditional: bool = False
     sparse: bool = False
     """Whether fields with no value are left out of the answer, as in a network document."""
@@ -90,8 +90,9 @@ class Route:
 
         def validated() -> BaseModel:
             fields = read(decode(data))
-            if self.key_field and isinstance(fields, dict):
-                fields = {self.key_field: call.key} | fields
+            if self.key_fields and isinstance(fields, dict):
+                parts = call.key.split(":", len(self.key_fields) - 1)
+                fields = dict(zip(self.key_fields, parts, strict=False)) | fields
             return parse(model, fields)
 
         return await asyncio.to_thread(validated) if len(data) > _LARGE_BYTES else validated()

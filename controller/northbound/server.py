@@ -12,7 +12,17 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from controller.engine.engine import Engine
-from controller.northbound import decisions, handovers, live, network, operations, resources, xapps
+from controller.northbound import (
+    decisions,
+    devices,
+    events,
+    handovers,
+    live,
+    network,
+    operations,
+    resources,
+    xapps,
+)
 from controller.northbound.openapi import describe_api
 from controller.northbound.problems import as_problems
 from controller.northbound.routing import ENGINE
@@ -25,7 +35,9 @@ ROUTES = [
     *handovers.routes,
     *xapps.routes,
     *live.routes,
+    *devices.routes,
     *decisions.routes,
+    *events.routes,
     *operations.routes,
 ]
 _STATIC = Path(__file__).with_name("static")
@@ -62,7 +74,9 @@ def _application(engine: Engine) -> web.Application:
 @asynccontextmanager
 async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
     """Serves the northbound, and yields the address that it bound."""
-    runner = web.AppRunner(_application(engine), access_log=None, shutdown_timeout=2)
+    runner = web.AppRunner(
+        _application(engine), access_log=None, shutdown_timeout=1, handler_cancellation=True
+    )
     await runner.setup()
     try:
         try:

@@ -56,7 +56,7 @@ async def read_xapp(call: Call) -> XAppView:
     return _view(call, xapp)
 
 
-@routes.add("PUT", "/api/v1/xapps/{id}", key_field="name", conditional=True)
+@routes.add("PUT", "/api/v1/xapps/{id}", key_fields=("name",), conditional=True)
 async def replace_xapp(call: Call, body: XAppConfig) -> XAppView:
     """Replace an xApp's configuration
 

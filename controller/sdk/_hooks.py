@@ -1,10 +1,13 @@
 """The hook specifications: every question that the engine asks of xApps."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pluggy
 
+from controller.model.devices import AccessStatus, Device, Session
 from controller.model.ue import Ue
+from controller.sdk._events import DeviceEvent, Registration, Rejection
+from controller.sdk._intents import Intent
 from controller.sdk._mobility import (
     Bias,
     Candidate,
@@ -21,7 +24,7 @@ from controller.sdk._subscriptions import Subscription
 hookspec = pluggy.HookspecMarker("ranctl")
 hookimpl = pluggy.HookimplMarker("ranctl")
 
-MAY_AWAIT = frozenset({"plan_secondary", "plan_core"})
+MAY_AWAIT = frozenset({"plan_secondary", "plan_core", "admit_registration", "admit_session"})
 
 
 class Hooks:
@@ -82,3 +85,19 @@ class Hooks:
     @hookspec
     def on_ue_released(self, ue: Ue) -> None:
         """Tells that a UE is no longer connected, so that the xApp can forget it."""
+
+    @hookspec
+    def admit_registration(self, device: Device, request: Registration) -> Rejection | None:
+        """Refuses a registration. It may be `async def`. A failure is a temporary refusal."""
+
+    @hookspec
+    def admit_session(self, device: Device, session: Session) -> Rejection | None:
+        """Refuses a new session. It may be `async def`. A failure is a temporary refusal."""
+
+    @hookspec
+    def on_device_event(self, device: Device, event: DeviceEvent) -> Iterable[Intent] | None:
+        """Reacts to a registration, a session, a move or a timer. One device's come in order."""
+
+    @hookspec
+    def explain_access(self, device: Device) -> Iterable[AccessStatus] | None:
+        """Tells the operator why a device is off a network, and when it may try again."""

@@ -1,5 +1,6 @@
 """The base class of xApps, and what the controller gives to each."""
 
+from collections.abc import Mapping
 from random import Random
 from typing import Any, ClassVar, Generic, Protocol, TypeVar, cast, get_args
 
@@ -31,6 +32,9 @@ class Context(Protocol):
     @property
     def random(self) -> Random:
         """The xApp's own random source, which the `seed` setting makes repeatable."""
+
+    def saved(self, ue: str = "") -> Mapping[str, Any]:
+        """What the xApp has kept by `Save`: with one UE or, with none, for itself."""
 
 
 class XApp(Generic[S]):

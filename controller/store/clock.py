@@ -3,7 +3,7 @@
 from sqlalchemy import select
 
 from controller.store.database import Database
-from controller.store.tables import simulated_clock
+from controller.store.tables.records import simulated_clock
 
 
 async def load_time(database: Database) -> int | None:

@@ -8,16 +8,17 @@ from sqlalchemy import Executable, Table, bindparam, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.model.network import KINDS, Change, Network
-from controller.store import tables
 from controller.store.database import Database
 from controller.store.layouts import LAYOUTS, Row
+from controller.store.tables import metadata
+from controller.store.tables.control import revision_changes, revisions
 
 _ROWS_PER_STATEMENT = 500  # Preparing a statement holds the event loop, so each is kept short.
 
 
 async def load_network(database: Database) -> Network:
     async with database.read() as connection:
-        revision = await connection.scalar(select(func.max(tables.revisions.c.number)))
+        revision = await connection.scalar(select(func.max(revisions.c.number)))
         rows = {
             table: await _all_rows(connection, table)
             for layout in LAYOUTS.values()
@@ -31,12 +32,12 @@ async def commit_revision(
 ) -> None:
     """Stores all of the changes or none."""
     stale, fresh = await asyncio.to_thread(_plan, number, changes)
-    fresh[tables.revisions] = [{"number": number, "time_ms": time_ms, "author": author}]
+    fresh[revisions] = [{"number": number, "time_ms": time_ms, "author": author}]
     async with database.write() as connection:
         for table, keys in stale.items():
             owner = next(iter(table.primary_key))
             await _execute(connection, table.delete().where(owner == bindparam("owner")), keys)
-        for table in tables.metadata.sorted_tables:
+        for table in metadata.sorted_tables:
             await _execute(connection, table.insert(), fresh.get(table, []))
 
 
@@ -73,7 +74,7 @@ def _plan(
         if new is not None:
             for table, row in LAYOUTS[kind].rows(new):
                 fresh[table].append(row)
-        fresh[tables.revision_changes].append(
+        fresh[revision_changes].append(
             {"revision": number, "kind": kind, "key": key, "before": old, "after": new}
         )
     return stale, fresh

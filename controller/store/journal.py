@@ -1,20 +1,26 @@
 """The journal's rows: appended in batches, trimmed to a bound, and searched."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import ColumnElement, func, or_, select
+from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.model.decisions import Decision, clock_ms_of
+from controller.model.events import Event
 from controller.store.database import Database
-from controller.store.tables import journal
+from controller.store.tables.records import journal
+
+DECISION = "decision"
 
 
 @dataclass(frozen=True, slots=True)
 class Search:
-    """Which decisions to find, newest first. Each field that is set narrows the search."""
+    """Which entries to find. Each field that is set narrows the search."""
 
     limit: int
+    topics: Collection[str] | None = (DECISION,)
     id: int | None = None
     before_id: int | None = None
     ue: str | None = None
@@ -25,45 +31,87 @@ class Search:
     until_ms: int | None = None
 
 
-async def last_id(database: Database) -> int:
-    async with database.read() as connection:
-        return await connection.scalar(select(func.max(journal.c.id))) or 0
+class Row(NamedTuple):
+    id: int
+    topic: str
+    body: str
 
 
-async def append(database: Database, decisions: Sequence[Decision], keep: int) -> None:
-    rows = [
-        {
-            "id": decision.id,
-            "time_ms": clock_ms_of(decision.time),
-            "kind": decision.kind,
-            "outcome": decision.outcome,
-            "ue": decision.ue,
-            "serving_cell": decision.serving_cell,
-            "target_cell": decision.target_cell,
-            "body": decision.model_dump_json(),
-        }
-        for decision in decisions
-    ]
-    async with database.write() as connection:
-        await connection.execute(journal.insert(), rows)
-        await connection.execute(journal.delete().where(journal.c.id <= decisions[-1].id - keep))
+async def last_id(connection: AsyncConnection) -> int:
+    return await connection.scalar(select(func.max(journal.c.id))) or 0
+
+
+async def append(connection: AsyncConnection, entries: Sequence[Decision | Event]) -> None:
+    await connection.execute(journal.insert(), [_row(entry) for entry in entries])
+
+
+async def trim(connection: AsyncConnection, through_id: int) -> None:
+    await connection.execute(journal.delete().where(journal.c.id <= through_id))
 
 
 async def find(database: Database, search: Search) -> list[Decision]:
+    """The newest first."""
+    query = select(journal.c.body).where(*_conditions(search)).order_by(journal.c.id.desc())
+    async with database.read() as connection:
+        bodies = await connection.scalars(query.limit(search.limit))
+        return [Decision.model_validate_json(body) for body in bodies]
+
+
+async def follow(database: Database, search: Search, after_id: int | None) -> tuple[list[Row], int]:
+    """The next entries, oldest first, and the id up to which the journal has been searched."""
     column = journal.c
-    query = select(column.body).order_by(column.id.desc()).limit(search.limit)
-    for name in ("id", "ue", "kind", "outcome"):
-        if (value := getattr(search, name)) is not None:
-            query = query.where(column[name] == value)
+    async with database.read() as connection:
+        end = await last_id(connection)
+        if after_id is None or after_id >= end:
+            return [], end
+        query = select(column.id, column.topic, column.body).where(
+            column.id.between(after_id + 1, end), *_conditions(search)
+        )
+        found = await connection.execute(query.order_by(column.id).limit(search.limit))
+        rows = [Row(*row) for row in found]
+    return rows, rows[-1].id if len(rows) == search.limit else end
+
+
+def _conditions(search: Search) -> list[ColumnElement[bool]]:
+    column = journal.c
+    conditions = [
+        column[name] == value
+        for name in ("id", "ue", "kind", "outcome")
+        if (value := getattr(search, name)) is not None
+    ]
+    if search.topics is not None:
+        conditions.append(column.topic.in_(search.topics))
     if search.cell is not None:
-        query = query.where(
+        conditions.append(
             or_(column.serving_cell == search.cell, column.target_cell == search.cell)
         )
     if search.before_id is not None:
-        query = query.where(column.id < search.before_id)
+        conditions.append(column.id < search.before_id)
     if search.since_ms is not None:
-        query = query.where(column.time_ms >= search.since_ms)
+        conditions.append(column.time_ms >= search.since_ms)
     if search.until_ms is not None:
-        query = query.where(column.time_ms < search.until_ms)
-    async with database.read() as connection:
-        return [Decision.model_validate_json(body) for body in await connection.scalars(query)]
+        conditions.append(column.time_ms < search.until_ms)
+    return conditions
+
+
+def _row(entry: Decision | Event) -> dict[str, Any]:
+    row = {"id": entry.id, "time_ms": clock_ms_of(entry.time), "ue": entry.ue}
+    if isinstance(entry, Decision):
+        topic, kind, outcome = DECISION, str(entry.kind), str(entry.outcome)
+        cells, plmns = (
+            (entry.serving_cell, entry.target_cell),
+            (entry.serving_plmn, entry.home_plmn),
+        )
+    else:
+        (topic, _, kind), outcome = entry.type.partition("."), None
+        cells, plmns = (entry.cell, None), (entry.plmn, None)
+    return row | {
+        "topic": topic,
+        "kind": kind,
+        "outcome": outcome,
+        "serving_cell": cells[0],
+        "target_cell": cells[1],
+        "plmn": plmns[0],
+        "home_plmn": plmns[1],
+        "body": entry.model_dump_json(),
+    }

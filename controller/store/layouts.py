@@ -12,8 +12,9 @@ from typing import Any
 
 from sqlalchemy import Table
 
+from controller.model.ladns import Obligation
 from controller.model.plmn_tables import Allowance, Match
-from controller.store import tables
+from controller.store.tables import control, ran, services
 
 Row = dict[str, Any]
 Key = tuple[Any, ...]
@@ -100,43 +101,64 @@ def _allowance_to_row(entry: str | Row) -> Row:
     return Allowance.model_validate({"plmn": entry}).plain() if isinstance(entry, str) else entry
 
 
+def _keyed_by(first: str, layout: Layout) -> Layout:
+    """Gives a subscription's row the one `id` column that its two key fields make."""
+    return Layout(
+        layout.table,
+        to_row=lambda value: layout.to_row(value) | {"id": f"{value[first]}:{value['supi']}"},
+        from_row=lambda row: layout.from_row({k: v for k, v in row.items() if k != "id"}),
+    )
+
+
+_OBLIGATION = _embedding("required_session", *Obligation.model_fields)
 _USAGE_TYPES = Layout(
-    tables.core_node_usage_types,
+    ran.core_node_usage_types,
     to_row=lambda each: {"name" if isinstance(each, str) else "value": each},
     from_row=lambda row: row.get("name", row.get("value")),
 )
 
 LAYOUTS = {
     "base_stations": Layout(
-        tables.base_stations,
+        ran.base_stations,
         {
-            "links": _scalars(tables.base_station_links),
-            "capabilities": _scalars(tables.base_station_capabilities),
+            "links": _scalars(ran.base_station_links),
+            "capabilities": _scalars(ran.base_station_capabilities),
         },
     ),
     "cells": Layout(
-        tables.cells,
-        {"plmns": _scalars(tables.cell_plmns), "neighbours": _scalars(tables.cell_neighbours)},
+        ran.cells,
+        {"plmns": _scalars(ran.cell_plmns), "neighbours": _scalars(ran.cell_neighbours)},
         **_embedding("location", "lat", "lon"),
     ),
     "plmn_tables": Layout(
-        tables.plmn_tables,
+        ran.plmn_tables,
         {
             "rules": Layout(
-                tables.plmn_rules,
-                {"allow": Layout(tables.plmn_allowances, to_row=_allowance_to_row)},
+                ran.plmn_rules,
+                {"allow": Layout(ran.plmn_allowances, to_row=_allowance_to_row)},
                 _rule_to_row,
                 _rule_from_row,
             )
         },
     ),
-    "usage_types": Layout(tables.usage_types),
+    "usage_types": Layout(ran.usage_types),
     "core_pools": Layout(
-        tables.core_pools,
+        ran.core_pools,
         {
-            "tacs": _scalars(tables.core_pool_tacs),
-            "nodes": Layout(tables.core_nodes, {"usage_types": _USAGE_TYPES}),
+            "tacs": _scalars(ran.core_pool_tacs),
+            "nodes": Layout(ran.core_nodes, {"usage_types": _USAGE_TYPES}),
         },
     ),
-    "xapps": Layout(tables.xapps),
+    "ladns": Layout(
+        services.ladns,
+        {
+            "tracking_areas": Layout(services.ladn_tracking_areas),
+            "cells": _scalars(services.ladn_cells),
+            "flow_modes": Layout(services.ladn_flow_modes),
+        },
+    ),
+    "ladn_subscriptions": _keyed_by("dnn", Layout(services.ladn_subscriptions, **_OBLIGATION)),
+    "snpns": Layout(services.snpns, {"cells": _scalars(services.snpn_cells)}),
+    "snpn_subscriptions": _keyed_by("snpn", Layout(services.snpn_subscriptions)),
+    "xapps": Layout(control.xapps),
 }

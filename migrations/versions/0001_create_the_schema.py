@@ -9,6 +9,14 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "alarms",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("message", sa.Text(), nullable=False),
+        sa.Column("raised_ms", sa.BigInteger(), nullable=False),
+        sa.Column("last_raised_ms", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_alarms")),
+    )
+    op.create_table(
         "base_stations",
         sa.Column("id", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_base_stations")),
@@ -34,11 +42,14 @@ def upgrade() -> None:
             nullable=False,
         ),
         sa.Column("time_ms", sa.BigInteger(), nullable=False),
+        sa.Column("topic", sa.Text(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("outcome", sa.Text(), nullable=True),
         sa.Column("ue", sa.Text(), nullable=True),
         sa.Column("serving_cell", sa.Text(), nullable=True),
         sa.Column("target_cell", sa.Text(), nullable=True),
+        sa.Column("plmn", sa.Text(), nullable=True),
+        sa.Column("home_plmn", sa.Text(), nullable=True),
         sa.Column("body", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_journal")),
     )
@@ -53,6 +64,19 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_journal_ue_id"), ["ue", "id"], unique=False)
 
     op.create_table(
+        "ladns",
+        sa.Column("dnn", sa.Text(), nullable=False),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("timer_ms", sa.Integer(), nullable=False),
+        sa.Column("mode", sa.Text(), nullable=False),
+        sa.Column("resume", sa.Text(), nullable=False),
+        sa.CheckConstraint(
+            "mode IN ('discard', 'buffer', 'buffer_notify')", name=op.f("ck_ladns_mode")
+        ),
+        sa.CheckConstraint("resume IN ('immediately', 'on_demand')", name=op.f("ck_ladns_resume")),
+        sa.PrimaryKeyConstraint("dnn", name=op.f("pk_ladns")),
+    )
+    op.create_table(
         "plmn_tables",
         sa.Column("name", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_plmn_tables")),
@@ -65,6 +89,28 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("number", name=op.f("pk_revisions")),
     )
     op.create_table("simulated_clock", sa.Column("now_ms", sa.BigInteger(), nullable=False))
+    op.create_table(
+        "snpns",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_snpns")),
+    )
+    op.create_table(
+        "state",
+        sa.Column("subject", sa.Text(), nullable=False),
+        sa.Column("xapp", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("subject", "xapp", "name", name=op.f("pk_state")),
+    )
+    op.create_table(
+        "timers",
+        sa.Column("subject", sa.Text(), nullable=False),
+        sa.Column("xapp", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("due_ms", sa.BigInteger(), nullable=False),
+        sa.Column("every_ms", sa.BigInteger(), nullable=True),
+        sa.PrimaryKeyConstraint("subject", "xapp", "name", name=op.f("pk_timers")),
+    )
     op.create_table(
         "usage_types",
         sa.Column("name", sa.Text(), nullable=False),
@@ -80,6 +126,19 @@ def upgrade() -> None:
         sa.Column("order", sa.Integer(), nullable=False),
         sa.Column("settings", sa.JSON(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_xapps")),
+    )
+    op.create_table(
+        "alarm_ues",
+        sa.Column("alarm", sa.Text(), nullable=False),
+        sa.Column("ue", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["alarm"],
+            ["alarms.id"],
+            name=op.f("fk_alarm_ues_alarm"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("alarm", "ue", name=op.f("pk_alarm_ues")),
     )
     op.create_table(
         "base_station_capabilities",
@@ -195,6 +254,62 @@ def upgrade() -> None:
         sa.UniqueConstraint("pool", "tac", name=op.f("uq_core_pool_tacs_pool_tac")),
     )
     op.create_table(
+        "ladn_flow_modes",
+        sa.Column("ladn", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("five_qi", sa.Integer(), nullable=False),
+        sa.Column("mode", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["ladn"],
+            ["ladns.dnn"],
+            name=op.f("fk_ladn_flow_modes_ladn"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("ladn", "position", name=op.f("pk_ladn_flow_modes")),
+        sa.UniqueConstraint("ladn", "five_qi", name=op.f("uq_ladn_flow_modes_ladn_five_qi")),
+    )
+    op.create_table(
+        "ladn_subscriptions",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("dnn", sa.Text(), nullable=False),
+        sa.Column("supi", sa.Text(), nullable=False),
+        sa.Column("mode", sa.Text(), nullable=True),
+        sa.Column("within_ms", sa.Integer(), nullable=True),
+        sa.Column("consequence", sa.Text(), nullable=True),
+        sa.Column("services", sa.JSON(none_as_null=True), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["dnn"],
+            ["ladns.dnn"],
+            name=op.f("fk_ladn_subscriptions_dnn"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_ladn_subscriptions")),
+        sa.UniqueConstraint("supi", "dnn", name=op.f("uq_ladn_subscriptions_supi_dnn")),
+    )
+    with op.batch_alter_table("ladn_subscriptions", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_ladn_subscriptions_dnn"), ["dnn"], unique=False)
+
+    op.create_table(
+        "ladn_tracking_areas",
+        sa.Column("ladn", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("plmn", sa.Text(), nullable=False),
+        sa.Column("tac", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["ladn"],
+            ["ladns.dnn"],
+            name=op.f("fk_ladn_tracking_areas_ladn"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("ladn", "position", name=op.f("pk_ladn_tracking_areas")),
+        sa.UniqueConstraint(
+            "ladn", "plmn", "tac", name=op.f("uq_ladn_tracking_areas_ladn_plmn_tac")
+        ),
+    )
+    op.create_table(
         "revision_changes",
         sa.Column("revision", sa.Integer(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
@@ -210,6 +325,32 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("revision", "kind", "key", name=op.f("pk_revision_changes")),
     )
+    op.create_table(
+        "snpn_subscriptions",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("snpn", sa.Text(), nullable=False),
+        sa.Column("supi", sa.Text(), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("valid_from", sa.Text(), nullable=True),
+        sa.Column("valid_until", sa.Text(), nullable=True),
+        sa.Column("accesses", sa.JSON(), nullable=False),
+        sa.CheckConstraint(
+            "status IN ('active', 'suspended', 'revoked')",
+            name=op.f("ck_snpn_subscriptions_status"),
+        ),
+        sa.ForeignKeyConstraint(
+            ["snpn"],
+            ["snpns.id"],
+            name=op.f("fk_snpn_subscriptions_snpn"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_snpn_subscriptions")),
+        sa.UniqueConstraint("supi", "snpn", name=op.f("uq_snpn_subscriptions_supi_snpn")),
+    )
+    with op.batch_alter_table("snpn_subscriptions", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_snpn_subscriptions_snpn"), ["snpn"], unique=False)
+
     op.create_table(
         "cell_neighbours",
         sa.Column("cell", sa.Text(), nullable=False),
@@ -283,6 +424,31 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_core_node_usage_types_name"), ["name"], unique=False)
 
     op.create_table(
+        "ladn_cells",
+        sa.Column("ladn", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("cell", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["cell"],
+            ["cells.id"],
+            name=op.f("fk_ladn_cells_cell"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["ladn"],
+            ["ladns.dnn"],
+            name=op.f("fk_ladn_cells_ladn"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("ladn", "position", name=op.f("pk_ladn_cells")),
+        sa.UniqueConstraint("ladn", "cell", name=op.f("uq_ladn_cells_ladn_cell")),
+    )
+    with op.batch_alter_table("ladn_cells", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_ladn_cells_cell"), ["cell"], unique=False)
+
+    op.create_table(
         "plmn_rules",
         sa.Column("plmn_table", sa.Text(), nullable=False),
         sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
@@ -330,6 +496,31 @@ def upgrade() -> None:
             batch_op.f("ix_plmn_rules_base_station"), ["base_station"], unique=False
         )
         batch_op.create_index(batch_op.f("ix_plmn_rules_cell"), ["cell"], unique=False)
+
+    op.create_table(
+        "snpn_cells",
+        sa.Column("snpn", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("cell", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["cell"],
+            ["cells.id"],
+            name=op.f("fk_snpn_cells_cell"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["snpn"],
+            ["snpns.id"],
+            name=op.f("fk_snpn_cells_snpn"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("snpn", "position", name=op.f("pk_snpn_cells")),
+        sa.UniqueConstraint("cell", name=op.f("uq_snpn_cells_cell")),
+    )
+    with op.batch_alter_table("snpn_cells", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_snpn_cells_cell"), ["cell"], unique=False)
 
     op.create_table(
         "plmn_allowances",

@@ -55,6 +55,19 @@ class Api:
         """The oldest first."""
         return (await self.items("/decisions", **query))[::-1]
 
+    async def events(self, count, headers=None, **query):
+        """The first `count` of the stream, from the journal's start unless told otherwise."""
+        url, found = f"{self.url}/api/v1/events", []
+        async with self.session.get(url, params={"after": 0} | query, headers=headers) as response:
+            assert response.content_type == "text/event-stream"
+            while len(found) < count:
+                block = (await response.content.readuntil(b"\n\n")).decode()
+                fields = dict(line.split(": ", 1) for line in block.strip().splitlines())
+                if "data" in fields:
+                    found.append(json.loads(fields["data"]) | {"topic": fields["event"]})
+                    assert found[-1]["id"] == int(fields["id"])
+        return found
+
     async def check(self, serving_cell, target_cell, **fields):
         question = {"serving_cell": serving_cell, "target_cell": target_cell, **fields}
         return await self.ok("POST", "/handover-checks", question)

@@ -68,6 +68,25 @@ class Field(AsyncExitStack):
             while self._to_cut:
                 await self._cut(self._to_cut.pop())
 
+    async def skip(self, duration_ms):
+        """Like `run`, in one leap. Commands that are due on the way arrive at its end."""
+        await self.wire.run_until(self.ran.timeline.now_ms + duration_ms)
+        await self.run(100)
+
+    async def tell(self, ue, message, node=None):
+        self.wire.send(node or ue.cell.base_station, message, ue.id)
+        await self.run(100)
+
+    def place(self, ue, cell_id):
+        self.ran.connect(ue, self.ran.network.cells[cell_id])
+
+    async def move(self, ue, cell_id):
+        self.place(ue, cell_id)
+        await self.run(100)
+
+    def sent(self, kind):
+        return [step.command for step in self.steps if isinstance(step.command, kind)]
+
     def fail(self, step, fault, times=1):
         """Makes a step, named like `east HandoverRequest`, go wrong."""
         self._faults[step] = [fault] * times

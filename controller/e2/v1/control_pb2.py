@@ -23,33 +23,35 @@ _sym_db = _symbol_database.Default()
 
 
 from controller.e2.v1 import core_pb2 as ranctl_dot_e2_dot_v1_dot_core__pb2
+from controller.e2.v1 import registration_pb2 as ranctl_dot_e2_dot_v1_dot_registration__pb2
 from controller.e2.v1 import secondary_pb2 as ranctl_dot_e2_dot_v1_dot_secondary__pb2
+from controller.e2.v1 import sessions_pb2 as ranctl_dot_e2_dot_v1_dot_sessions__pb2
 from controller.e2.v1 import types_pb2 as ranctl_dot_e2_dot_v1_dot_types__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aranctl/e2/v1/control.proto\x12\x0cranctl.e2.v1\x1a\x17ranctl/e2/v1/core.proto\x1a\x1cranctl/e2/v1/secondary.proto\x1a\x18ranctl/e2/v1/types.proto\"\xd7\n\n\x0e\x43ontrolRequest\x12\x16\n\x0etransaction_id\x18\x01 \x01(\x04\x12\x39\n\x10handover_request\x18\x02 \x01(\x0b\x32\x1d.ranctl.e2.v1.HandoverRequestH\x00\x12P\n\x1chandover_request_acknowledge\x18\x03 \x01(\x0b\x32(.ranctl.e2.v1.HandoverRequestAcknowledgeH\x00\x12?\n\x13rrc_reconfiguration\x18\x04 \x01(\x0b\x32 .ranctl.e2.v1.RrcReconfigurationH\x00\x12\x37\n\x0fhandover_cancel\x18\x05 \x01(\x0b\x32\x1c.ranctl.e2.v1.HandoverCancelH\x00\x12<\n\x12ue_context_release\x18\x06 \x01(\x0b\x32\x1e.ranctl.e2.v1.UeContextReleaseH\x00\x12/\n\x0brrc_release\x18\x07 \x01(\x0b\x32\x18.ranctl.e2.v1.RrcReleaseH\x00\x12>\n\x13sn_addition_request\x18\x10 \x01(\x0b\x32\x1f.ranctl.e2.v1.SnAdditionRequestH\x00\x12\x46\n\x17sn_modification_request\x18\x11 \x01(\x0b\x32#.ranctl.e2.v1.SnModificationRequestH\x00\x12\x44\n\x16sn_request_acknowledge\x18\x12 \x01(\x0b\x32\".ranctl.e2.v1.SnRequestAcknowledgeH\x00\x12<\n\x12sn_release_request\x18\x13 \x01(\x0b\x32\x1e.ranctl.e2.v1.SnReleaseRequestH\x00\x12N\n\x1bsn_reconfiguration_complete\x18\x14 \x01(\x0b\x32\'.ranctl.e2.v1.SnReconfigurationCompleteH\x00\x12K\n\x19secondary_reconfiguration\x18\x15 \x01(\x0b\x32&.ranctl.e2.v1.SecondaryReconfigurationH\x00\x12;\n\x11handover_required\x18  \x01(\x0b\x32\x1e.ranctl.e2.v1.HandoverRequiredH\x00\x12L\n\x1a\x66orward_relocation_request\x18! \x01(\x0b\x32&.ranctl.e2.v1.ForwardRelocationRequestH\x00\x12\x37\n\x0freroute_command\x18\" \x01(\x0b\x32\x1c.ranctl.e2.v1.RerouteCommandH\x00\x12N\n\x1b\x66orward_relocation_response\x18# \x01(\x0b\x32\'.ranctl.e2.v1.ForwardRelocationResponseH\x00\x12\x39\n\x10handover_command\x18$ \x01(\x0b\x32\x1d.ranctl.e2.v1.HandoverCommandH\x00\x12\x37\n\x0fhandover_notify\x18% \x01(\x0b\x32\x1c.ranctl.e2.v1.HandoverNotifyH\x00\x12>\n\x13path_switch_request\x18& \x01(\x0b\x32\x1f.ranctl.e2.v1.PathSwitchRequestH\x00\x12;\n\x11gateway_endpoints\x18\' \x01(\x0b\x32\x1e.ranctl.e2.v1.GatewayEndpointsH\x00\x42\t\n\x07\x63ommand\"\xa9\x01\n\x12\x43ontrolAcknowledge\x12\x16\n\x0etransaction_id\x18\x01 \x01(\x04\x12\x30\n\tsecondary\x18\x02 \x01(\x0b\x32\x1d.ranctl.e2.v1.SecondaryConfig\x12\x1a\n\x12secondary_declined\x18\x03 \x01(\x08\x12-\n\x0fgateway_bearers\x18\x04 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\"7\n\x0e\x43ontrolFailure\x12\x16\n\x0etransaction_id\x18\x01 \x01(\x04\x12\r\n\x05\x63\x61use\x18\x02 \x01(\t\"\xa5\x01\n\x0fHandoverRequest\x12\x13\n\x0bsource_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_cell\x18\x02 \x01(\t\x12\x13\n\x0btarget_plmn\x18\x03 \x01(\t\x12(\n\x07\x63ontext\x18\x04 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\x12\x16\n\x0ekeep_secondary\x18\x05 \x01(\x08\x12\x11\n\tcore_node\x18\x06 \x01(\t\"y\n\x1aHandoverRequestAcknowledge\x12\x13\n\x0btarget_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_cell\x18\x02 \x01(\t\x12\x31\n\tsecondary\x18\x03 \x01(\x0b\x32\x1e.ranctl.e2.v1.SecondaryOutcome\"q\n\x12RrcReconfiguration\x12\x13\n\x0btarget_cell\x18\x01 \x01(\t\x12\x13\n\x0btarget_plmn\x18\x02 \x01(\t\x12\x31\n\tsecondary\x18\x03 \x01(\x0b\x32\x1e.ranctl.e2.v1.SecondaryOutcome\"\x1f\n\x0eHandoverCancel\x12\r\n\x05\x63\x61use\x18\x01 \x01(\t\"\x12\n\x10UeContextRelease\"6\n\nRrcRelease\x12\x13\n\x0btarget_cell\x18\x01 \x01(\t\x12\x13\n\x0btarget_plmn\x18\x02 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aranctl/e2/v1/control.proto\x12\x0cranctl.e2.v1\x1a\x17ranctl/e2/v1/core.proto\x1a\x1franctl/e2/v1/registration.proto\x1a\x1cranctl/e2/v1/secondary.proto\x1a\x1branctl/e2/v1/sessions.proto\x1a\x18ranctl/e2/v1/types.proto\"\xfb\x10\n\x0e\x43ontrolRequest\x12\x16\n\x0etransaction_id\x18\x01 \x01(\x04\x12\x39\n\x10handover_request\x18\x02 \x01(\x0b\x32\x1d.ranctl.e2.v1.HandoverRequestH\x00\x12P\n\x1chandover_request_acknowledge\x18\x03 \x01(\x0b\x32(.ranctl.e2.v1.HandoverRequestAcknowledgeH\x00\x12?\n\x13rrc_reconfiguration\x18\x04 \x01(\x0b\x32 .ranctl.e2.v1.RrcReconfigurationH\x00\x12\x37\n\x0fhandover_cancel\x18\x05 \x01(\x0b\x32\x1c.ranctl.e2.v1.HandoverCancelH\x00\x12<\n\x12ue_context_release\x18\x06 \x01(\x0b\x32\x1e.ranctl.e2.v1.UeContextReleaseH\x00\x12/\n\x0brrc_release\x18\x07 \x01(\x0b\x32\x18.ranctl.e2.v1.RrcReleaseH\x00\x12>\n\x13sn_addition_request\x18\x10 \x01(\x0b\x32\x1f.ranctl.e2.v1.SnAdditionRequestH\x00\x12\x46\n\x17sn_modification_request\x18\x11 \x01(\x0b\x32#.ranctl.e2.v1.SnModificationRequestH\x00\x12\x44\n\x16sn_request_acknowledge\x18\x12 \x01(\x0b\x32\".ranctl.e2.v1.SnRequestAcknowledgeH\x00\x12<\n\x12sn_release_request\x18\x13 \x01(\x0b\x32\x1e.ranctl.e2.v1.SnReleaseRequestH\x00\x12N\n\x1bsn_reconfiguration_complete\x18\x14 \x01(\x0b\x32\'.ranctl.e2.v1.SnReconfigurationCompleteH\x00\x12K\n\x19secondary_reconfiguration\x18\x15 \x01(\x0b\x32&.ranctl.e2.v1.SecondaryReconfigurationH\x00\x12;\n\x11handover_required\x18  \x01(\x0b\x32\x1e.ranctl.e2.v1.HandoverRequiredH\x00\x12L\n\x1a\x66orward_relocation_request\x18! \x01(\x0b\x32&.ranctl.e2.v1.ForwardRelocationRequestH\x00\x12\x37\n\x0freroute_command\x18\" \x01(\x0b\x32\x1c.ranctl.e2.v1.RerouteCommandH\x00\x12N\n\x1b\x66orward_relocation_response\x18# \x01(\x0b\x32\'.ranctl.e2.v1.ForwardRelocationResponseH\x00\x12\x39\n\x10handover_command\x18$ \x01(\x0b\x32\x1d.ranctl.e2.v1.HandoverCommandH\x00\x12\x37\n\x0fhandover_notify\x18% \x01(\x0b\x32\x1c.ranctl.e2.v1.HandoverNotifyH\x00\x12>\n\x13path_switch_request\x18& \x01(\x0b\x32\x1f.ranctl.e2.v1.PathSwitchRequestH\x00\x12;\n\x11gateway_endpoints\x18\' \x01(\x0b\x32\x1e.ranctl.e2.v1.GatewayEndpointsH\x00\x12?\n\x13registration_accept\x18\x30 \x01(\x0b\x32 .ranctl.e2.v1.RegistrationAcceptH\x00\x12?\n\x13registration_reject\x18\x31 \x01(\x0b\x32 .ranctl.e2.v1.RegistrationRejectH\x00\x12\x45\n\x16\x64\x65registration_request\x18\x32 \x01(\x0b\x32#.ranctl.e2.v1.DeregistrationRequestH\x00\x12\x46\n\x17ue_configuration_update\x18\x33 \x01(\x0b\x32#.ranctl.e2.v1.UeConfigurationUpdateH\x00\x12&\n\x06paging\x18\x34 \x01(\x0b\x32\x14.ranctl.e2.v1.PagingH\x00\x12\x31\n\x0cretry_advice\x18\x35 \x01(\x0b\x32\x19.ranctl.e2.v1.RetryAdviceH\x00\x12\x35\n\x0esession_accept\x18@ \x01(\x0b\x32\x1b.ranctl.e2.v1.SessionAcceptH\x00\x12\x35\n\x0esession_reject\x18\x41 \x01(\x0b\x32\x1b.ranctl.e2.v1.SessionRejectH\x00\x12\x35\n\x0eservice_reject\x18\x42 \x01(\x0b\x32\x1b.ranctl.e2.v1.ServiceRejectH\x00\x12\x37\n\x0fsession_suspend\x18\x43 \x01(\x0b\x32\x1c.ranctl.e2.v1.SessionSuspendH\x00\x12\x35\n\x0esession_resume\x18\x44 \x01(\x0b\x32\x1b.ranctl.e2.v1.SessionResumeH\x00\x12\x37\n\x0fsession_release\x18\x45 \x01(\x0b\x32\x1c.ranctl.e2.v1.SessionReleaseH\x00\x12\x33\n\rdownlink_rule\x18\x46 \x01(\x0b\x32\x1a.ranctl.e2.v1.DownlinkRuleH\x00\x12\x33\n\rservice_block\x18G \x01(\x0b\x32\x1a.ranctl.e2.v1.ServiceBlockH\x00\x42\t\n\x07\x63ommand\"\xa9\x01\n\x12\x43ontrolAcknowledge\x12\x16\n\x0etransaction_id\x18\x01 \x01(\x04\x12\x30\n\tsecondary\x18\x02 \x01(\x0b\x32\x1d.ranctl.e2.v1.SecondaryConfig\x12\x1a\n\x12secondary_declined\x18\x03 \x01(\x08\x12-\n\x0fgateway_bearers\x18\x04 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\"7\n\x0e\x43ontrolFailure\x12\x16\n\x0etransaction_id\x18\x01 \x01(\x04\x12\r\n\x05\x63\x61use\x18\x02 \x01(\t\"\xa5\x01\n\x0fHandoverRequest\x12\x13\n\x0bsource_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_cell\x18\x02 \x01(\t\x12\x13\n\x0btarget_plmn\x18\x03 \x01(\t\x12(\n\x07\x63ontext\x18\x04 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\x12\x16\n\x0ekeep_secondary\x18\x05 \x01(\x08\x12\x11\n\tcore_node\x18\x06 \x01(\t\"y\n\x1aHandoverRequestAcknowledge\x12\x13\n\x0btarget_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_cell\x18\x02 \x01(\t\x12\x31\n\tsecondary\x18\x03 \x01(\x0b\x32\x1e.ranctl.e2.v1.SecondaryOutcome\"q\n\x12RrcReconfiguration\x12\x13\n\x0btarget_cell\x18\x01 \x01(\t\x12\x13\n\x0btarget_plmn\x18\x02 \x01(\t\x12\x31\n\tsecondary\x18\x03 \x01(\x0b\x32\x1e.ranctl.e2.v1.SecondaryOutcome\"\x1f\n\x0eHandoverCancel\x12\r\n\x05\x63\x61use\x18\x01 \x01(\t\"\x12\n\x10UeContextRelease\"6\n\nRrcRelease\x12\x13\n\x0btarget_cell\x18\x01 \x01(\t\x12\x13\n\x0btarget_plmn\x18\x02 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'controller.e2.v1.control_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_CONTROLREQUEST']._serialized_start=126
-  _globals['_CONTROLREQUEST']._serialized_end=1493
-  _globals['_CONTROLACKNOWLEDGE']._serialized_start=1496
-  _globals['_CONTROLACKNOWLEDGE']._serialized_end=1665
-  _globals['_CONTROLFAILURE']._serialized_start=1667
-  _globals['_CONTROLFAILURE']._serialized_end=1722
-  _globals['_HANDOVERREQUEST']._serialized_start=1725
-  _globals['_HANDOVERREQUEST']._serialized_end=1890
-  _globals['_HANDOVERREQUESTACKNOWLEDGE']._serialized_start=1892
-  _globals['_HANDOVERREQUESTACKNOWLEDGE']._serialized_end=2013
-  _globals['_RRCRECONFIGURATION']._serialized_start=2015
-  _globals['_RRCRECONFIGURATION']._serialized_end=2128
-  _globals['_HANDOVERCANCEL']._serialized_start=2130
-  _globals['_HANDOVERCANCEL']._serialized_end=2161
-  _globals['_UECONTEXTRELEASE']._serialized_start=2163
-  _globals['_UECONTEXTRELEASE']._serialized_end=2181
-  _globals['_RRCRELEASE']._serialized_start=2183
-  _globals['_RRCRELEASE']._serialized_end=2237
+  _globals['_CONTROLREQUEST']._serialized_start=188
+  _globals['_CONTROLREQUEST']._serialized_end=2359
+  _globals['_CONTROLACKNOWLEDGE']._serialized_start=2362
+  _globals['_CONTROLACKNOWLEDGE']._serialized_end=2531
+  _globals['_CONTROLFAILURE']._serialized_start=2533
+  _globals['_CONTROLFAILURE']._serialized_end=2588
+  _globals['_HANDOVERREQUEST']._serialized_start=2591
+  _globals['_HANDOVERREQUEST']._serialized_end=2756
+  _globals['_HANDOVERREQUESTACKNOWLEDGE']._serialized_start=2758
+  _globals['_HANDOVERREQUESTACKNOWLEDGE']._serialized_end=2879
+  _globals['_RRCRECONFIGURATION']._serialized_start=2881
+  _globals['_RRCRECONFIGURATION']._serialized_end=2994
+  _globals['_HANDOVERCANCEL']._serialized_start=2996
+  _globals['_HANDOVERCANCEL']._serialized_end=3027
+  _globals['_UECONTEXTRELEASE']._serialized_start=3029
+  _globals['_UECONTEXTRELEASE']._serialized_end=3047
+  _globals['_RRCRELEASE']._serialized_start=3049
+  _globals['_RRCRELEASE']._serialized_end=3103
 # @@protoc_insertion_point(module_scope)

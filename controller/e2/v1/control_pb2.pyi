@@ -8,7 +8,9 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from controller.e2.v1 import core_pb2 as _core_pb2
+from controller.e2.v1 import registration_pb2 as _registration_pb2
 from controller.e2.v1 import secondary_pb2 as _secondary_pb2
+from controller.e2.v1 import sessions_pb2 as _sessions_pb2
 from controller.e2.v1 import types_pb2 as _types_pb2
 import builtins as _builtins
 import sys
@@ -48,6 +50,20 @@ class ControlRequest(_message.Message):
     HANDOVER_NOTIFY_FIELD_NUMBER: _builtins.int
     PATH_SWITCH_REQUEST_FIELD_NUMBER: _builtins.int
     GATEWAY_ENDPOINTS_FIELD_NUMBER: _builtins.int
+    REGISTRATION_ACCEPT_FIELD_NUMBER: _builtins.int
+    REGISTRATION_REJECT_FIELD_NUMBER: _builtins.int
+    DEREGISTRATION_REQUEST_FIELD_NUMBER: _builtins.int
+    UE_CONFIGURATION_UPDATE_FIELD_NUMBER: _builtins.int
+    PAGING_FIELD_NUMBER: _builtins.int
+    RETRY_ADVICE_FIELD_NUMBER: _builtins.int
+    SESSION_ACCEPT_FIELD_NUMBER: _builtins.int
+    SESSION_REJECT_FIELD_NUMBER: _builtins.int
+    SERVICE_REJECT_FIELD_NUMBER: _builtins.int
+    SESSION_SUSPEND_FIELD_NUMBER: _builtins.int
+    SESSION_RESUME_FIELD_NUMBER: _builtins.int
+    SESSION_RELEASE_FIELD_NUMBER: _builtins.int
+    DOWNLINK_RULE_FIELD_NUMBER: _builtins.int
+    SERVICE_BLOCK_FIELD_NUMBER: _builtins.int
     transaction_id: _builtins.int
     @_builtins.property
     def handover_request(self) -> Global___HandoverRequest: ...
@@ -89,6 +105,34 @@ class ControlRequest(_message.Message):
     def path_switch_request(self) -> _core_pb2.PathSwitchRequest: ...
     @_builtins.property
     def gateway_endpoints(self) -> _core_pb2.GatewayEndpoints: ...
+    @_builtins.property
+    def registration_accept(self) -> _registration_pb2.RegistrationAccept: ...
+    @_builtins.property
+    def registration_reject(self) -> _registration_pb2.RegistrationReject: ...
+    @_builtins.property
+    def deregistration_request(self) -> _registration_pb2.DeregistrationRequest: ...
+    @_builtins.property
+    def ue_configuration_update(self) -> _registration_pb2.UeConfigurationUpdate: ...
+    @_builtins.property
+    def paging(self) -> _registration_pb2.Paging: ...
+    @_builtins.property
+    def retry_advice(self) -> _registration_pb2.RetryAdvice: ...
+    @_builtins.property
+    def session_accept(self) -> _sessions_pb2.SessionAccept: ...
+    @_builtins.property
+    def session_reject(self) -> _sessions_pb2.SessionReject: ...
+    @_builtins.property
+    def service_reject(self) -> _sessions_pb2.ServiceReject: ...
+    @_builtins.property
+    def session_suspend(self) -> _sessions_pb2.SessionSuspend: ...
+    @_builtins.property
+    def session_resume(self) -> _sessions_pb2.SessionResume: ...
+    @_builtins.property
+    def session_release(self) -> _sessions_pb2.SessionRelease: ...
+    @_builtins.property
+    def downlink_rule(self) -> _sessions_pb2.DownlinkRule: ...
+    @_builtins.property
+    def service_block(self) -> _sessions_pb2.ServiceBlock: ...
     def __init__(
         self,
         *,
@@ -113,12 +157,26 @@ class ControlRequest(_message.Message):
         handover_notify: _core_pb2.HandoverNotify | None = ...,
         path_switch_request: _core_pb2.PathSwitchRequest | None = ...,
         gateway_endpoints: _core_pb2.GatewayEndpoints | None = ...,
+        registration_accept: _registration_pb2.RegistrationAccept | None = ...,
+        registration_reject: _registration_pb2.RegistrationReject | None = ...,
+        deregistration_request: _registration_pb2.DeregistrationRequest | None = ...,
+        ue_configuration_update: _registration_pb2.UeConfigurationUpdate | None = ...,
+        paging: _registration_pb2.Paging | None = ...,
+        retry_advice: _registration_pb2.RetryAdvice | None = ...,
+        session_accept: _sessions_pb2.SessionAccept | None = ...,
+        session_reject: _sessions_pb2.SessionReject | None = ...,
+        service_reject: _sessions_pb2.ServiceReject | None = ...,
+        session_suspend: _sessions_pb2.SessionSuspend | None = ...,
+        session_resume: _sessions_pb2.SessionResume | None = ...,
+        session_release: _sessions_pb2.SessionRelease | None = ...,
+        downlink_rule: _sessions_pb2.DownlinkRule | None = ...,
+        service_block: _sessions_pb2.ServiceBlock | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "path_switch_request", b"path_switch_request", "reroute_command", b"reroute_command", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "ue_context_release", b"ue_context_release"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "path_switch_request", b"path_switch_request", "reroute_command", b"reroute_command", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "transaction_id", b"transaction_id", "ue_context_release", b"ue_context_release"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "transaction_id", b"transaction_id", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["handover_request", "handover_request_acknowledge", "rrc_reconfiguration", "handover_cancel", "ue_context_release", "rrc_release", "sn_addition_request", "sn_modification_request", "sn_request_acknowledge", "sn_release_request", "sn_reconfiguration_complete", "secondary_reconfiguration", "handover_required", "forward_relocation_request", "reroute_command", "forward_relocation_response", "handover_command", "handover_notify", "path_switch_request", "gateway_endpoints"]  # noqa: Y015
+    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["handover_request", "handover_request_acknowledge", "rrc_reconfiguration", "handover_cancel", "ue_context_release", "rrc_release", "sn_addition_request", "sn_modification_request", "sn_request_acknowledge", "sn_release_request", "sn_reconfiguration_complete", "secondary_reconfiguration", "handover_required", "forward_relocation_request", "reroute_command", "forward_relocation_response", "handover_command", "handover_notify", "path_switch_request", "gateway_endpoints", "registration_accept", "registration_reject", "deregistration_request", "ue_configuration_update", "paging", "retry_advice", "session_accept", "session_reject", "service_reject", "session_suspend", "session_resume", "session_release", "downlink_rule", "service_block"]  # noqa: Y015
     _WhichOneofArgType_command: _TypeAlias = _typing.Literal["command", b"command"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_command) -> _WhichOneofReturnType_command | None: ...
 

@@ -15,6 +15,8 @@ from google.protobuf.internal import containers as _containers
 from controller.e2.v1 import control_pb2 as _control_pb2
 from controller.e2.v1 import indications_pb2 as _indications_pb2
 from controller.e2.v1 import nodes_pb2 as _nodes_pb2
+from controller.e2.v1 import registration_pb2 as _registration_pb2
+from controller.e2.v1 import sessions_pb2 as _sessions_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -107,6 +109,14 @@ class AgentMessage(_message.Message):
     SUBSCRIPTION_RESPONSE_FIELD_NUMBER: _builtins.int
     RESET_REQUEST_FIELD_NUMBER: _builtins.int
     ERROR_INDICATION_FIELD_NUMBER: _builtins.int
+    REGISTRATION_REQUEST_FIELD_NUMBER: _builtins.int
+    DEREGISTERED_FIELD_NUMBER: _builtins.int
+    LOCATION_REPORT_FIELD_NUMBER: _builtins.int
+    NAS_REPORT_FIELD_NUMBER: _builtins.int
+    SESSION_REQUEST_FIELD_NUMBER: _builtins.int
+    SERVICE_REQUEST_FIELD_NUMBER: _builtins.int
+    SESSION_RELEASED_FIELD_NUMBER: _builtins.int
+    DOWNLINK_DATA_REPORT_FIELD_NUMBER: _builtins.int
     node: _builtins.str
     """The name of the base station or core node that speaks."""
     ue_id: _builtins.str
@@ -135,6 +145,22 @@ class AgentMessage(_message.Message):
     def reset_request(self) -> _nodes_pb2.ResetRequest: ...
     @_builtins.property
     def error_indication(self) -> _nodes_pb2.ErrorIndication: ...
+    @_builtins.property
+    def registration_request(self) -> _registration_pb2.RegistrationRequest: ...
+    @_builtins.property
+    def deregistered(self) -> _registration_pb2.Deregistered: ...
+    @_builtins.property
+    def location_report(self) -> _registration_pb2.LocationReport: ...
+    @_builtins.property
+    def nas_report(self) -> _registration_pb2.NasReport: ...
+    @_builtins.property
+    def session_request(self) -> _sessions_pb2.SessionRequest: ...
+    @_builtins.property
+    def service_request(self) -> _sessions_pb2.ServiceRequest: ...
+    @_builtins.property
+    def session_released(self) -> _sessions_pb2.SessionReleased: ...
+    @_builtins.property
+    def downlink_data_report(self) -> _sessions_pb2.DownlinkDataReport: ...
     def __init__(
         self,
         *,
@@ -152,12 +178,20 @@ class AgentMessage(_message.Message):
         subscription_response: _nodes_pb2.SubscriptionResponse | None = ...,
         reset_request: _nodes_pb2.ResetRequest | None = ...,
         error_indication: _nodes_pb2.ErrorIndication | None = ...,
+        registration_request: _registration_pb2.RegistrationRequest | None = ...,
+        deregistered: _registration_pb2.Deregistered | None = ...,
+        location_report: _registration_pb2.LocationReport | None = ...,
+        nas_report: _registration_pb2.NasReport | None = ...,
+        session_request: _sessions_pb2.SessionRequest | None = ...,
+        service_request: _sessions_pb2.ServiceRequest | None = ...,
+        session_released: _sessions_pb2.SessionReleased | None = ...,
+        downlink_data_report: _sessions_pb2.DownlinkDataReport | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "cell_metrics_report", b"cell_metrics_report", "configuration_update", b"configuration_update", "control_acknowledge", b"control_acknowledge", "control_failure", b"control_failure", "error_indication", b"error_indication", "measurement_report", b"measurement_report", "reset_request", b"reset_request", "setup_request", b"setup_request", "subscription_response", b"subscription_response", "ue_arrived", b"ue_arrived", "ue_released", b"ue_released", "ue_update", b"ue_update"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "cell_metrics_report", b"cell_metrics_report", "configuration_update", b"configuration_update", "control_acknowledge", b"control_acknowledge", "control_failure", b"control_failure", "deregistered", b"deregistered", "downlink_data_report", b"downlink_data_report", "error_indication", b"error_indication", "location_report", b"location_report", "measurement_report", b"measurement_report", "nas_report", b"nas_report", "registration_request", b"registration_request", "reset_request", b"reset_request", "service_request", b"service_request", "session_released", b"session_released", "session_request", b"session_request", "setup_request", b"setup_request", "subscription_response", b"subscription_response", "ue_arrived", b"ue_arrived", "ue_released", b"ue_released", "ue_update", b"ue_update"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "cell_metrics_report", b"cell_metrics_report", "configuration_update", b"configuration_update", "control_acknowledge", b"control_acknowledge", "control_failure", b"control_failure", "error_indication", b"error_indication", "measurement_report", b"measurement_report", "node", b"node", "reset_request", b"reset_request", "setup_request", b"setup_request", "subscription_response", b"subscription_response", "ue_arrived", b"ue_arrived", "ue_id", b"ue_id", "ue_released", b"ue_released", "ue_update", b"ue_update"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "cell_metrics_report", b"cell_metrics_report", "configuration_update", b"configuration_update", "control_acknowledge", b"control_acknowledge", "control_failure", b"control_failure", "deregistered", b"deregistered", "downlink_data_report", b"downlink_data_report", "error_indication", b"error_indication", "location_report", b"location_report", "measurement_report", b"measurement_report", "nas_report", b"nas_report", "node", b"node", "registration_request", b"registration_request", "reset_request", b"reset_request", "service_request", b"service_request", "session_released", b"session_released", "session_request", b"session_request", "setup_request", b"setup_request", "subscription_response", b"subscription_response", "ue_arrived", b"ue_arrived", "ue_id", b"ue_id", "ue_released", b"ue_released", "ue_update", b"ue_update"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_body: _TypeAlias = _typing.Literal["measurement_report", "control_acknowledge", "control_failure", "ue_update", "ue_arrived", "ue_released", "cell_metrics_report", "setup_request", "configuration_update", "subscription_response", "reset_request", "error_indication"]  # noqa: Y015
+    _WhichOneofReturnType_body: _TypeAlias = _typing.Literal["measurement_report", "control_acknowledge", "control_failure", "ue_update", "ue_arrived", "ue_released", "cell_metrics_report", "setup_request", "configuration_update", "subscription_response", "reset_request", "error_indication", "registration_request", "deregistered", "location_report", "nas_report", "session_request", "service_request", "session_released", "downlink_data_report"]  # noqa: Y015
     _WhichOneofArgType_body: _TypeAlias = _typing.Literal["body", b"body"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_body) -> _WhichOneofReturnType_body | None: ...
 

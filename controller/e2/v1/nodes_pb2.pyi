@@ -89,6 +89,8 @@ class _ErrorCodeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ErrorCode.V
     """Another stream has set this node up, and speaks for it from now on."""
     ERROR_CODE_CLOCK: _ErrorCode.ValueType  # 7
     """The clock is real, or `now_ms` went back."""
+    ERROR_CODE_OVERLOADED: _ErrorCode.ValueType  # 8
+    """The message would pass a limit of the controller. `detail` says which."""
 
 class ErrorCode(_ErrorCode, metaclass=_ErrorCodeEnumTypeWrapper):
     """Why a message was not acted on."""
@@ -108,6 +110,8 @@ ERROR_CODE_REPLACED: ErrorCode.ValueType  # 6
 """Another stream has set this node up, and speaks for it from now on."""
 ERROR_CODE_CLOCK: ErrorCode.ValueType  # 7
 """The clock is real, or `now_ms` went back."""
+ERROR_CODE_OVERLOADED: ErrorCode.ValueType  # 8
+"""The message would pass a limit of the controller. `detail` says which."""
 Global___ErrorCode: _TypeAlias = ErrorCode  # noqa: Y015
 
 @_typing.final

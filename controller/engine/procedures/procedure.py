@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Literal
 
-from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.engine.courier import Courier, Unanswered
 from controller.engine.live import Live
+from controller.engine.procedures.trace import Traced
 from controller.engine.tasks import Awaited, Tasks
-from controller.model.decisions import CONTROLLER, Exchange, Reason, time_of
+from controller.model.decisions import CONTROLLER, Reason
 from controller.model.ue import Ue
 from controller.settings import Settings
 
@@ -36,7 +36,7 @@ class Procedure:
         self.ue, self.settings = ue, settings
         self.started_ms = tasks.clock.now_ms
         self.reasons: list[Reason] = []
-        self.messages: list[Exchange] = []
+        self.messages: list[Traced] = []
         self.commanded = False
         """Whether the UE may have been told to go, after which no other target can be tried."""
         self.released: set[str] = set()
@@ -158,15 +158,4 @@ class Procedure:
         body: Message,
         peer: str = CONTROLLER,
     ) -> None:
-        fields = MessageToDict(body, preserving_proto_field_name=True)
-        fields.pop("transaction_id", None)
-        self.messages.append(
-            Exchange(
-                time=time_of(self._tasks.clock.now_ms),
-                node=node,
-                direction=direction,
-                peer=peer,
-                message=body.DESCRIPTOR.name,
-                fields=fields,
-            )
-        )
+        self.messages.append(Traced(self._tasks.clock.now_ms, node, direction, body, peer))

@@ -1,0 +1,40 @@
+"""`ranctl why`."""
+
+import json
+from typing import Annotated, Any
+from urllib.parse import quote
+
+import typer
+
+from controller.cli.client import DEFAULT_URL, AsJson, Client, Url
+from controller.cli.terminal import out, printable, run
+
+
+def why(
+    device: Annotated[str, typer.Argument(metavar="DEVICE", help="A UE's id, or a SUPI.")],
+    clear: Annotated[bool, typer.Option("--clear", help="Clear its access records.")] = False,
+    as_json: AsJson = False,
+    url: Url = DEFAULT_URL,
+) -> None:
+    """Show why a device is off a private network, when it may try again, and its sessions."""
+    path = f"/devices/{quote(device, safe='')}"
+
+    async def ask() -> Any:
+        async with Client(url) as client:
+            return await client.call(
+                *(("DELETE", f"{path}/access-records") if clear else ("GET", path))
+            )
+
+    found = run(ask())
+    if clear:
+        out.print("Cleared. The device may register again.")
+    elif as_json:
+        print(json.dumps(found))
+    else:
+        out.print(printable(f"UE {found['id']}, {found['supi'] or 'no SUPI'}"), style="bold")
+        for each in found["access"]:
+            retry = f"; it may try again at {each['retry_at']}" if each["retry_at"] else ""
+            out.print(printable(f"  {each['snpn']} over {each['access']}: {each['reason']}{retry}"))
+        for each in found["sessions"]:
+            state = "suspended" if each["suspended_by"] else "active"
+            out.print(f"  session {each['id']} with {each['dnn']}: {state}")

@@ -1,0 +1,1 @@
+"""Registrations, sessions, moves and timers: an event in, intents out, and state that lasts."""

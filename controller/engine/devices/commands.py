@@ -1,0 +1,75 @@
+"""From xApps' commands to the messages that carry them."""
+
+from typing import NamedTuple
+
+from google.protobuf.message import Message
+
+from controller import sdk
+from controller.e2 import v1 as pb
+
+UE = ""
+"""Stands for the node through which the UE is reached when the message is sent."""
+
+_ACCESSES = {sdk.Access.THREE_GPP: pb.ACCESS_3GPP, sdk.Access.NON_3GPP: pb.ACCESS_NON_3GPP}
+
+
+class Addressed(NamedTuple):
+    node: str
+    message: Message
+
+
+def forward_all(session: sdk.Session) -> Addressed:
+    actions = {flow.qfi: pb.APPLY_ACTION_FORWARD for flow in session.flows}
+    return Addressed(
+        session.user_plane_node, pb.DownlinkRule(session_id=session.id, actions=actions)
+    )
+
+
+def messages_for(command: sdk.Command) -> list[Addressed]:
+    match command:
+        case sdk.SetDownlink(session, actions, hold_ms, max_packets):
+            rule = pb.DownlinkRule(
+                session_id=session.id,
+                actions={
+                    qfi: pb.ApplyAction.Value(f"APPLY_ACTION_{action.name}")
+                    for qfi, action in actions.items()
+                },
+                hold_ms=hold_ms,
+                max_packets=max_packets,
+            )
+            return [Addressed(session.user_plane_node, rule)]
+        case sdk.ResumeSession(session):
+            return [Addressed(UE, pb.SessionResume(session_id=session.id)), forward_all(session)]
+        case sdk.ReleaseSession(session):
+            release = pb.SessionRelease(session_id=session.id)
+            return [Addressed(session.user_plane_node, release), Addressed(UE, release)]
+        case _:
+            return [Addressed(UE, _to_ue(command))]
+
+
+def _to_ue(command: sdk.Command) -> Message:
+    match command:
+        case sdk.SuspendSession(session, timer_ms):
+            return pb.SessionSuspend(session_id=session.id, timer_ms=timer_ms)
+        case sdk.Page():
+            return pb.Paging()
+        case sdk.RequireSession(dnn, within_ms):
+            return pb.Paging(required_session=pb.RequiredSession(dnn=dnn, within_ms=within_ms))
+        case sdk.AnnounceLadn(ladn):
+            areas = [pb.TrackingArea(plmn=a.plmn, tac=a.tac) for a in ladn.tracking_areas]
+            information = pb.LadnInformation(
+                dnn=ladn.dnn, version=ladn.version, tracking_areas=areas, cells=ladn.cells
+            )
+            return pb.UeConfigurationUpdate(ladn=information)
+        case sdk.BlockServices(dnn, services, everything):
+            return pb.ServiceBlock(dnn=dnn, services=services, all=everything)
+        case sdk.Deregister(access, cause):
+            return pb.DeregistrationRequest(access=_ACCESSES[access], cause=cause)
+        case sdk.AdviseRetry(snpn, waits_ms, forbidden_tacs):
+            accesses = [
+                pb.AccessAdvice(access=_ACCESSES[access], allowed=ms == 0, retry_in_ms=ms or None)
+                for access, ms in waits_ms.items()
+            ]
+            return pb.RetryAdvice(snpn=snpn, accesses=accesses, forbidden_tacs=forbidden_tacs)
+        case _:
+            raise TypeError(f"{type(command).__name__} is not a command of the SDK")

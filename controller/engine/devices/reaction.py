@@ -1,0 +1,64 @@
+"""Carrying out the intents that need no node: state, timers, events, alarms and reasons."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from controller import sdk
+from controller.engine.durable import Durable
+from controller.engine.journal import Journal
+from controller.model.decisions import DecisionKind, Reason
+from controller.store.state import Key, Schedule
+
+
+class Reaction:
+    """State and timers change at once. What others will see waits for `announce`."""
+
+    def __init__(self, durable: Durable, journal: Journal, now_ms: int, subject: str = "") -> None:
+        self.kind: DecisionKind | None = None
+        self.reasons: list[Reason] = []
+        self.now_ms = now_ms
+        self._durable, self._journal, self._subject = durable, journal, subject
+        self._news: list[Callable[[], object]] = []
+
+    def say(self, xapp: str, message: object, kind: DecisionKind = DecisionKind.OTHER) -> None:
+        self.kind = self.kind or kind
+        self.reasons.append(Reason(xapp=xapp, message=str(message)))
+
+    def carry_out(self, xapp: str, intent: sdk.Intent, **about: Any) -> None:
+        """`about` has the cell and the PLMN for an event."""
+        journal, ue = self._journal, self._subject or None
+        match intent:
+            case sdk.Explain(reason, kind):
+                self.say(xapp, reason, kind)
+            case sdk.Save(name, value):
+                self._durable.save(Key(self._subject, xapp, name), value)
+            case sdk.StartTimer(name, after_ms, repeat):
+                schedule = Schedule(self.now_ms + after_ms, after_ms if repeat else None)
+                self._durable.set_timer(Key(self._subject, xapp, name), schedule)
+            case sdk.StopTimer(name):
+                self._durable.set_timer(Key(self._subject, xapp, name), None)
+            case sdk.Publish(kind_of_event, data):
+                fields = {"type": kind_of_event, "xapp": xapp, "ue": ue, "data": data}
+                self._news.append(partial(journal.publish, **fields, **about))
+            case sdk.RaiseAlarm(kind_of_alarm, subject, message):
+                alarm = f"{xapp}:{kind_of_alarm}:{subject}"
+                self._news.append(partial(journal.raise_alarm, alarm, str(message), ue))
+            case sdk.ClearAlarm(kind_of_alarm, subject):
+                self._news.append(partial(journal.clear_alarm, f"{xapp}:{kind_of_alarm}:{subject}"))
+
+    def take_timer(self, key: Key, schedule: Schedule) -> bool:
+        """Ends or renews a timer that is due. False if it has been stopped or restarted since."""
+        if self._durable.schedule(key) != schedule:
+            return False
+        following = None
+        if every_ms := schedule.every_ms:
+            missed = max(self.now_ms - schedule.due_ms, 0) // every_ms
+            following = Schedule(schedule.due_ms + (missed + 1) * every_ms, every_ms)
+        self._durable.set_timer(key, following)
+        return True
+
+    def announce(self) -> None:
+        for tell in self._news:
+            tell()
+        self._journal.write_soon()

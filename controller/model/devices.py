@@ -1,0 +1,58 @@
+"""What is remembered of a UE whether or not it is connected."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from controller.model.identities import CellId, Dnn, Name, Plmn, SnpnId, UeId
+from controller.model.resource import Value
+from controller.model.snpns import Access
+
+
+@dataclass(frozen=True, slots=True)
+class QosFlow:
+    qfi: int
+    five_qi: int
+
+
+@dataclass(frozen=True, slots=True)
+class Session:
+    """A PDU session."""
+
+    id: int
+    dnn: Dnn
+    user_plane_node: Name
+    flows: tuple[QosFlow, ...]
+    suspended_by: str | None = None
+    """The xApp that has deactivated its user plane, if one has."""
+
+
+@dataclass(frozen=True, slots=True)
+class Device:
+    """A UE that has a session, or of which some xApp keeps state."""
+
+    id: UeId
+    node: Name
+    """The base station or core node through which it is reached."""
+    supi: str | None = None
+    cell: CellId | None = None
+    """Where it was last seen, if that is known."""
+    plmn: Plmn | None = None
+    sessions: tuple[Session, ...] = ()
+
+    def session(self, session_id: int) -> Session | None:
+        return next((each for each in self.sessions if each.id == session_id), None)
+
+
+class AccessStatus(Value):
+    """Whether a device may register with an SNPN over one access."""
+
+    snpn: SnpnId
+    access: Access
+    registered: bool = False
+    allowed: bool
+    reason: str
+    retry_at: datetime | None = None
+    """When it may try again. Null if it may now, or if waiting will not help."""
+    forbidden_tacs: tuple[int, ...] = ()
+    attempt_counter: int = 0
+    entry_invalid_counter: int = 0

@@ -1,0 +1,105 @@
+"""A UE's sessions and its access to SNPNs, whether or not it is connected."""
+
+from functools import partial
+
+from controller import sdk
+from controller.engine.devices.turn import Turn
+from controller.engine.host import many
+from controller.model.decisions import OPERATOR, DecisionKind, Reason
+from controller.model.errors import Conflict, Invalid, Mistake, NotFound, quoted
+from controller.model.identities import Dnn, SnpnId, Supi
+from controller.model.resource import Value
+from controller.northbound.routing import Call, Routes
+from controller.store.database import Unavailable
+
+routes = Routes("Devices")
+
+
+class DeviceView(Value):
+    id: sdk.UeId
+    supi: str | None
+    node: sdk.Name
+    cell: sdk.CellId | None
+    """Where it was last seen."""
+    sessions: tuple[sdk.Session, ...]
+    access: list[sdk.AccessStatus]
+    """For each SNPN and access: whether it may register, why not, and when it may try again."""
+
+
+class SnpnQuery(Value):
+    snpn: SnpnId | None = None
+    """Only the record for this SNPN."""
+
+
+class SessionDemand(Value):
+    dnn: Dnn
+
+
+class Explanation(Value):
+    reasons: list[Reason]
+
+
+@routes.add("GET", "/api/v1/devices/{id}")
+async def read_device(call: Call) -> DeviceView:
+    """Read a device's sessions, and why it is off a network
+
+    The id is a UE's id or a SUPI.
+    """
+    device = _find(call)
+    answers = call.engine.host.ask("explain_access", many(sdk.AccessStatus), device=device)
+    shared = {name: getattr(device, name) for name in DeviceView.model_fields if name != "access"}
+    return DeviceView(**shared, access=[each for answer in answers for each in answer.value or ()])
+
+
+@routes.add("DELETE", "/api/v1/devices/{id}/access-records")
+async def clear_access_records(call: Call, query: SnpnQuery) -> None:
+    """Clear a device's access records"""
+    await _tell(
+        call, sdk.AccessCleared(query.snpn), "clears the access record", DecisionKind.ACCESS
+    )
+
+
+@routes.add("POST", "/api/v1/devices/{id}/required-sessions")
+async def require_session(call: Call, body: SessionDemand) -> Explanation:
+    """Page a device to open a LADN session"""
+    network, device = call.engine.configuration.network, _find(call)
+    if (ladn := network.ladns.get(body.dnn)) is None:
+        raise Invalid([Mistake("dnn", f"there is no LADN {body.dnn}; /api/v1/ladns lists them")])
+    if not network.ladn_subscription(ladn.dnn, device.supi):
+        raise Conflict(f"the UE does not subscribe to {ladn.dnn}")
+    if not network.in_area(ladn, device.cell):
+        raise Conflict(f"the UE is not in the area of {ladn.dnn}")
+    words = f"asks for a session with {ladn.dnn}"
+    return await _tell(call, sdk.SessionWanted(ladn.dnn), words, DecisionKind.SESSION)
+
+
+async def _tell(call: Call, event: sdk.DeviceEvent, words: str, kind: DecisionKind) -> Explanation:
+    journal, device = call.engine.journal, _find(call)
+    if journal.failure:
+        raise Unavailable(journal.failure)
+    turn = await call.engine.devices.queue(device.id, partial(_play, event, words, kind))
+    if turn is None or len(turn.reaction.reasons) == 1:
+        raise Conflict("no running xApp acts on this; see /api/v1/xapps")
+    await journal.commit()
+    return Explanation(reasons=turn.reaction.reasons)
+
+
+def _play(event: sdk.DeviceEvent, words: str, kind: DecisionKind, turn: Turn) -> None:
+    turn.reaction.say(OPERATOR, words, kind)
+    turn.tell(event)
+
+
+def _find(call: Call) -> sdk.Device:
+    devices = call.engine.devices
+    ids = (
+        devices.with_supi(Supi(call.key))
+        if Supi.pattern.fullmatch(call.key)
+        else [call.key.lower()]
+    )
+    if len(ids) > 1:
+        raise Conflict(f"several UEs have this SUPI; name one of {', '.join(sorted(ids))}")
+    if not ids or (device := devices.get(ids[0])) is None:
+        raise NotFound(
+            f"the controller has no session and no record of a device {quoted(call.key)}"
+        )
+    return device

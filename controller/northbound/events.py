@@ -1,0 +1,88 @@
+"""Alarms, and the stream of server-sent events."""
+
+import asyncio
+import re
+from contextlib import suppress
+
+from aiohttp import web
+from pydantic import Field
+
+from controller.model.errors import Invalid, Mistake, NotFound, quoted
+from controller.model.events import Alarm
+from controller.model.identities import CellId, UeId
+from controller.model.resource import Value
+from controller.northbound.paging import Page, PageQuery, page_by_key
+from controller.northbound.routing import Call, Routes
+from controller.store import alarms, journal
+from controller.store.database import Unavailable
+
+routes = Routes("Events")
+
+EVENT_STREAM = "text/event-stream"
+_HEARTBEAT_S = 5
+
+
+class EventQuery(Value):
+    topics: str | None = Field(None, pattern=r"^[a-z0-9_]+(,[a-z0-9_]+)*$", max_length=1000)
+    """With commas between: `decision`, `alarm`, `session`, `charging`, or an xApp's own."""
+    ue: UeId | None = None
+    cell: CellId | None = None
+    after: int | None = Field(None, ge=0, lt=10**15)
+    """Starts after this id, unless `Last-Event-ID` names one. With neither, starts now."""
+
+
+@routes.add("GET", "/api/v1/events", returns=EVENT_STREAM)
+async def follow_events(call: Call, query: EventQuery) -> web.StreamResponse:
+    """Follow decisions, alarms, and session and charging events
+
+    Each event's name is its topic, and its data is one JSON object.
+    """
+    engine = call.engine
+    topics = query.topics.split(",") if query.topics else None
+    search = journal.Search(limit=200, topics=topics, ue=query.ue, cell=query.cell)
+    grown = engine.journal.grown
+    rows, position = await journal.follow(engine.database, search, _start(call, query))
+    response = web.StreamResponse(
+        headers={"Content-Type": EVENT_STREAM, "Cache-Control": "no-store"}
+    )
+    await response.prepare(call.request)
+    # Each client reads the journal at its own pace, so a slow one holds nothing up.
+    with suppress(ConnectionError, Unavailable):
+        while True:
+            text = "".join(f"id: {n}\nevent: {topic}\ndata: {body}\n\n" for n, topic, body in rows)
+            await response.write((text or f"id: {position}\n\n").encode())
+            if len(rows) < search.limit:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(grown.wait(), _HEARTBEAT_S)
+            grown = engine.journal.grown
+            rows, position = await journal.follow(engine.database, search, position)
+    return response
+
+
+@routes.add("GET", "/api/v1/alarms")
+async def list_alarms(call: Call, query: PageQuery) -> Page[Alarm]:
+    """List the alarms that stand"""
+    return page_by_key(call, query, await _standing(call), lambda alarm: alarm)
+
+
+@routes.add("DELETE", "/api/v1/alarms/{id}")
+async def clear_alarm(call: Call) -> None:
+    """Clear an alarm"""
+    if call.key not in await _standing(call):
+        raise NotFound(f"no alarm {quoted(call.key)} stands")
+    call.engine.journal.clear_alarm(call.key)
+    await call.engine.journal.flush()
+
+
+async def _standing(call: Call) -> dict[str, Alarm]:
+    await call.engine.journal.commit()
+    async with call.engine.database.read() as connection:
+        return {alarm.id: alarm for alarm in await alarms.find(connection)}
+
+
+def _start(call: Call, query: EventQuery) -> int | None:
+    if not (text := call.request.headers.get("Last-Event-ID")):
+        return query.after
+    if not re.fullmatch("[0-9]{1,15}", text):
+        raise Invalid([Mistake("Last-Event-ID", f"{quoted(text)} is not the id of an event")])
+    return int(text)

@@ -1,0 +1,60 @@
+"""The durable state and timers of xApps, and of the controller itself."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from sqlalchemy import Table, bindparam, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from controller.store.tables.records import state, timers
+
+
+class Key(NamedTuple):
+    subject: str
+    xapp: str
+    name: str
+
+
+class Schedule(NamedTuple):
+    due_ms: int
+    every_ms: int | None = None
+
+
+@dataclass(slots=True)
+class Entries:
+    """`None` stands for an entry that is to be removed."""
+
+    values: dict[Key, Any] = field(default_factory=dict)
+    timers: dict[Key, Schedule | None] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.values or self.timers)
+
+
+async def load(connection: AsyncConnection) -> Entries:
+    values = await connection.execute(select(state).order_by(*state.primary_key))
+    schedules = await connection.execute(select(timers).order_by(*timers.primary_key))
+    return Entries(
+        {Key(*row[:3]): json.loads(row.value) for row in values},
+        {Key(*row[:3]): Schedule(*row[3:]) for row in schedules},
+    )
+
+
+async def save(connection: AsyncConnection, entries: Entries) -> None:
+    values = {k: None if v is None else {"value": json.dumps(v)} for k, v in entries.values.items()}
+    await _replace(connection, state, values)
+    await _replace(
+        connection, timers, {k: v._asdict() if v else None for k, v in entries.timers.items()}
+    )
+
+
+async def _replace(
+    connection: AsyncConnection, table: Table, rows: Mapping[Key, Mapping[str, Any] | None]
+) -> None:
+    if rows:
+        where = [column == bindparam(column.name) for column in table.primary_key]
+        await connection.execute(table.delete().where(*where), [key._asdict() for key in rows])
+    if fresh := [{**key._asdict(), **row} for key, row in rows.items() if row]:
+        await connection.execute(table.insert(), fresh)

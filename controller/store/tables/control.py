@@ -1,0 +1,46 @@
+"""What steers the controller, and the history of the configuration."""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    ForeignKey,
+    Integer,
+    Table,
+)
+
+from controller.store.tables.columns import (
+    AT_COMMIT,
+    key,
+    metadata,
+    position,
+    text,
+)
+
+xapps = Table(
+    "xapps",
+    metadata,
+    key("name"),
+    Column("enabled", Boolean, nullable=False),
+    Column("order", Integer, nullable=False),
+    Column("settings", JSON, nullable=False),
+)
+
+revisions = Table(
+    "revisions",
+    metadata,
+    position("number"),
+    Column("time_ms", BigInteger, nullable=False),
+    text("author"),
+)
+
+revision_changes = Table(
+    "revision_changes",
+    metadata,
+    Column("revision", Integer, ForeignKey("revisions.number", **AT_COMMIT), primary_key=True),
+    key("kind"),
+    key("key"),
+    Column("before", JSON(none_as_null=True)),
+    Column("after", JSON(none_as_null=True)),
+)

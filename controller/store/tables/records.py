@@ -1,0 +1,64 @@
+"""What the controller writes down as it runs."""
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Index,
+    Integer,
+    Table,
+)
+
+from controller.store.tables.columns import (
+    key,
+    metadata,
+    owner,
+    text,
+)
+
+journal = Table(
+    "journal",
+    metadata,
+    Column(
+        "id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True, autoincrement=False
+    ),
+    Column("time_ms", BigInteger, nullable=False, index=True),
+    text("topic"),
+    text("kind"),
+    text("outcome", nullable=True),
+    text("ue", nullable=True),
+    text("serving_cell", nullable=True),
+    text("target_cell", nullable=True),
+    text("plmn", nullable=True),
+    text("home_plmn", nullable=True),
+    text("body"),
+    Index(None, "ue", "id"),
+    Index(None, "serving_cell", "id"),
+    Index(None, "target_cell", "id"),
+)
+
+alarms = Table(
+    "alarms",
+    metadata,
+    key("id"),
+    text("message"),
+    Column("raised_ms", BigInteger, nullable=False),
+    Column("last_raised_ms", BigInteger, nullable=False),
+)
+
+alarm_ues = Table("alarm_ues", metadata, owner("alarm", "alarms.id"), key("ue"))
+
+# A subject is a UE's id, or empty for what an xApp keeps for itself.
+state = Table("state", metadata, key("subject"), key("xapp"), key("name"), text("value"))
+
+timers = Table(
+    "timers",
+    metadata,
+    key("subject"),
+    key("xapp"),
+    key("name"),
+    Column("due_ms", BigInteger, nullable=False),
+    Column("every_ms", BigInteger),
+)
+
+# At most one row: a time that the simulated clock has not passed.
+simulated_clock = Table("simulated_clock", metadata, Column("now_ms", BigInteger, nullable=False))

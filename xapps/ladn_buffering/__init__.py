@@ -1,0 +1,170 @@
+"""LADN sessions that survive leaving the area (TS 23.501 §5.6.5)."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import BaseModel, Field
+
+from controller import sdk
+from controller.sdk import ApplyAction, Device, DeviceEvent, Intent, Mode, Save, XApp, hookimpl
+from xapps.ladn_buffering import obligations, sessions
+
+BARRED = 8  # 5GSM "operator determined barring"
+_ACTIONS = {
+    Mode.DISCARD: ApplyAction.DROP,
+    Mode.BUFFER: ApplyAction.BUFFER,
+    Mode.BUFFER_NOTIFY: ApplyAction.BUFFER_NOTIFY,
+}
+_DELAY_SENSITIVE = [1, 2, 3, 6, 7, 65, 66, 67, 69, 75, 79, 80, 82, 83, 84, 85, 86]
+
+
+class Settings(BaseModel, use_attribute_docstrings=True):
+    delay_sensitive_5qis: list[Annotated[int, Field(ge=0, le=255)]] = _DELAY_SENSITIVE
+    """Flows of these are always discarded outside the area."""
+    guard_ms: int = Field(2000, ge=-3_600_000, le=3_600_000)
+    """The UPF holds data for the LADN's timer and this much more or, if negative, less."""
+    max_packets: int = Field(1000, ge=1, le=10_000_000)
+    """The most packets that the UPF holds for one session."""
+    page_outside: bool = False
+    """Whether a UE outside the area is paged when data waits, in mode buffer_notify."""
+    always_announce: bool = False
+    """Whether subscribers get LADN information even if they do not say that they want it."""
+
+
+class LadnBuffering(XApp[Settings]):
+    """Suspends a LADN session and holds its data while the UE is outside the area."""
+
+    @hookimpl
+    def on_device_event(self, device: Device, event: DeviceEvent) -> list[Intent]:
+        intents = list(self._inform(device, event))
+        for session in device.sessions:
+            intents += self._steer(device, session, event)
+        if isinstance(event, sdk.SessionEnded) and event.session.suspended_by:
+            name = sessions.timer_of(event.session)
+            intents += [sdk.StopTimer(name), Save(name, None)]
+        for dnn in sorted(self._obliging(device)):
+            intents += self._oblige(device, dnn, event)
+        return intents
+
+    @hookimpl
+    def admit_session(self, device: Device, session: sdk.Session) -> sdk.Rejection | None:
+        saved = self.context.saved(device.id)
+        for dnn in self._obliging(device) - {session.dnn}:
+            services = [each.lower() for each in self._obligation(device, dnn).services]
+            blocked = saved.get(obligations.timer_of(dnn)) == obligations.Phase.BLOCKED
+            if blocked and (not services or session.dnn in services):
+                return sdk.Rejection(BARRED, f"it is blocked until the UE has a session with {dnn}")
+        return None
+
+    def _steer(self, device: Device, session: sdk.Session, event: DeviceEvent) -> Iterator[Intent]:
+        network, name = self.context.network, sessions.timer_of(session)
+        stored = self.context.saved(device.id).get(name)
+        if (ladn := network.ladns.get(session.dnn)) is None:
+            if stored and session.suspended_by:
+                yield sdk.Explain(f"{session.dnn} is no longer a LADN", sdk.DecisionKind.SESSION)
+                yield from (sdk.ReleaseSession(session), sdk.StopTimer(name), Save(name, None))
+            return
+        # Unknown presence counts as inside for a session that exists.
+        outside = network.in_area(ladn, device.cell) is False
+        triggers = [sessions.Trigger.OUTSIDE if outside else sessions.Trigger.INSIDE]
+        if event == sdk.TimerExpired(name):
+            triggers.append(sessions.Trigger.EXPIRY)
+        elif event == sdk.DataWaiting(session):
+            triggers.append(sessions.Trigger.DATA)
+        elif event == sdk.ServiceRequested(session):
+            triggers.append(sessions.Trigger.UE_ASKS)
+        phase: sessions.Phase | None = sessions.Phase(
+            stored if stored and session.suspended_by else "active"
+        )
+        terms = self._terms(device, session, ladn)
+        for trigger in triggers:
+            if phase:
+                phase, intents = sessions.step(phase, trigger, terms)
+                yield from intents
+        yield Save(name, None if phase is sessions.Phase.ACTIVE else phase)
+
+    def _terms(self, device: Device, session: sdk.Session, ladn: sdk.Ladn) -> sessions.Terms:
+        settings = self.settings
+        subscription = self.context.network.ladn_subscription(ladn.dnn, device.supi)
+        mode = (subscription.mode if subscription else None) or ladn.mode
+        modes = {each.five_qi: each.mode for each in ladn.flow_modes}
+        modes |= dict.fromkeys(settings.delay_sensitive_5qis, Mode.DISCARD)
+        return sessions.Terms(
+            session,
+            actions={flow.qfi: _ACTIONS[modes.get(flow.five_qi, mode)] for flow in session.flows},
+            timer_ms=ladn.timer_ms,
+            hold_ms=max(ladn.timer_ms + settings.guard_ms, 0),
+            max_packets=settings.max_packets,
+            on_demand=ladn.resume is sdk.Resumption.ON_DEMAND,
+            page_outside=settings.page_outside,
+        )
+
+    def _subscribed(self, device: Device) -> list[sdk.Ladn]:
+        network = self.context.network
+        return [
+            each
+            for dnn, each in network.ladns.items()
+            if network.ladn_subscription(dnn, device.supi)
+        ]
+
+    def _inform(self, device: Device, event: DeviceEvent) -> Iterator[Intent]:
+        """Keeps track of the versions that a registered UE holds, and sends it the newer ones."""
+        known = self.context.saved(device.id).get("registered")
+        subscribed = self._subscribed(device)
+        if isinstance(event, sdk.Registered):
+            wants, held = event.request.wants_ladn_information, dict(event.request.ladn_versions)
+            known = {"wants": wants, "held": held} if wants or subscribed else None
+        elif isinstance(event, sdk.Deregistered | sdk.RegistrationRejected):
+            known = None
+        if known and (known["wants"] or self.settings.always_announce):
+            for ladn in subscribed:
+                if known["held"].get(ladn.dnn) != ladn.version:
+                    yield sdk.Explain(
+                        f"the UE gets version {ladn.version} of {ladn.dnn}",
+                        sdk.DecisionKind.SESSION,
+                    )
+                    yield sdk.AnnounceLadn(ladn)
+            known = known | {"held": {ladn.dnn: ladn.version for ladn in subscribed}}
+        yield Save("registered", known)
+
+    def _obliging(self, device: Device) -> set[str]:
+        """The DNNs that may require a session of the UE, or have done so."""
+        names = (name.partition("/") for name in self.context.saved(device.id))
+        earlier = {dnn for kind, _, dnn in names if kind == "required"}
+        return earlier | {ladn.dnn for ladn in self._subscribed(device)}
+
+    def _obligation(self, device: Device, dnn: str) -> sdk.Obligation:
+        subscription = self.context.network.ladn_subscription(dnn, device.supi)
+        return (subscription.required_session if subscription else None) or sdk.Obligation()
+
+    def _oblige(self, device: Device, dnn: str, event: DeviceEvent) -> Iterator[Intent]:
+        network, name = self.context.network, obligations.timer_of(dnn)
+        subscription, saved = (
+            network.ladn_subscription(dnn, device.supi),
+            self.context.saved(device.id),
+        )
+        demanded = isinstance(event, sdk.SessionWanted) and event.dnn == dnn
+        registered = "registered" in saved or isinstance(event, sdk.Registered)
+        gone = isinstance(event, sdk.Deregistered | sdk.RegistrationRejected)
+        if gone or not (subscription and network.in_area(network.ladns[dnn], device.cell)):
+            trigger = obligations.Trigger.LEFT
+        elif any(session.dnn == dnn for session in device.sessions):
+            trigger = obligations.Trigger.HAS_SESSION
+            if demanded:
+                yield sdk.Explain(f"the UE has a session with {dnn} already")
+        elif demanded:
+            trigger = obligations.Trigger.DEMANDED
+        elif event == sdk.TimerExpired(name):
+            trigger = obligations.Trigger.EXPIRY
+        elif subscription.required_session and registered:
+            trigger = obligations.Trigger.ENTERED
+        else:
+            return
+        before = obligations.Phase(saved[name]) if name in saved else None
+        phase, intents = obligations.step(before, trigger, dnn, self._obligation(device, dnn))
+        if trigger is obligations.Trigger.EXPIRY and not (
+            subscription and subscription.required_session
+        ):
+            # An application asked, but the subscription has no consequence to apply.
+            phase, intents = None, [sdk.Publish("session.requirement_missed", {"dnn": dnn})]
+        yield from (*intents, Save(name, phase))

@@ -1,0 +1,102 @@
+"""The life of one LADN session, as a pure function from phase and trigger to phase and intents."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+
+from controller.sdk import (
+    ApplyAction,
+    DecisionKind,
+    Explain,
+    Intent,
+    Page,
+    ReleaseSession,
+    ResumeSession,
+    Session,
+    SetDownlink,
+    StartTimer,
+    StopTimer,
+    SuspendSession,
+)
+
+
+class Phase(StrEnum):
+    ACTIVE = auto()
+    SUSPENDED = auto()
+    """Outside the area, with the timer running."""
+    DATA_WAITS = auto()
+    """Suspended, and the UPF has said that it holds data."""
+    DORMANT = auto()
+    """Back in the area, and to be resumed on demand."""
+
+
+class Trigger(Enum):
+    OUTSIDE = auto()
+    INSIDE = auto()
+    DATA = auto()
+    UE_ASKS = auto()
+    EXPIRY = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """What the LADN, the subscription and the settings come to for one session."""
+
+    session: Session
+    actions: Mapping[int, ApplyAction]
+    timer_ms: int
+    hold_ms: int
+    max_packets: int
+    on_demand: bool = False
+    page_outside: bool = False
+
+
+def timer_of(session: Session) -> str:
+    return f"session/{session.id}"
+
+
+def step(phase: Phase, trigger: Trigger, terms: Terms) -> tuple[Phase | None, list[Intent]]:
+    """With no phase to follow, the session has ended."""
+    session, stop = terms.session, StopTimer(timer_of(terms.session))
+
+    def because(what: str) -> Explain:
+        return Explain(f"session {session.id} with {session.dnn} {what}", DecisionKind.SESSION)
+
+    match phase, trigger:
+        case Phase.ACTIVE | Phase.DORMANT, Trigger.OUTSIDE:
+            flows = ", ".join(f"5QI {f.five_qi} {terms.actions[f.qfi]}" for f in session.flows)
+            return Phase.SUSPENDED, [
+                because(
+                    f"is suspended for {terms.timer_ms / 1000:g} s: the UE left the area ({flows})"
+                ),
+                SetDownlink(session, terms.actions, terms.hold_ms, terms.max_packets),
+                SuspendSession(session, terms.timer_ms),
+                StartTimer(timer_of(session), terms.timer_ms),
+            ]
+        case Phase.SUSPENDED, Trigger.DATA:
+            return Phase.DATA_WAITS, [because("has data waiting"), *[Page()] * terms.page_outside]
+        case Phase.SUSPENDED | Phase.DATA_WAITS, Trigger.EXPIRY:
+            return None, [because("is released: its timer ran out"), ReleaseSession(session)]
+        case Phase.SUSPENDED, Trigger.INSIDE if terms.on_demand:
+            # Turning notification on also asks the UPF: it answers at once if it holds data.
+            notify = dict.fromkeys(terms.actions, ApplyAction.BUFFER_NOTIFY)
+            rule = SetDownlink(session, notify, max_packets=terms.max_packets)
+            return Phase.DORMANT, [because("resumes on demand: the UE is back"), stop, rule]
+        case Phase.SUSPENDED, Trigger.INSIDE:
+            return Phase.ACTIVE, [
+                because("resumes: the UE is back"),
+                stop,
+                Page(),
+                ResumeSession(session),
+            ]
+        case (Phase.DATA_WAITS, Trigger.INSIDE) | (Phase.DORMANT, Trigger.DATA):
+            return Phase.ACTIVE, [
+                because("resumes: data waits"),
+                stop,
+                Page(),
+                ResumeSession(session),
+            ]
+        case Phase.DORMANT, Trigger.UE_ASKS:
+            return Phase.ACTIVE, [because("resumes: the UE asks for it"), ResumeSession(session)]
+        case _:
+            return phase, []

@@ -1,0 +1,169 @@
+"""The access record of one UE in one SNPN (TS 24.501 §5.3.20.3), as pure functions."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from random import Random
+from typing import Any
+
+from controller.sdk import Access, NasEvent, NasReport
+from xapps.snpn_access.settings import Settings
+
+TEMPORARY_LIST_MS = 3_600_000
+ILLEGAL, BAD_AREA = (3, 6, 7), (12, 13, 15)
+NON_3GPP_NOT_ALLOWED, TEMPORARILY_FORBIDDEN, PERMANENTLY_FORBIDDEN = 72, 74, 75
+_MAX_AREAS = 40  # TS 24.501 §5.3.13
+
+
+@dataclass(frozen=True, slots=True)
+class Side:
+    """The part of the record that each access has."""
+
+    attempts: int = 0
+    invalid: int = 0
+    entry_valid: bool = True
+    temporarily_forbidden: bool = False
+    permanently_forbidden: bool = False
+    barred: bool = False
+    """By #72."""
+    temporary_until_ms: int | None = None
+
+    @property
+    def allowed(self) -> bool:
+        forbidden = self.temporarily_forbidden or self.permanently_forbidden or self.barred
+        return self.entry_valid and not forbidden
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    sides: dict[Access, Side] = field(default_factory=lambda: dict.fromkeys(Access, Side()))
+    areas: dict[int, bool] = field(default_factory=dict)
+    """The forbidden tracking areas, and for each whether the reject was integrity-protected."""
+    t3247_ms: int | None = None
+    """When T3247 expires, if it is running."""
+    roaming_not_allowed: bool = False
+    """The update status is 5U3, and the 5G-GUTI, the TAI list and the ngKSI are void."""
+
+    def where(self, accesses: Iterable[Access], **changes: Any) -> "Record":
+        changed = {access: replace(self.sides[access], **changes) for access in accesses}
+        return replace(self, sides=self.sides | changed)
+
+    def each(self, change: Callable[[Side], Side]) -> "Record":
+        return replace(self, sides={access: change(side) for access, side in self.sides.items()})
+
+    def forbidding(self, tac: int | None, protected: bool) -> "Record":
+        if tac is None:
+            return self
+        areas = self.areas | {tac: protected or self.areas.get(tac, False)}
+        return replace(self, areas=dict(list(areas.items())[-_MAX_AREAS:]))
+
+
+def reported(
+    record: Record, report: NasReport, limits: Settings, now_ms: int, random: Random
+) -> Record:
+    match report.event:
+        case NasEvent.ACCEPT:
+            return accepted(record, report.access)
+        case NasEvent.SWITCHED_OFF:
+            return record.each(lambda side: _relieved(side, limits)).where(
+                Access, temporarily_forbidden=False, temporary_until_ms=None, entry_valid=True
+            )
+        case NasEvent.ENTRY_CHANGED:
+            record = record.each(lambda side: _relieved(side, limits))
+            if not limits.keep_bar_on_entry_change:
+                record = record.each(_unlisted)
+            return replace(record.where(Access, attempts=0, invalid=0, entry_valid=True), areas={})
+    cause = 3 if report.event is NasEvent.AUTHENTICATION_REJECT else report.cause
+    if cause not in (*ILLEGAL, *BAD_AREA, 72, 74, 75):
+        return record
+    if cause not in BAD_AREA:
+        record = replace(record, roaming_not_allowed=True)
+    if report.integrity_protected:
+        record = _protected(record, cause, report.tac, limits)
+    else:
+        record = _unprotected(record, cause, report.access, report.tac, limits)
+        record = replace(
+            record, t3247_ms=record.t3247_ms or now_ms + _t3247_ms(cause, limits, random)
+        )
+    if cause == TEMPORARILY_FORBIDDEN:
+        hit = Access if report.integrity_protected else [report.access]
+        spent = [access for access in hit if record.sides[access].attempts >= limits.max_attempts]
+        record = record.where(spent, temporary_until_ms=now_ms + TEMPORARY_LIST_MS)
+    return record
+
+
+def accepted(record: Record, access: Access) -> Record:
+    return replace(record, sides=record.sides | {access: Side()}, roaming_not_allowed=False)
+
+
+def after(record: Record, limits: Settings, now_ms: int) -> Record:
+    """The record once the timers that are due by `now_ms` have expired."""
+    if record.t3247_ms is not None and record.t3247_ms <= now_ms:
+        mended = [a for a, side in record.sides.items() if side.invalid < limits.max_invalid]
+        record = record.where(mended, entry_valid=True).each(lambda side: _relieved(side, limits))
+        areas = {tac: True for tac, protected in record.areas.items() if protected}
+        record = replace(record, areas=areas, t3247_ms=None)
+    over = [
+        a for a, side in record.sides.items() if (side.temporary_until_ms or now_ms + 1) <= now_ms
+    ]
+    return record.where(over, temporarily_forbidden=False, temporary_until_ms=None)
+
+
+def deadlines(record: Record) -> list[int]:
+    times = (record.t3247_ms, *(side.temporary_until_ms for side in record.sides.values()))
+    return sorted(time for time in times if time is not None)
+
+
+def allowed_from(record: Record, access: Access, limits: Settings, now_ms: int) -> int | None:
+    """When the UE may next register if nothing else happens, or `None` for never."""
+    for time_ms in (now_ms, *deadlines(record)):
+        if after(record, limits, time_ms).sides[access].allowed:
+            return max(time_ms, now_ms)
+    return None
+
+
+def _protected(record: Record, cause: int, tac: int | None, limits: Settings) -> Record:
+    if cause in ILLEGAL:
+        return record.where(Access, entry_valid=False, invalid=limits.max_invalid)
+    if cause in BAD_AREA:
+        return record.forbidding(tac, protected=True)
+    hit = [Access.NON_3GPP] if cause == NON_3GPP_NOT_ALLOWED else list(Access)
+    return record.where(hit, attempts=limits.max_attempts, **{_BARS[cause]: True})
+
+
+def _unprotected(
+    record: Record, cause: int, access: Access, tac: int | None, limits: Settings
+) -> Record:
+    if cause in BAD_AREA:
+        return record.forbidding(tac, protected=False)
+    if cause == NON_3GPP_NOT_ALLOWED:
+        access = Access.NON_3GPP
+    side, area = record.sides[access], tac if access is Access.THREE_GPP else None
+    if cause not in ILLEGAL:
+        attempts = min(side.attempts + 1, limits.max_attempts)
+        return record.where([access], attempts=attempts, **{_BARS[cause]: True}).forbidding(
+            area, False
+        )
+    if side.invalid >= limits.max_invalid:
+        return record.where([access], entry_valid=False)
+    valid = side.entry_valid and not limits.wait
+    return record.where([access], invalid=side.invalid + 1, entry_valid=valid).forbidding(
+        area, False
+    )
+
+
+_BARS = {72: "barred", 74: "temporarily_forbidden", 75: "permanently_forbidden"}
+
+
+def _relieved(side: Side, limits: Settings) -> Side:
+    """The rule for 0 < counter < maximum: such a bar may be the work of a false base station."""
+    return _unlisted(side) if 0 < side.attempts < limits.max_attempts else side
+
+
+def _unlisted(side: Side) -> Side:
+    return Side(side.attempts, side.invalid, side.entry_valid)
+
+
+def _t3247_ms(cause: int, limits: Settings, random: Random) -> int:
+    if cause == TEMPORARILY_FORBIDDEN:
+        return random.randint(limits.t3247_after_74_min_ms, limits.t3247_after_74_max_ms)
+    return random.randint(limits.t3247_min_ms, limits.t3247_max_ms)
