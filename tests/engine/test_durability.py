@@ -67,7 +67,7 @@ async def test_the_stream_filters_resumes_and_follows(start, field):
     controller = await start(venue())
     api, nodes = controller.api, await field(controller)
     visitor = await Visitor.arrive(nodes)
-    registered, established, _ = await api.events(3)
+    registered, _, established = await api.events(3)
     assert (registered["topic"], established["type"]) == ("decision", "session.established")
     resumed = {"Last-Event-ID": str(established["id"])}
     following = asyncio.create_task(api.events(1, resumed, topics="session", ue=visitor.ue.id))

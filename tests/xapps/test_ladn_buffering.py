@@ -151,7 +151,8 @@ async def test_with_the_xapp_off_leaving_releases_the_session(scene, switched_of
         await leave(visitor)
     await api.switch("ladn_buffering", enabled=False)
     await leave(visitor)
-    assert not (visitor.client.has_session or field.ran.user_plane.holds(visitor.ue.id))
+    assert not visitor.client.has_session
+    assert not field.ran.user_plane.holds(visitor.ue.id)
 
 
 async def test_a_command_that_is_lost_is_sent_again(scene):

@@ -20,7 +20,7 @@ from controller.store.state import Key
 log = logging.getLogger(__name__)
 
 _MAX_WAITING = 100
-_RETRY_MS = 2000
+_FIRST_RETRY_MS, _LAST_RETRY_MS = 2000, 600_000
 
 
 class Outbox:
@@ -37,6 +37,7 @@ class Outbox:
         self._durable, self._courier, self._live = durable, courier, live
         self._clock, self._retry = clock, retry
         self._stuck: dict[str, set[str]] = defaultdict(set)
+        self._retry_ms: dict[str, int] = {}
 
     def waiting(self, ue_id: str) -> list[list[str]]:
         return list(self._durable.values(ue_id, CONTROLLER).get("outbox", ()))
@@ -58,7 +59,9 @@ class Outbox:
         self._keep(ue_id, left)
         for node in stuck:
             if node in self._live.nodes and not self._stuck[node]:
-                self._clock.call_at(self._clock.now_ms + _RETRY_MS, partial(self.on_setup, node))
+                wait_ms = self._retry_ms.get(node, _FIRST_RETRY_MS)
+                self._retry_ms[node] = min(2 * wait_ms, _LAST_RETRY_MS)
+                self._clock.call_at(self._clock.now_ms + wait_ms, partial(self.on_setup, node))
             self._stuck[node].add(ue_id)
 
     def on_setup(self, node: str) -> None:
@@ -70,7 +73,10 @@ class Outbox:
         reply = await self._courier.request(node, ue_id, command)
         if isinstance(reply, pb.ControlFailure):
             log.warning("%s refused %s: %s", node, command.DESCRIPTOR.name, quoted(reply.cause))
-        return not isinstance(reply, Unanswered)
+        if isinstance(reply, Unanswered):
+            return False
+        self._retry_ms.pop(node, None)
+        return True
 
     def _keep(self, ue_id: str, entries: list[list[str]]) -> None:
         self._durable.save(Key(ue_id, CONTROLLER, "outbox"), entries or None)
