@@ -46,3 +46,6 @@ quarantine_after_failures: 10
 
 # The journal keeps this many of the newest entries.
 journal_max_entries: 1000000
+
+# The hosts, each as HOST or HOST:PORT, to which A1 policy notifications may be sent.
+a1_notification_hosts: []

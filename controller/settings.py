@@ -36,6 +36,11 @@ Listener = Annotated[Address, PlainValidator(Address.parse), NoDecode]
 LogLevel = Annotated[
     Literal["debug", "info", "warning", "error"], BeforeValidator(lambda level: str(level).lower())
 ]
+Words = Annotated[
+    tuple[str, ...],
+    BeforeValidator(lambda v: v.replace(",", " ").split() if isinstance(v, str) else v),
+    NoDecode,
+]
 
 
 class Settings(BaseSettings):
@@ -57,6 +62,7 @@ class Settings(BaseSettings):
     async_hook_deadline_ms: PositiveInt
     quarantine_after_failures: PositiveInt
     journal_max_entries: PositiveInt
+    a1_notification_hosts: Words
 
     @classmethod
     def of(cls, **values: Any) -> Self:

@@ -1,18 +1,13 @@
 """Handover between PLMNs: the operator's tables, combined with the core's restriction list."""
 
-from itertools import product
-
 from pydantic import BaseModel, Field
 
 from controller.sdk import (
     Action,
     Bias,
     Candidate,
-    Cell,
     Combine,
-    MatchKey,
     Move,
-    PlacedRule,
     Plmn,
     Rat,
     Resolution,
@@ -33,7 +28,7 @@ class PlmnHandover(XApp[Settings]):
 
     @hookimpl
     def resolve_target(self, move: Move) -> Resolution | None:
-        placed = self._rule_for(move.source, move.ue.serving_plmn)
+        placed = self.context.network.rule_for(move.source, move.ue.serving_plmn)
         if placed is None:
             return None
         rule, rat = placed.rule, move.cell.rat
@@ -51,16 +46,6 @@ class PlmnHandover(XApp[Settings]):
     def score_target(self, target: Candidate) -> Bias | None:
         if target.plmn == target.ue.home_plmn != target.ue.serving_plmn:
             return Bias(self.settings.home_bias_db, f"{target.plmn} is the UE's home")
-        return None
-
-    def _rule_for(self, cell: Cell, plmn: Plmn) -> PlacedRule | None:
-        """The most specific rule: by place first, then by PLMN, then by RAT."""
-        rules = self.context.network.rules
-        places = (("cell", cell.id), ("base_station", cell.base_station), (None, None))
-        for place, by_plmn, by_rat in product(places, (plmn, None), (cell.rat, None)):
-            placed = rules.get(MatchKey(*place, by_plmn, by_rat))
-            if placed and placed.rule.match.base_station in (None, cell.base_station):
-                return placed
         return None
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from controller.cli import check, configure, demo, serve, sim, trace, why
+from controller.cli import check, configure, demo, history, serve, sim, trace, validate, why
 
 app = typer.Typer(
     help="A RAN controller that starts with one command and explains every decision.",
@@ -20,6 +20,10 @@ app.command("sim")(sim.sim)
 app.command("apply")(configure.apply)
 app.command("import")(configure.import_file)
 app.command("export")(configure.export)
+app.command("validate")(validate.validate)
+app.command("history")(history.history)
+app.command("diff")(history.diff)
+app.command("rollback")(history.rollback)
 app.command("check")(check.check)
 app.command("trace")(trace.trace)
 app.command("why")(why.why)

@@ -1,12 +1,12 @@
 """`ranctl check`."""
 
 import json
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from controller.cli.client import DEFAULT_URL, AsJson, Client, Url
-from controller.cli.terminal import out, printable, run
+from controller.cli.client import DEFAULT_URL, AsJson, Url, ask
+from controller.cli.terminal import out, printable
 
 REFUSED_STATUS = 3
 
@@ -31,11 +31,7 @@ def check(
         "core_plmns": None if core_plmns is None else core_plmns.replace(",", " ").split(),
     }
 
-    async def ask() -> Any:
-        async with Client(url) as client:
-            return await client.call("POST", "/handover-checks", question)
-
-    verdict = run(ask())
+    verdict = ask(url, "POST", "/handover-checks", question)
     if as_json:
         print(json.dumps(verdict))
     elif verdict["allowed"]:

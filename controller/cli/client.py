@@ -1,17 +1,27 @@
 """The REST client behind the commands."""
 
+import getpass
 import io
 import json
+import os
 from typing import Annotated, Any, Self
+from urllib.parse import quote
 
 import aiohttp
 import typer
 
-from controller.cli.terminal import Failed
+from controller.cli.terminal import Failed, run
 
 DEFAULT_URL = "http://127.0.0.1:8080"
 Url = Annotated[str, typer.Option(envvar="RANCTL_URL", help="The controller's REST address.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead.")]
+
+
+def _user() -> str:
+    try:
+        return os.environ.get("RANCTL_AUTHOR") or getpass.getuser()
+    except (OSError, KeyError):
+        return ""
 
 
 class Client:
@@ -41,8 +51,12 @@ class Client:
         accept: str = "application/json",
         **query: Any,
     ) -> str:
-        data = None if body is None else io.BytesIO(json.dumps(body).encode())
-        headers = {"Accept": accept} | ({"Content-Type": "application/json"} if data else {})
+        """A body of bytes is sent as it is, and any other as JSON."""
+        headers, data = {"Accept": accept, "From": quote(_user())}, None
+        if body is not None:
+            raw = isinstance(body, bytes)
+            data = io.BytesIO(body if raw else json.dumps(body).encode())
+            headers["Content-Type"] = "application/octet-stream" if raw else "application/json"
         params = {name: str(value) for name, value in query.items() if value is not None}
         try:
             async with self._session.request(
@@ -58,3 +72,13 @@ class Client:
                 f"no controller answers at {self.url} ({error}); "
                 "start one with `ranctl serve`, or give --url"
             ) from None
+
+
+def ask(url: str, method: str, path: str, body: Any = None, **query: Any) -> Any:
+    """Runs a command that is one call."""
+
+    async def call() -> Any:
+        async with Client(url) as client:
+            return await client.call(method, path, body, **query)
+
+    return run(call())

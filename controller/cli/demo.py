@@ -14,7 +14,6 @@ from controller.cli.client import AsJson, Client
 from controller.cli.configure import send_file
 from controller.cli.sim import DEFAULTS, Duration, Seed, Ues, run_scenario, show_figures
 from controller.cli.terminal import err, out, run, start_logging
-from controller.importers.cell_export import Options
 from controller.settings import Settings
 from ransim import Scenario
 
@@ -51,7 +50,9 @@ _EXAMPLES: list[tuple[str, dict[str, str], Callable[[Any], bool]]] = [
 def demo(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE]...", help="Cell exports and network documents, in order."),
+        typer.Argument(
+            metavar="[FILE]...", help="Network documents and files to import, in order."
+        ),
     ] = None,
     seed: Seed = DEFAULTS.seed,
     ues: Ues = DEFAULTS.ues,
@@ -85,11 +86,11 @@ async def _demo(
 
     async with running(settings) as controller, Client(controller.url) as client:
         for path in paths:
-            await send_file(client, path, Options())
+            await send_file(client, path)
         for xapp in without:
             await client.call("PATCH", f"/xapps/{quote(xapp, safe='')}", {"enabled": False})
         if settings.clock == "real":
-            err.print(f"Watch it at {controller.url}/docs, and stop it with Ctrl-C.")
+            err.print(f"Watch it at {controller.url}/ and stop it with Ctrl-C.")
         show_figures(await run_scenario(client, str(controller.grpc), scenario), as_json)
         if not as_json:
             await _show_examples(client)

@@ -1,13 +1,13 @@
 """`ranctl trace`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from controller.cli import charts
 from controller.cli.check import show_reasons
-from controller.cli.client import DEFAULT_URL, Client, Url
-from controller.cli.terminal import Failed, out, printable, run
+from controller.cli.client import DEFAULT_URL, Url, ask
+from controller.cli.terminal import out, printable
 from controller.model.decisions import Decision
 
 
@@ -21,14 +21,9 @@ def trace(
 ) -> None:
     """Show a UE's latest decisions, with their reasons and sequence charts."""
 
-    async def fetch() -> Any:
-        async with Client(url) as client:
-            found = await client.call("GET", "/decisions", ue=ue.zfill(16), limit=limit)
-        if not found["items"]:
-            raise Failed(f"the journal has nothing on UE {ue.zfill(16)}")
-        return found["items"]
-
-    for item in reversed(run(fetch())):
+    if not (items := ask(url, "GET", "/decisions", ue=ue.zfill(16), limit=limit)["items"]):
+        out.print(f"The journal has nothing on UE {ue.zfill(16)}.")
+    for item in reversed(items):
         decision = Decision.model_validate(item)
         chart, title = charts.arrows(decision), title_of(decision)
         if not mermaid:

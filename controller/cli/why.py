@@ -1,13 +1,13 @@
 """`ranctl why`."""
 
 import json
-from typing import Annotated, Any
+from typing import Annotated
 from urllib.parse import quote
 
 import typer
 
-from controller.cli.client import DEFAULT_URL, AsJson, Client, Url
-from controller.cli.terminal import out, printable, run
+from controller.cli.client import DEFAULT_URL, AsJson, Url, ask
+from controller.cli.terminal import out, printable
 
 
 def why(
@@ -19,13 +19,7 @@ def why(
     """Show why a device is off a private network, when it may try again, and its sessions."""
     path = f"/devices/{quote(device, safe='')}"
 
-    async def ask() -> Any:
-        async with Client(url) as client:
-            return await client.call(
-                *(("DELETE", f"{path}/access-records") if clear else ("GET", path))
-            )
-
-    found = run(ask())
+    found = ask(url, "DELETE", f"{path}/access-records") if clear else ask(url, "GET", path)
     if clear:
         out.print("Cleared. The device may register again.")
     elif as_json:

@@ -9,10 +9,11 @@ from controller.model.bearers import Bearer, BearerKind, Endpoint, Secondary, Se
 from controller.model.errors import Invalid, parse, quoted
 from controller.model.identities import CellId, Name, Plmn, Rat, Supi, UeId
 from controller.model.topology import NestedCell
-from controller.model.ue import Restrictions, TrackingArea, Ue
+from controller.model.ue import Restrictions, Slice, TrackingArea, Ue
 
 MAX_EQUIVALENT_PLMNS = 15
 MAX_BEARERS = MAX_SECONDARY_CELLS = 32
+MAX_SLICES = 16
 _SUPI = re.compile(r"[!-~]{1,256}")
 _RATS = {pb.RAT_NR: Rat.NR, pb.RAT_LTE: Rat.LTE, pb.RAT_UMTS: Rat.UMTS, pb.RAT_GSM: Rat.GSM}
 _WIRE_RATS = {rat: number for number, rat in _RATS.items()}
@@ -62,6 +63,7 @@ def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
         core_node=Name(context.core_node) if context.core_node else None,
         usage_type=context.usage_type if context.HasField("usage_type") else None,
         off_dedicated_core=context.off_dedicated_core,
+        slices=_read_slices(context.slices),
     )
 
 
@@ -78,6 +80,7 @@ def write_ue(ue: Ue) -> pb.UeContext:
         core_node=ue.core_node or "",
         usage_type=ue.usage_type,
         off_dedicated_core=ue.off_dedicated_core,
+        slices=[pb.Slice(sst=each.sst, sd=each.sd) for each in ue.slices],
     )
 
 
@@ -123,6 +126,14 @@ def write_bearer(bearer: Bearer) -> pb.Bearer:
         kind=_WIRE_BEARER_KINDS[bearer.kind],
         endpoint=pb.TunnelEndpoint(address=at.address, teid=at.teid) if at else None,
     )
+
+
+def _read_slices(wire: Sequence[pb.Slice]) -> tuple[Slice, ...]:
+    if len(wire) > MAX_SLICES or any(each.sst >> 8 or each.sd >> 24 for each in wire):
+        raise ValueError(
+            f"a UE has at most {MAX_SLICES} slices, each of an 8-bit SST and a 24-bit SD"
+        )
+    return tuple(Slice(each.sst, each.sd if each.HasField("sd") else None) for each in wire)
 
 
 def _read_restrictions(wire: pb.RestrictionList) -> Restrictions:

@@ -13,6 +13,8 @@ from controller.store.database import Database
 class Configuration:
     def __init__(self, database: Database, clock: Clock, network: Network) -> None:
         self.network = network
+        self.supposed: Network | None = None
+        """What decisions are made on instead, for the moment that a dry run asks for one."""
         self.checks: list[Callable[[Edit], None]] = []
         """Each may refuse an edit, by raising `Invalid`."""
         self.listeners: list[Callable[[Edit], None]] = []

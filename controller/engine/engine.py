@@ -53,7 +53,7 @@ class Engine:
         self.journal = journal = Journal(
             database, durable, clock, metrics, settings.journal_max_entries
         )
-        surroundings = Surroundings(configuration, clock, durable, journal)
+        surroundings = Surroundings(configuration, clock, durable, journal, live)
         self.host = host = Host(xapps, surroundings, settings, metrics)
         self.courier = Courier(live, tasks, settings.step_deadline_ms)
         self.subscriptions = Subscriptions(host, live, CellMetrics(settings.cell_metrics_period_ms))

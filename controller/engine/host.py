@@ -5,6 +5,7 @@ import inspect
 import logging
 import time
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import pluggy
@@ -13,8 +14,9 @@ from controller.engine.installed import Installed, Loader, Surroundings, XAppSta
 from controller.engine.metrics import Metrics
 from controller.model.edits import Edit
 from controller.model.errors import Invalid, Mistake, quoted
+from controller.model.network import Network
 from controller.model.xapp_config import XAppConfig
-from controller.sdk import Hooks
+from controller.sdk import Hooks, XApp
 from controller.sdk._hooks import MAY_AWAIT
 from controller.settings import Settings
 
@@ -77,6 +79,7 @@ class Host:
             for name, load in sorted(loaders.items())
         }
         self._settings, self._metrics = settings, metrics
+        self._configuration = surroundings.configuration
         self._plugins = pluggy.PluginManager("ranctl")
         self._plugins.add_hookspecs(Hooks)
         self._calls: dict[str, list[_Call]] = {}
@@ -149,6 +152,28 @@ class Host:
         """Calls a hook whose answers do not matter."""
         for _ in self.ask(hook, one(object), **arguments):
             pass
+
+    @contextmanager
+    def supposing(self, network: Network) -> Iterator[None]:
+        """Has the running xApps answer as if `network` were in force. The block must not await."""
+        calls, running = self._calls, [xapp for xapp in self.xapps.values() if xapp.instance]
+        settings = {xapp: xapp.settings for xapp in running}
+        try:
+            self._configuration.supposed = network
+            if network.xapps is not self._configuration.network.xapps:
+                enabled = [xapp for xapp in running if xapp.config_in(network).enabled]
+                self._calls = {h: [c for c in cs if c.xapp in enabled] for h, cs in calls.items()}
+                for xapp in enabled:
+                    xapp.settings = xapp.parse_settings(xapp.config_in(network))
+            yield
+        finally:
+            self._configuration.supposed, self._calls = None, calls
+            for xapp in running:
+                xapp.settings = settings[xapp]
+
+    def policy_types(self) -> dict[str, Installed]:
+        """Each type of A1 policy, and the xApp that declares it."""
+        return {t: xapp for xapp in self.xapps.values() for t in (xapp.code or XApp).policy_types}
 
     def hooks_of(self, xapp: Installed) -> list[str]:
         return [

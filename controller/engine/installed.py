@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable, Mapping
 from importlib.metadata import entry_points
 from random import Random
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
@@ -13,10 +14,13 @@ from controller.engine.clock import Clock
 from controller.engine.configuration import Configuration
 from controller.engine.durable import Durable
 from controller.engine.journal import Journal
+from controller.engine.live import Live
+from controller.engine.policies import Policies
 from controller.model.decisions import CONTROLLER
 from controller.model.errors import Invalid, Path, mistakes_in
 from controller.model.identities import Choice, Name
 from controller.model.network import Network
+from controller.model.ue import Ue
 from controller.model.xapp_config import XAppConfig
 from controller.sdk import XApp
 
@@ -48,6 +52,7 @@ class Surroundings(NamedTuple):
     clock: Clock
     durable: Durable
     journal: Journal
+    live: Live
 
 
 class Installed:
@@ -67,23 +72,32 @@ class Installed:
         self.failures = 0
         self.overruns = 0
         self.failures_in_a_row: dict[str, int] = {}
-        self._configuration, self._clock, self._durable, self._journal = surroundings
+        self._configuration, self._clock, self._durable, self._journal, live = surroundings
+        self.ues: Mapping[str, Ue] = MappingProxyType(live.ues)
+        self._policies = Policies()
         self.code = self._load(load)
 
     @property
     def network(self) -> Network:
-        return self._configuration.network
+        return self._configuration.supposed or self._configuration.network
 
     @property
     def now_ms(self) -> int:
         return self._clock.now_ms
+
+    def policies(self, type_id: str) -> Mapping[str, Any]:
+        model = (self.code or XApp).policy_types[type_id]
+        return self._policies.of_type(self.network, type_id, model)
 
     def saved(self, ue: str = "") -> Mapping[str, Any]:
         return self._durable.values(ue, self.name)
 
     @property
     def wanted_config(self) -> XAppConfig:
-        return self.network.xapps.get(self.name) or XAppConfig(name=Name(self.name))
+        return self.config_in(self._configuration.network)
+
+    def config_in(self, network: Network) -> XAppConfig:
+        return network.xapps.get(self.name) or XAppConfig(name=Name(self.name))
 
     @property
     def description(self) -> str:

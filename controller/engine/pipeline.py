@@ -70,7 +70,8 @@ class Pipeline:
     def judge(self, judgement: Judgement, rsrp_dbm: float | None = None) -> Judgement:
         """Resolves, filters and scores one move. Nothing is carried out."""
         move = judgement.move
-        if move.cell.base_station in self._configuration.network.secondary_only:
+        network = self._configuration.supposed or self._configuration.network
+        if move.cell.base_station in network.secondary_only:
             judgement.say(CONTROLLER, f"{move.cell.base_station} serves only as a secondary node")
             judgement.refused_by = CONTROLLER
             return judgement

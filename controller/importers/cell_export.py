@@ -2,11 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from controller.importers.imported import Imported, Skipped
+from controller.importers.imported import Imported, Options, Skipped
 from controller.importers.sheets import Row, column_name, find_header
 from controller.model.errors import Invalid, Unreadable, quoted
 from controller.model.identities import Plmn, Rat
@@ -23,13 +21,6 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(?:\1\d{3}){0,4}", 
 _DECIMAL = re.compile(r"[-+]?\d*\.?\d+(?:e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Options:
-    plmns: Mapping[Plmn, Plmn] = field(default_factory=dict)
-    """PLMNs as they are read, and what each should be instead."""
-    gnb_id_bits: int = 24
-
-
 class _Sighting(NamedTuple):
     updated: int
     base_station: str
@@ -40,15 +31,13 @@ def is_cell_export(rows: list[Row]) -> bool:
     return _find_table(rows) is not None
 
 
-def read_cell_export(
-    rows: list[Row], options: Options, track: Callable[[list[Row]], Iterable[Row]] = iter
-) -> Imported:
+def read_cell_export(rows: list[Row], options: Options) -> Imported:
     if (table := _find_table(rows)) is None:
         raise Unreadable(f"no row has the columns {', '.join(_REQUIRED)} of a cell export")
     columns, body = table
     newest: dict[str, _Sighting] = {}
     skipped, plmns_read = [], set()
-    for row in track(body):
+    for row in body:
         try:
             values = _values(columns, row)
             plmns_read.add(plmn := _plmn(values))

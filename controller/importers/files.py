@@ -1,28 +1,82 @@
 """Recognising a file by what is in it, whatever it is called."""
 
-from collections.abc import Callable, Iterable
-
-from controller.importers.cell_export import Options, is_cell_export, read_cell_export
-from controller.importers.imported import Imported
-from controller.importers.sheets import Row, read_rows
+from controller.importers import plmn_sheet, subscription_sheet
+from controller.importers.cell_export import is_cell_export, read_cell_export
+from controller.importers.imported import Imported, Options
+from controller.importers.ran_simulator import is_model, read_model
+from controller.importers.sheets import Record, Row, find_header, read_rows, records
 from controller.importers.structured import read_structured
 from controller.importers.text import decode, decompress
-from controller.model.errors import Unreadable
+from controller.importers.workbooks import is_workbook, read_workbook
+from controller.model.document import Document
+from controller.model.errors import Unreadable, parse, quoted
+
+_SHEETS = (plmn_sheet, subscription_sheet)
+_KNOWN_SHEETS = (
+    "a cell export (with the columns radio, mcc, net, area and cell), "
+    "PLMN rules (with plmn and allow) or SNPN subscriptions (with snpn and supi)"
+)
 
 
-def read_file(
-    data: bytes, options: Options, track: Callable[[list[Row]], Iterable[Row]] = iter
-) -> Imported:
-    """Reads a cell export or a network document. `track` may show progress through the rows."""
+def read_document(data: bytes, options: Options) -> tuple[Imported, Document]:
+    imported = read_file(data, options)
+    with imported.naming_rows():
+        return imported, parse(Document, imported.document)
+
+
+def read_file(data: bytes, options: Options) -> Imported:
     data = decompress(data)
+    if is_workbook(data):
+        return _read_sheets(
+            {f"sheet {quoted(k)}, ": v for k, v in read_workbook(data).items()}, options
+        )
     text = decode(data)
-    if not text.lstrip().startswith("{") and is_cell_export(list(read_rows(text[:20_000]))):
-        return read_cell_export(list(read_rows(text)), options, track)
     if not text.strip():
         raise Unreadable("it is empty")
+    if is_model(text):
+        return read_model(text)
+    if not text.lstrip().startswith("{") and _is_sheet(list(read_rows(text[:20_000]))):
+        return _read_sheets({"": list(read_rows(text))}, options)
     if not isinstance(document := read_structured(data), dict):
         raise Unreadable(
-            "it is neither a network document in YAML or JSON, "
-            "nor a cell export with the columns radio, mcc, net, area and cell"
+            "it is neither a network document in YAML or JSON, nor a ran-simulator model, "
+            f"nor {_KNOWN_SHEETS}"
         )
     return Imported(document)
+
+
+def _is_sheet(rows: list[Row]) -> bool:
+    headers = (find_header(rows, names) for kind in _SHEETS for names in kind.REQUIRED)
+    return is_cell_export(rows) or any(header is not None for header in headers)
+
+
+def _read_sheets(sheets: dict[str, list[Row]], options: Options) -> Imported:
+    """Sheets of one kind are read as one."""
+    notes: list[str] = []
+    parts, found = [], dict[int, list[Record]]()
+    for sheet, rows in sheets.items():
+        headers = (
+            (number, header)
+            for number, kind in enumerate(_SHEETS)
+            for names in kind.REQUIRED
+            if (header := find_header(rows, names)) is not None
+        )
+        if is_cell_export(rows):
+            parts.append(read_cell_export(rows, options))
+        elif first := next(headers, None):
+            columns = _SHEETS[first[0]].COLUMNS
+            found.setdefault(first[0], []).extend(records(rows, first[1], columns, sheet, notes))
+        elif rows:
+            notes.append(f"{sheet}of no known kind, is passed over")
+    parts += [_SHEETS[number].read(rows, options) for number, rows in found.items()]
+    if not parts:
+        raise Unreadable(f"no sheet is {_KNOWN_SHEETS}")
+    document = {key: value for part in parts for key, value in part.document.items()}
+    if len(document) < len(parts):
+        raise Unreadable("several sheets are cell exports; import them one by one")
+    return Imported(
+        document,
+        [note for part in parts for note in part.notes] + notes,
+        [row for part in parts for row in part.skipped],
+        {path: place for part in parts for path, place in part.places.items()},
+    )

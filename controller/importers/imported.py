@@ -1,9 +1,23 @@
-"""What reading a file yields."""
+"""What reading a file takes, and what it yields."""
 
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from controller.model.errors import Invalid, Mistake
+from controller.model.identities import Plmn
 from controller.model.resource import Value
+
+
+@dataclass(frozen=True)
+class Options:
+    plmns: Mapping[Plmn, Plmn] = field(default_factory=dict)
+    """PLMNs as they are read from a cell export, and what each should be instead."""
+    gnb_id_bits: int = 24
+    table: str = "imported"
+    """For rules that name no table."""
 
 
 class Skipped(Value):
@@ -20,3 +34,22 @@ class Imported:
     notes: list[str] = field(default_factory=list)
     """What was read, for the user to check."""
     skipped: list[Skipped] = field(default_factory=list)
+    places: dict[str, str] = field(default_factory=dict)
+    """For paths in the document, where they stand in the file."""
+
+    @contextmanager
+    def naming_rows(self) -> Iterator[None]:
+        """Makes errors name places in the user's file, and not in the document made from it."""
+        try:
+            yield
+        except Invalid as error:
+            if not self.places:
+                raise
+            raise type(error)(map(self._placed, error.mistakes)) from None
+
+    def _placed(self, mistake: Mistake) -> Mistake:
+        for end in reversed([found.end() for found in re.finditer("]", mistake.field)]):
+            if place := self.places.get(mistake.field[:end]):
+                names = re.findall(r"\.(\w+)", mistake.field[end:])
+                return Mistake(", ".join([place, *names[-1:]]), mistake.message)
+        return mistake

@@ -55,10 +55,15 @@ def read_json(text: str) -> Any:
         raise _NotJson(f"it is not valid JSON: {error}") from None
 
 
-def read_yaml(text: str) -> Any:
+def read_yaml_as_text(text: str) -> Any:
+    """Every scalar stays text, and of a repeated key the last counts."""
+    return read_yaml(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+
+
+def read_yaml(text: str, loader: Any = _Loader) -> Any:
     try:
         _check_size(text)
-        documents = [each for each in yaml.load_all(text, _Loader) if each is not None]
+        documents = [each for each in yaml.load_all(text, loader) if each not in (None, "")]
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""

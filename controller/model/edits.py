@@ -23,7 +23,7 @@ class Edit:
 
 def replace(network: Network, document: Document) -> Edit:
     """Makes the document the whole configuration."""
-    everything = [(kind, key) for kind in KINDS for key in network.collection(kind)]
+    everything = [(kind, key) for kind in Document.model_fields for key in network.collection(kind)]
     return edit(network, document.entries(), dropped=everything)
 
 
@@ -50,6 +50,13 @@ def delete(network: Network, kind: str, key: str) -> Edit:
     """Removes one resource, with all that it contains."""
     find(network, kind, key)
     return edit(network, (), dropped=[(kind, key), *_contents(network, kind, key)])
+
+
+def restore(network: Network, since: Iterable[Change]) -> Edit:
+    """Takes back the changes since some revision. A1 policies are not the operator's to undo."""
+    undone = [change for change in since if change.kind in {"cells", *Document.model_fields}]
+    entries = [Entry(kind, before, (kind, key)) for kind, key, before, _ in undone if before]
+    return edit(network, entries, dropped=[(c.kind, c.key) for c in undone if c.after])
 
 
 def find(network: Network, kind: str, key: str) -> Resource:

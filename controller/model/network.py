@@ -1,15 +1,17 @@
 """The whole configuration, as an immutable and indexed snapshot."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 from controller.model.core_pools import CoreKind, CoreNode, CorePool, UsageType
 from controller.model.identities import CellId, Plmn, Rat, SnpnId
 from controller.model.ladns import Ladn, LadnSubscription
 from controller.model.plmn_tables import MatchKey, PlacedRule, PlmnTable
+from controller.model.policies import Policy
 from controller.model.resource import Resource
 from controller.model.snpns import Snpn, SnpnSubscription
 from controller.model.topology import BaseStation, Capability, Cell
@@ -38,6 +40,7 @@ KINDS = {
         Kind("snpns", "SNPN", Snpn),
         Kind("snpn_subscriptions", "SNPN subscription", SnpnSubscription),
         Kind("xapps", "xApp", XAppConfig),
+        Kind("policies", "A1 policy", Policy),
     )
 }
 
@@ -49,6 +52,12 @@ class Change(NamedTuple):
     key: str
     before: Resource | None
     after: Resource | None
+
+
+def tally(changes: Sequence[Change]) -> dict[str, int]:
+    added = sum(change.before is None for change in changes)
+    removed = sum(change.after is None for change in changes)
+    return {"added": added, "changed": len(changes) - added - removed, "removed": removed}
 
 
 # Each index, and the collection that it is built from.
@@ -82,6 +91,7 @@ class Network:
     snpns: Mapping[str, Snpn] = field(default_factory=dict)
     snpn_subscriptions: Mapping[str, SnpnSubscription] = field(default_factory=dict)
     xapps: Mapping[str, XAppConfig] = field(default_factory=dict)
+    policies: Mapping[str, Policy] = field(default_factory=dict)
 
     def collection(self, kind: str) -> Mapping[str, Resource]:
         resources: Mapping[str, Resource] = getattr(self, kind)
@@ -89,6 +99,16 @@ class Network:
 
     def cells_of(self, base_station: str) -> list[Cell]:
         return [self.cells[cell] for cell in self._cells_by_station.get(base_station, ())]
+
+    def rule_for(self, cell: Cell, plmn: Plmn) -> PlacedRule | None:
+        """The most specific rule for a serving cell: by place first, then by PLMN, then by RAT."""
+        rules = self.rules
+        places = (("cell", cell.id), ("base_station", cell.base_station), (None, None))
+        for place, by_plmn, by_rat in product(places, (plmn, None), (cell.rat, None)):
+            placed = rules.get(MatchKey(*place, by_plmn, by_rat))
+            if placed and placed.rule.match.base_station in (None, cell.base_station):
+                return placed
+        return None
 
     def linked(self, one: str, other: str) -> bool:
         """Whether two base stations have a direct (X2 or Xn) link."""

@@ -15,6 +15,12 @@ class TrackingArea:
 
 
 @dataclass(frozen=True, slots=True)
+class Slice:
+    sst: int
+    sd: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Restrictions:
     """The core's Handover or Mobility Restriction List (TS 36.413 §9.2.1.22)."""
 
@@ -43,6 +49,7 @@ class Ue:
     core_node: Name | None = None
     usage_type: int | None = None
     off_dedicated_core: bool = False
+    slices: tuple[Slice, ...] = ()
     previous_cell: CellId | None = None
     arrived_ms: int = 0
     """When the UE came to its serving cell, on the controller's clock."""

@@ -9,7 +9,7 @@ from controller.model.decisions import time_of
 from controller.model.errors import NotFound, quoted
 from controller.model.identities import CellId, Name, Plmn, UeId
 from controller.model.resource import Value
-from controller.model.ue import Restrictions, Ue
+from controller.model.ue import Restrictions, Slice, Ue
 from controller.northbound.paging import Page, PageQuery, page_by_key
 from controller.northbound.routing import Call, Routes
 
@@ -52,6 +52,7 @@ class UeView(Value):
     core_node: Name | None
     usage_type: int | None
     off_dedicated_core: bool
+    slices: tuple[Slice, ...]
     previous_cell: CellId | None
     arrived_at: datetime
     in_procedure: bool

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import yaml
 from aiohttp import web
 
+from controller.engine.impact import assess
 from controller.model import edits
 from controller.model.document import Document
 from controller.model.network import Network
@@ -19,7 +20,7 @@ _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 class WriteQuery(Value):
     dry_run: bool = False
-    """Answers with the difference, and changes nothing."""
+    """Answers with the difference and its impact, and changes nothing."""
 
 
 @routes.add("GET", "/api/v1/network", returns=Document)
@@ -60,7 +61,8 @@ async def write_network(
     edit = await write(call, edit_of, _etag, dry_run=query.dry_run)
     revision = edit.network.revision - bool(query.dry_run and edit.changes)
     set_etag(call, str(revision))
-    return Difference.of(revision, edit.changes)
+    impact = await assess(call.engine, edit) if query.dry_run else None
+    return Difference.of(revision, edit.changes, impact)
 
 
 def _etag(network: Network) -> str:

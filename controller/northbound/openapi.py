@@ -78,6 +78,9 @@ def _operation(route: Route, schemas: _Schemas) -> Schema:
             ]
         content = {media_type: {"schema": schema} for media_type in (JSON, YAML)}
         operation["requestBody"] = {"required": True, "content": content}
+    if route.upload:
+        content = {route.upload: {"schema": {"type": "string", "format": "binary"}}}
+        operation["requestBody"] = {"required": True, "content": content}
     return operation
 
 
@@ -103,6 +106,6 @@ def _successes(route: Route, schemas: _Schemas) -> Schema:
     else:
         content = {JSON: {"schema": schemas.references[route.returns]}}
     responses = {"200": {"description": "Done", "content": content}}
-    if route.key_fields:
+    if route.method == "PUT" and route.path.endswith("{id}"):
         responses["201"] = {"description": "Added", "content": content}
     return responses

@@ -45,6 +45,8 @@ async def as_problems(request: web.Request, handler: Handler) -> web.StreamRespo
         return await handler(request)
     except Invalid as error:
         status = next(status for kind, status in _STATUSES if isinstance(error, kind))
+        if status == 422 and request.path.startswith("/A1-P/"):
+            status = 400  # As O-RAN has it.
         return problem(status, str(error), [each for each in error.mistakes if each.field])
     except Unavailable as error:
         return problem(503, f"{error}; nothing was changed, so try again")

@@ -130,5 +130,7 @@ def _routes_of(kind: Kind) -> Routes:
     return routes
 
 
-# xApps have routes of their own, which show their health beside their configuration.
-routes = [route for kind in KINDS.values() if kind.name != "xapps" for route in _routes_of(kind)]
+_WITH_OWN_ROUTES = {"xapps", "policies"}
+routes = [
+    r for kind in KINDS.values() if kind.name not in _WITH_OWN_ROUTES for r in _routes_of(kind)
+]

@@ -59,6 +59,8 @@ class Route:
     """A model, or `None` for no content, or the media type of a response that is not JSON."""
     key_fields: tuple[str, ...] = ()
     """The body's fields that the path's `{id}` stands for, and that may therefore be left out."""
+    upload: str | None = None
+    """The media type of a body that the handler reads as it is."""
     conditional: bool = False
     sparse: bool = False
     """Whether fields with no value are left out of the answer, as in a network document."""
@@ -80,6 +82,7 @@ class Route:
 
     async def _read_body(self, call: Call, model: type[BaseModel]) -> BaseModel:
         media_type = call.request.content_type
+        read: Callable[[str], Any]
         if media_type in _YAML_TYPES:
             read = read_yaml
         elif media_type == JSON or media_type.endswith("+json"):

@@ -13,16 +13,20 @@ from aiohttp.typedefs import Handler
 
 from controller.engine.engine import Engine
 from controller.northbound import (
+    a1,
     decisions,
     devices,
     events,
+    files,
     handovers,
+    history,
     live,
     network,
     operations,
     resources,
     xapps,
 )
+from controller.northbound.notifications import NOTIFIER, Notifier
 from controller.northbound.openapi import describe_api
 from controller.northbound.problems import as_problems
 from controller.northbound.routing import ENGINE
@@ -32,12 +36,15 @@ MAX_REQUEST_BYTES = 128 * 2**20
 ROUTES = [
     *network.routes,
     *resources.routes,
+    *history.routes,
+    *files.routes,
     *handovers.routes,
     *xapps.routes,
     *live.routes,
     *devices.routes,
     *decisions.routes,
     *events.routes,
+    *a1.routes,
     *operations.routes,
 ]
 _STATIC = Path(__file__).with_name("static")
@@ -61,9 +68,11 @@ def _page(name: str) -> Handler:
 
 def _application(engine: Engine) -> web.Application:
     app = web.Application(middlewares=[as_problems], client_max_size=MAX_REQUEST_BYTES)
-    app[ENGINE] = engine
+    app[ENGINE], app[NOTIFIER] = engine, Notifier(engine)
+    app.cleanup_ctx.append(app[NOTIFIER].running)
     app.add_routes(web.route(route.method, route.path, route.handle) for route in ROUTES)
     app.router.add_get("/openapi.json", _openapi)
+    app.router.add_get("/", _page("index.html"))
     app.router.add_get("/docs", _page("docs.html"))
     swagger_ui = distribution("swagger-ui-py").locate_file("swagger_ui/static")
     app.router.add_static("/docs/assets", str(swagger_ui))

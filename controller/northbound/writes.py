@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, Self
+from urllib.parse import unquote
 
+from controller.engine.impact import Impact
 from controller.model.edits import Edit
-from controller.model.network import Change, Network
+from controller.model.network import Change, Network, tally
 from controller.model.resource import Value
 from controller.northbound.problems import Stale
 from controller.northbound.routing import Call
@@ -37,18 +39,19 @@ class Difference(Value):
     removed: int
     changes: list[ChangeView]
     """The first 1,000."""
+    impact: Impact | None = None
+    """Only in a dry run."""
 
     @classmethod
-    def of(cls, revision: int, changes: Sequence[Change]) -> "Difference":
-        added = sum(change.before is None for change in changes)
-        removed = sum(change.after is None for change in changes)
-        return cls(
-            revision=revision,
-            added=added,
-            changed=len(changes) - added - removed,
-            removed=removed,
-            changes=[ChangeView.of(change) for change in changes[:_MAX_LISTED]],
-        )
+    def of(cls, revision: int, changes: Sequence[Change], impact: Impact | None = None) -> Self:
+        listed = [ChangeView.of(change) for change in changes[:_MAX_LISTED]]
+        return cls(revision=revision, **tally(changes), changes=listed, impact=impact)
+
+
+def _author(call: Call) -> str:
+    """Whoever the `From` header says, percent-encoded if need be."""
+    named = unquote(call.request.headers.get("From", ""))
+    return "".join(filter(str.isprintable, named)).strip()[:100] or "anonymous"
 
 
 def etag_of(value: Value) -> str:
@@ -62,7 +65,7 @@ def set_etag(call: Call, etag: str) -> None:
 async def write(
     call: Call,
     edit_of: Callable[[Network], Edit],
-    etag_in: Callable[[Network], str | None],
+    etag_in: Callable[[Network], str | None] = lambda _: None,
     *,
     dry_run: bool = False,
 ) -> Edit:
@@ -78,4 +81,4 @@ async def write(
             raise Stale("it exists already; leave out If-None-Match to replace it")
         return edit_of(network)
 
-    return await call.engine.configuration.change(checked, "anonymous", dry_run=dry_run)
+    return await call.engine.configuration.change(checked, _author(call), dry_run=dry_run)

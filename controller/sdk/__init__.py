@@ -7,10 +7,17 @@ from controller.model.devices import AccessStatus, Device, QosFlow, Session
 from controller.model.identities import CellId, Dnn, Name, Plmn, Rat, SnpnId, UeId
 from controller.model.ladns import Consequence, Ladn, LadnSubscription, Mode, Obligation, Resumption
 from controller.model.network import Network
-from controller.model.plmn_tables import Action, Allowance, Combine, MatchKey, PlacedRule, Rule
+from controller.model.plmn_tables import Action, Allowance, Combine, PlacedRule, Rule
+from controller.model.policies import (
+    ENFORCED,
+    NOT_ENFORCED,
+    SCOPE_NOT_APPLICABLE,
+    STATEMENT_NOT_APPLICABLE,
+    PolicyStatus,
+)
 from controller.model.snpns import Access, Snpn, SnpnSubscription, SubscriptionStatus
 from controller.model.topology import BaseStation, Capability, Cell
-from controller.model.ue import Restrictions, TrackingArea, Ue
+from controller.model.ue import Restrictions, Slice, TrackingArea, Ue
 from controller.sdk._commands import (
     AdviseRetry,
     AnnounceLadn,
@@ -69,6 +76,10 @@ from controller.sdk._subscriptions import CellMetrics, MeasurementReports, Subsc
 from controller.sdk._xapp import Context, XApp
 
 __all__ = [
+    "ENFORCED",
+    "NOT_ENFORCED",
+    "SCOPE_NOT_APPLICABLE",
+    "STATEMENT_NOT_APPLICABLE",
     "Access",
     "AccessCleared",
     "AccessStatus",
@@ -110,7 +121,6 @@ __all__ = [
     "Intent",
     "Ladn",
     "LadnSubscription",
-    "MatchKey",
     "Measurement",
     "MeasurementReports",
     "Mode",
@@ -123,6 +133,7 @@ __all__ = [
     "Page",
     "PlacedRule",
     "Plmn",
+    "PolicyStatus",
     "Proposal",
     "Publish",
     "QosFlow",
@@ -150,6 +161,7 @@ __all__ = [
     "SessionEstablished",
     "SessionWanted",
     "SetDownlink",
+    "Slice",
     "Snpn",
     "SnpnId",
     "SnpnSubscription",

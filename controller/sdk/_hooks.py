@@ -1,10 +1,12 @@
 """The hook specifications: every question that the engine asks of xApps."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import pluggy
 
 from controller.model.devices import AccessStatus, Device, Session
+from controller.model.policies import PolicyStatus
 from controller.model.ue import Ue
 from controller.sdk._events import DeviceEvent, Registration, Rejection
 from controller.sdk._intents import Intent
@@ -101,3 +103,7 @@ class Hooks:
     @hookspec
     def explain_access(self, device: Device) -> Iterable[AccessStatus] | None:
         """Tells the operator why a device is off a network, and when it may try again."""
+
+    @hookspec
+    def policy_status(self, policy: Any) -> PolicyStatus | None:
+        """Says whether one of the xApp's own A1 policies is enforced now. No answer means no."""

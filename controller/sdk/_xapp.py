@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Generic, Protocol, TypeVar, cast, get_args
 from pydantic import BaseModel
 
 from controller.model.network import Network
+from controller.model.ue import Ue
 
 S = TypeVar("S", bound=BaseModel)
 
@@ -33,6 +34,16 @@ class Context(Protocol):
     def random(self) -> Random:
         """The xApp's own random source, which the `seed` setting makes repeatable."""
 
+    @property
+    def ues(self) -> Mapping[str, Ue]:
+        """The UEs that are connected to this controller, by id."""
+
+    def policies(self, type_id: str) -> Mapping[str, Any]:
+        """The A1 policies of one of the xApp's `policy_types`, by id, each as that type's model.
+
+        It is the same object until a policy changes.
+        """
+
     def saved(self, ue: str = "") -> Mapping[str, Any]:
         """What the xApp has kept by `Save`: with one UE or, with none, for itself."""
 
@@ -45,6 +56,8 @@ class XApp(Generic[S]):
     """
 
     settings_model: ClassVar[type[BaseModel]] = NoSettings
+    policy_types: ClassVar[Mapping[str, type[BaseModel]]] = {}
+    """The types of A1 policy that it enforces, each with the model of a policy's body."""
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from sqlalchemy import Executable, Table, bindparam, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from controller.model.network import KINDS, Change, Network
+from controller.model.network import KINDS, Change, Network, tally
 from controller.store.database import Database
 from controller.store.layouts import LAYOUTS, Row
 from controller.store.tables import metadata
@@ -32,7 +32,15 @@ async def commit_revision(
 ) -> None:
     """Stores all of the changes or none."""
     stale, fresh = await asyncio.to_thread(_plan, number, changes)
-    fresh[revisions] = [{"number": number, "time_ms": time_ms, "author": author}]
+    fresh[revisions] = [
+        {
+            "number": number,
+            "time_ms": time_ms,
+            "author": author,
+            **tally(changes),
+            "summary": _summary(changes),
+        }
+    ]
     async with database.write() as connection:
         for table, keys in stale.items():
             owner = next(iter(table.primary_key))
@@ -50,6 +58,11 @@ async def _all_rows(connection: AsyncConnection, table: Table) -> list[Row]:
     result = await connection.execute(select(table).order_by(*table.primary_key))
     columns = [column.name for column in table.columns]
     return [dict(zip(columns, row, strict=True)) for row in result]
+
+
+def _summary(changes: Sequence[Change]) -> str:
+    named = ", ".join(f"{KINDS[change.kind].noun} {change.key}" for change in changes[:3])
+    return named + (f" and {len(changes) - 3:,} more" if len(changes) > 3 else "")
 
 
 def _assemble(revision: int, rows: Mapping[Table, Sequence[Row]]) -> Network:

@@ -12,8 +12,11 @@ from typing import Any
 
 from sqlalchemy import Table
 
-from controller.model.ladns import Obligation
+from controller.model.ladns import LadnSubscription, Obligation
 from controller.model.plmn_tables import Allowance, Match
+from controller.model.policies import Policy
+from controller.model.resource import Resource
+from controller.model.snpns import SnpnSubscription
 from controller.store.tables import control, ran, services
 
 Row = dict[str, Any]
@@ -101,13 +104,16 @@ def _allowance_to_row(entry: str | Row) -> Row:
     return Allowance.model_validate({"plmn": entry}).plain() if isinstance(entry, str) else entry
 
 
-def _keyed_by(first: str, layout: Layout) -> Layout:
-    """Gives a subscription's row the one `id` column that its two key fields make."""
-    return Layout(
-        layout.table,
-        to_row=lambda value: layout.to_row(value) | {"id": f"{value[first]}:{value['supi']}"},
-        from_row=lambda row: layout.from_row({k: v for k, v in row.items() if k != "id"}),
-    )
+def _keyed_by(model: type[Resource], layout: Layout) -> Layout:
+    """Gives the row the one `key` column that the resource's several key fields make."""
+
+    def to_row(value: Row) -> Row:
+        return layout.to_row(value) | {"key": ":".join(value[name] for name in model.key_fields)}
+
+    def from_row(row: Row) -> Any:
+        return layout.from_row({name: value for name, value in row.items() if name != "key"})
+
+    return Layout(layout.table, to_row=to_row, from_row=from_row)
 
 
 _OBLIGATION = _embedding("required_session", *Obligation.model_fields)
@@ -157,8 +163,11 @@ LAYOUTS = {
             "flow_modes": Layout(services.ladn_flow_modes),
         },
     ),
-    "ladn_subscriptions": _keyed_by("dnn", Layout(services.ladn_subscriptions, **_OBLIGATION)),
+    "ladn_subscriptions": _keyed_by(
+        LadnSubscription, Layout(services.ladn_subscriptions, **_OBLIGATION)
+    ),
     "snpns": Layout(services.snpns, {"cells": _scalars(services.snpn_cells)}),
-    "snpn_subscriptions": _keyed_by("snpn", Layout(services.snpn_subscriptions)),
+    "snpn_subscriptions": _keyed_by(SnpnSubscription, Layout(services.snpn_subscriptions)),
     "xapps": Layout(control.xapps),
+    "policies": _keyed_by(Policy, Layout(control.policies)),
 }

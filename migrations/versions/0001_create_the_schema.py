@@ -82,10 +82,23 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("name", name=op.f("pk_plmn_tables")),
     )
     op.create_table(
+        "policies",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("type", sa.Text(), nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("body", sa.JSON(), nullable=False),
+        sa.Column("notification_destination", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_policies")),
+    )
+    op.create_table(
         "revisions",
         sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("time_ms", sa.BigInteger(), nullable=False),
         sa.Column("author", sa.Text(), nullable=False),
+        sa.Column("added", sa.Integer(), nullable=False),
+        sa.Column("changed", sa.Integer(), nullable=False),
+        sa.Column("removed", sa.Integer(), nullable=False),
+        sa.Column("summary", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("number", name=op.f("pk_revisions")),
     )
     op.create_table("simulated_clock", sa.Column("now_ms", sa.BigInteger(), nullable=False))
@@ -271,7 +284,7 @@ def upgrade() -> None:
     )
     op.create_table(
         "ladn_subscriptions",
-        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
         sa.Column("dnn", sa.Text(), nullable=False),
         sa.Column("supi", sa.Text(), nullable=False),
         sa.Column("mode", sa.Text(), nullable=True),
@@ -285,7 +298,7 @@ def upgrade() -> None:
             initially="DEFERRED",
             deferrable=True,
         ),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_ladn_subscriptions")),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_ladn_subscriptions")),
         sa.UniqueConstraint("supi", "dnn", name=op.f("uq_ladn_subscriptions_supi_dnn")),
     )
     with op.batch_alter_table("ladn_subscriptions", schema=None) as batch_op:
@@ -327,7 +340,7 @@ def upgrade() -> None:
     )
     op.create_table(
         "snpn_subscriptions",
-        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
         sa.Column("snpn", sa.Text(), nullable=False),
         sa.Column("supi", sa.Text(), nullable=False),
         sa.Column("status", sa.Text(), nullable=False),
@@ -345,7 +358,7 @@ def upgrade() -> None:
             initially="DEFERRED",
             deferrable=True,
         ),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_snpn_subscriptions")),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_snpn_subscriptions")),
         sa.UniqueConstraint("supi", "snpn", name=op.f("uq_snpn_subscriptions_supi_snpn")),
     )
     with op.batch_alter_table("snpn_subscriptions", schema=None) as batch_op:

@@ -2,8 +2,8 @@ import gzip
 
 import pytest
 
-from controller.importers.cell_export import Options
 from controller.importers.files import read_file
+from controller.importers.imported import Options
 from controller.model.errors import Invalid
 
 HEADER = "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated\n"

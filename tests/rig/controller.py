@@ -1,4 +1,5 @@
 import asyncio
+import io
 import json
 import os
 import re
@@ -67,6 +68,11 @@ class Api:
                     found.append(json.loads(fields["data"]) | {"topic": fields["event"]})
                     assert found[-1]["id"] == int(fields["id"])
         return found
+
+    async def upload(self, data, **query):
+        headers = {"Content-Type": "application/octet-stream"}
+        data = io.BytesIO(data if isinstance(data, bytes) else data.encode())
+        return await self.call("POST", "/imports", data=data, params=query, headers=headers)
 
     async def check(self, serving_cell, target_cell, **fields):
         question = {"serving_cell": serving_cell, "target_cell": target_cell, **fields}

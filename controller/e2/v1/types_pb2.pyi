@@ -274,6 +274,34 @@ class SecondaryOutcome(_message.Message):
 Global___SecondaryOutcome: _TypeAlias = SecondaryOutcome  # noqa: Y015
 
 @_typing.final
+class Slice(_message.Message):
+    """A network slice: an S-NSSAI."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SST_FIELD_NUMBER: _builtins.int
+    SD_FIELD_NUMBER: _builtins.int
+    sst: _builtins.int
+    """From 0 to 255."""
+    sd: _builtins.int
+    """24 bits."""
+    def __init__(
+        self,
+        *,
+        sst: _builtins.int = ...,
+        sd: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_sd", b"_sd", "sd", b"sd"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_sd", b"_sd", "sd", b"sd", "sst", b"sst"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__sd: _TypeAlias = _typing.Literal["sd"]  # noqa: Y015
+    _WhichOneofArgType__sd: _TypeAlias = _typing.Literal["_sd", b"_sd"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sd) -> _WhichOneofReturnType__sd | None: ...
+
+Global___Slice: _TypeAlias = Slice  # noqa: Y015
+
+@_typing.final
 class UeContext(_message.Message):
     """A connected UE, as the base station that serves it knows it."""
 
@@ -290,6 +318,7 @@ class UeContext(_message.Message):
     CORE_NODE_FIELD_NUMBER: _builtins.int
     USAGE_TYPE_FIELD_NUMBER: _builtins.int
     OFF_DEDICATED_CORE_FIELD_NUMBER: _builtins.int
+    SLICES_FIELD_NUMBER: _builtins.int
     serving_cell: _builtins.str
     serving_plmn: _builtins.str
     """Defaults to the PLMN in the serving cell's identity."""
@@ -317,6 +346,10 @@ class UeContext(_message.Message):
     def secondary(self) -> Global___SecondaryConfig:
         """Present while it uses one."""
 
+    @_builtins.property
+    def slices(self) -> _containers.RepeatedCompositeFieldContainer[Global___Slice]:
+        """The slices that it uses. At most 16."""
+
     def __init__(
         self,
         *,
@@ -331,10 +364,11 @@ class UeContext(_message.Message):
         core_node: _builtins.str = ...,
         usage_type: _builtins.int | None = ...,
         off_dedicated_core: _builtins.bool = ...,
+        slices: _abc.Iterable[Global___Slice] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_usage_type", b"_usage_type", "restrictions", b"restrictions", "secondary", b"secondary", "usage_type", b"usage_type"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_usage_type", b"_usage_type", "bearers", b"bearers", "core_node", b"core_node", "dual_connectivity", b"dual_connectivity", "home_plmn", b"home_plmn", "off_dedicated_core", b"off_dedicated_core", "restrictions", b"restrictions", "secondary", b"secondary", "serving_cell", b"serving_cell", "serving_plmn", b"serving_plmn", "supi", b"supi", "usage_type", b"usage_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_usage_type", b"_usage_type", "bearers", b"bearers", "core_node", b"core_node", "dual_connectivity", b"dual_connectivity", "home_plmn", b"home_plmn", "off_dedicated_core", b"off_dedicated_core", "restrictions", b"restrictions", "secondary", b"secondary", "serving_cell", b"serving_cell", "serving_plmn", b"serving_plmn", "slices", b"slices", "supi", b"supi", "usage_type", b"usage_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__usage_type: _TypeAlias = _typing.Literal["usage_type"]  # noqa: Y015
     _WhichOneofArgType__usage_type: _TypeAlias = _typing.Literal["_usage_type", b"_usage_type"]  # noqa: Y015

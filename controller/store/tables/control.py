@@ -27,12 +27,24 @@ xapps = Table(
     Column("settings", JSON, nullable=False),
 )
 
+policies = Table(
+    "policies",
+    metadata,
+    key("key"),
+    text("type"),
+    text("id"),
+    Column("body", JSON, nullable=False),
+    text("notification_destination", nullable=True),
+)
+
 revisions = Table(
     "revisions",
     metadata,
     position("number"),
     Column("time_ms", BigInteger, nullable=False),
     text("author"),
+    *(Column(count, Integer, nullable=False) for count in ("added", "changed", "removed")),
+    text("summary"),
 )
 
 revision_changes = Table(

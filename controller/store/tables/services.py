@@ -62,7 +62,7 @@ ladn_flow_modes = Table(
 ladn_subscriptions = Table(
     "ladn_subscriptions",
     metadata,
-    key("id"),
+    key("key"),
     reference("dnn", "ladns.dnn"),
     text("supi"),
     text("mode", nullable=True),
@@ -86,7 +86,7 @@ snpn_cells = Table(
 snpn_subscriptions = Table(
     "snpn_subscriptions",
     metadata,
-    key("id"),
+    key("key"),
     reference("snpn", "snpns.id"),
     text("supi"),
     text("status"),

@@ -1,0 +1,72 @@
+"""`ranctl history`, `diff` and `rollback`."""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+from controller.cli.client import DEFAULT_URL, AsJson, Client, Url, ask
+from controller.cli.configure import DryRun
+from controller.cli.differences import show_changes, show_outcome
+from controller.cli.terminal import Failed, out, printable, run
+
+
+def history(
+    limit: Annotated[int, typer.Option(min=1, max=10_000, help="How many of the latest.")] = 20,
+    as_json: AsJson = False,
+    url: Url = DEFAULT_URL,
+) -> None:
+    """List the revisions of the configuration, newest first."""
+    found = ask(url, "GET", "/revisions", limit=limit)
+    if as_json:
+        print(json.dumps(found))
+        return
+    for each in found["items"]:
+        when = each["time"][:19].replace("T", " ")
+        counts = f"+{each['added']} ~{each['changed']} -{each['removed']}"
+        out.print(
+            printable(f"{each['number']:4}  {when}  {each['author']}  {counts}  {each['summary']}")
+        )
+    if not found["items"]:
+        out.print("Nothing has been configured yet.")
+
+
+def diff(
+    first: Annotated[
+        int | None, typer.Argument(metavar="[N]", min=0, help="Defaults to the latest.")
+    ] = None,
+    second: Annotated[int | None, typer.Argument(metavar="[M]", min=1)] = None,
+    url: Url = DEFAULT_URL,
+) -> None:
+    """Show what revision N changed or, with M, what leads from N to M."""
+
+    async def fetch() -> Any:
+        async with Client(url) as client:
+            number = second or (await _latest(client) if first is None else first)
+            return await client.call("GET", f"/revisions/{number}", since=first if second else None)
+
+    show_changes(run(fetch())["difference"], in_full=True)
+
+
+def rollback(
+    number: Annotated[
+        int | None,
+        typer.Argument(metavar="[N]", min=0, help="Defaults to the one before the latest."),
+    ] = None,
+    dry_run: DryRun = False,
+    url: Url = DEFAULT_URL,
+) -> None:
+    """Bring back the configuration of revision N, as a new revision."""
+
+    async def restore() -> Any:
+        async with Client(url) as client:
+            wanted = await _latest(client) - 1 if number is None else number
+            return await client.call("POST", f"/revisions/{wanted}/restore", dry_run=dry_run)
+
+    show_outcome(run(restore()), dry_run)
+
+
+async def _latest(client: Client) -> int:
+    if not (found := (await client.call("GET", "/revisions", limit=1))["items"]):
+        raise Failed("nothing has been configured yet")
+    return int(found[0]["number"])

@@ -1,0 +1,46 @@
+"""`ranctl validate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller.cli.configure import show_notes, table_for
+from controller.cli.differences import show_warnings
+from controller.cli.terminal import about, out, read_bytes, run
+from controller.importers.files import read_document
+from controller.importers.imported import Options
+from controller.model import edits
+from controller.model.network import KINDS
+from controller.model.warnings import warnings_about
+from controller.settings import Settings
+
+
+def validate(
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Each may name what is in those before.")
+    ],
+) -> None:
+    """Check files as an empty controller would, with no server."""
+    run(_validate(paths))
+
+
+async def _validate(paths: list[Path]) -> None:
+    # Slow to import, and the clients do not need them.
+    from controller.engine.engine import Engine
+    from controller.engine.installed import discover
+
+    async with Engine.running(Settings.of(db="sqlite://"), discover()) as engine:
+        network = engine.configuration.network
+        for path in paths:
+            with about(path):
+                imported, document = read_document(read_bytes(path), Options(table=table_for(path)))
+                with imported.naming_rows():
+                    engine.host.check(edit := edits.merge(network, document))
+            network = edit.network
+            show_notes(path, imported.notes, [row.plain() for row in imported.skipped])
+    show_warnings([each.plain() for each in warnings_about(network)])
+    counts = {kind.replace("_", " "): len(network.collection(kind)) for kind in KINDS}
+    out.print(
+        "Valid. " + ", ".join(f"{kind}: {count:,}" for kind, count in counts.items() if count)
+    )

@@ -1,0 +1,90 @@
+"""What is valid in the PLMN tables, but probably not what the operator meant."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import chain, islice
+from typing import Literal
+
+from controller.model.identities import Plmn
+from controller.model.network import Network
+from controller.model.plmn_tables import Combine, PlacedRule
+from controller.model.resource import Value
+
+_MAX_OF_A_KIND = 50
+
+Agreements = Mapping[Plmn, Mapping[Plmn, PlacedRule]]
+
+
+class TableWarning(Value):
+    kind: Literal["never_applies", "not_broadcast", "chain", "no_way_home"]
+    message: str
+
+
+def warnings_about(network: Network) -> list[TableWarning]:
+    if not network.rules:
+        return []
+    applied: dict[tuple[Plmn, str, int], PlacedRule] = {}
+    for cell in network.cells.values():
+        for plmn in cell.plmns:
+            if placed := network.rule_for(cell, plmn):
+                applied[plmn, placed.table, placed.position] = placed
+    broadcast = {plmn for cell in network.cells.values() for plmn in cell.plmns}
+    agreements: dict[Plmn, dict[Plmn, PlacedRule]] = defaultdict(dict)
+    for (plmn, *_), placed in sorted(applied.items()):
+        if placed.rule.inter_plmn and placed.rule.combine is not Combine.CORE:
+            partners = (each.plmn for each in placed.rule.allow)
+            agreements[plmn] |= {p: placed for p in partners if p != plmn and p in broadcast}
+    kinds = (
+        _never_applied(network, {key[1:] for key in applied}),
+        _not_broadcast(network, broadcast),
+        _chains(dict(agreements)),
+        _no_way_home(dict(agreements)),
+    )
+    return list(chain.from_iterable(islice(each, _MAX_OF_A_KIND) for each in kinds))
+
+
+def _never_applied(network: Network, used: set[tuple[str, int]]) -> Iterator[TableWarning]:
+    for placed in sorted(network.rules.values(), key=lambda placed: placed[:2]):
+        if (placed.table, placed.position) not in used:
+            why = "no cell matches it, or a more specific rule always wins"
+            yield TableWarning(kind="never_applies", message=f"{placed} never applies: {why}")
+
+
+def _not_broadcast(network: Network, broadcast: set[Plmn]) -> Iterator[TableWarning]:
+    named = {each.plmn: placed for placed in network.rules.values() for each in placed.rule.allow}
+    for plmn in sorted(named.keys() - broadcast):
+        message = f"{named[plmn]} allows {plmn}, which no cell broadcasts"
+        yield TableWarning(kind="not_broadcast", message=message)
+
+
+def _chains(agreements: Agreements) -> Iterator[TableWarning]:
+    for home, partners in agreements.items():
+        for plmn, via in _reachable(agreements, home).items():
+            if plmn != home and plmn not in partners:
+                message = (
+                    f"agreements chain: a UE of {home} can reach {plmn} by way of {via}, "
+                    f"although no rule for {home} allows it"
+                )
+                yield TableWarning(kind="chain", message=message)
+
+
+def _no_way_home(agreements: Agreements) -> Iterator[TableWarning]:
+    for home, partners in agreements.items():
+        for partner, placed in partners.items():
+            if home not in _reachable(agreements, partner):
+                message = (
+                    f"{placed} lets a UE of {home} move to {partner}, but no rule leads it home"
+                )
+                yield TableWarning(kind="no_way_home", message=message)
+
+
+def _reachable(agreements: Agreements, start: Plmn) -> dict[Plmn, Plmn]:
+    """Each PLMN that can be reached, with the one before it on a shortest way."""
+    found: dict[Plmn, Plmn] = {}
+    frontier = [start]
+    for here in frontier:
+        for there in agreements.get(here, ()):
+            if there not in found:
+                found[there] = here
+                frontier.append(there)
+    return found

@@ -1,0 +1,74 @@
+"""The revisions of the configuration, and going back to one."""
+
+from pydantic import Field
+
+from controller.model import edits
+from controller.model.errors import Conflict, NotFound, quoted
+from controller.model.network import Network
+from controller.model.resource import Value
+from controller.northbound.network import WriteQuery, write_network
+from controller.northbound.paging import Limit, Page, page
+from controller.northbound.routing import Call, Routes
+from controller.northbound.writes import Difference
+from controller.store.history import Revision, changes_between, list_revisions
+
+routes = Routes("History")
+
+
+class RevisionQuery(Limit):
+    before: int = Field(2**31 - 1, ge=0, lt=2**31)
+    """Lists the revisions with a lower number than this."""
+
+
+class Since(Value):
+    since: int | None = Field(None, ge=0)
+    """The revision to compare with. Defaults to the one before."""
+
+
+class RevisionView(Revision):
+    difference: Difference
+
+
+@routes.add("GET", "/api/v1/revisions")
+async def list_history(call: Call, query: RevisionQuery) -> Page[Revision]:
+    """List the revisions, newest first"""
+    found = await list_revisions(call.engine.database, query.before, query.limit + 1)
+    return page(call, query.limit, ((each.number, each) for each in found), cursor="before")
+
+
+@routes.add("GET", "/api/v1/revisions/{id}")
+async def read_revision(call: Call, query: Since) -> RevisionView:
+    """Read one revision, with its difference"""
+    number, database = _existing(call, call.number or None, call.key), call.engine.database
+    since = number - 1 if query.since is None else _existing(call, query.since, query.since)
+    (revision,) = await list_revisions(database, number + 1, limit=1)
+    difference = Difference.of(number, await changes_between(database, since, number))
+    return RevisionView(**dict(revision), difference=difference)
+
+
+@routes.add("POST", "/api/v1/revisions/{id}/restore", conditional=True)
+async def restore_revision(call: Call, query: WriteQuery) -> Difference:
+    """Bring back the configuration of a revision
+
+    That is a new revision, so it can be taken back in turn. Revision 0 is the empty configuration.
+    """
+    number, latest = (
+        _existing(call, call.number, call.key),
+        call.engine.configuration.network.revision,
+    )
+    since = await changes_between(call.engine.database, number, latest)
+
+    def restored(network: Network) -> edits.Edit:
+        if network.revision != latest:
+            raise Conflict(
+                "the configuration changed meanwhile; look at the history, and try again"
+            )
+        return edits.restore(network, since)
+
+    return await write_network(call, query, restored)
+
+
+def _existing(call: Call, number: int | None, written: object) -> int:
+    if number is None or number > call.engine.configuration.network.revision:
+        raise NotFound(f"there is no revision {quoted(written)}; /api/v1/revisions lists them")
+    return number

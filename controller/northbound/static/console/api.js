@@ -1,0 +1,63 @@
+// The public REST API, which is all that the console uses.
+
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export const path = (parts, ...values) => String.raw({ raw: parts }, ...values.map(encodeURIComponent));
+
+export async function request(method, url, { body, headers, signal } = {}) {
+  const response = await fetch(url.startsWith("/api/") ? url : `/api/v1${url}`, {
+    method,
+    signal,
+    body: body instanceof Blob ? body : JSON.stringify(body),
+    headers: { "Content-Type": body instanceof Blob ? "application/octet-stream" : "application/json", From: "console", ...headers },
+  });
+  if (response.ok) return response;
+  const problem = await response.json().catch(() => ({ detail: response.statusText }));
+  throw Object.assign(new Error(problem.detail), { status: response.status });
+}
+
+export async function call(method, url, body, headers) {
+  const response = await request(method, url, { body, headers });
+  return response.status === 204 ? null : response.json();
+}
+
+export const get = (url) => call("GET", url);
+
+/** What is at `url`, or null if there is nothing. */
+export const find = (url) => get(url).catch((error) => (error.status === 404 ? null : Promise.reject(error)));
+
+/** Every item of a list, or the first pages of it. */
+export async function all(url, maxPages = Infinity) {
+  let items = [];
+  for (let next = `${url}?limit=5000`; next && maxPages--; ) {
+    const page = await get(next);
+    [items, next] = [items.concat(page.items), page.next];
+  }
+  return items;
+}
+
+/** Does `work` now, and again after each pause until the page is left. */
+export async function repeat(signal, pauseMs, work) {
+  await work();
+  (async () => {
+    for (await pause(pauseMs); !signal.aborted; await pause(pauseMs)) await work().catch(console.warn);
+  })();
+}
+
+/** Follows the event stream until the page is left. EventSource would not do: it cannot send a token. */
+export async function follow(signal, topics, onEvent) {
+  while (!signal.aborted) {
+    try {
+      const response = await request("GET", `/events?topics=${topics}`, { signal });
+      const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+      for (let rest = "", chunk; !(chunk = await reader.read()).done; ) {
+        const lines = (rest + chunk.value).split("\n");
+        rest = lines.pop();
+        for (const line of lines) if (line.startsWith("data: ")) onEvent(JSON.parse(line.slice(6)));
+      }
+    } catch (error) {
+      if (!signal.aborted) console.warn(error);
+    }
+    await pause(2000);
+  }
+}

@@ -1,0 +1,47 @@
+// Shows the page that the address names.
+
+import { alarmsPage, nodesPage } from "./status.js";
+import { checkPage } from "./check.js";
+import { fill, h } from "./dom.js";
+import { historyPage } from "./history.js";
+import { mapPage } from "./map.js";
+import { tablesPage } from "./tables.js";
+import { uesPage } from "./ues.js";
+import { xappsPage } from "./xapps.js";
+
+const PAGES = new Map([
+  ["map", ["Map", mapPage]],
+  ["tables", ["PLMN tables", tablesPage]],
+  ["check", ["Handover check", checkPage]],
+  ["ues", ["UEs", uesPage]],
+  ["nodes", ["Nodes", nodesPage]],
+  ["alarms", ["Alarms", alarmsPage]],
+  ["history", ["History", historyPage]],
+  ["xapps", ["xApps", xappsPage]],
+]);
+
+const main = document.querySelector("main");
+let visit;
+
+async function show(event) {
+  visit?.abort();
+  const { signal } = (visit = new AbortController());
+  const [, wanted, key = ""] = location.hash.split("/");
+  const name = PAGES.has(wanted) ? wanted : "map";
+  const [title, page] = PAGES.get(name);
+  document.title = `${title} · ranctl`;
+  const links = [...PAGES].map(([each, [label]]) => h("a", { href: `#/${each}`, "aria-current": each === name && "page" }, label));
+  fill(document.querySelector("nav"), links);
+  let view;
+  try {
+    view = await page(signal, decodeURIComponent(key));
+  } catch (error) {
+    view = h("p.error", { role: "alert" }, error.message);
+  }
+  if (signal.aborted) return;
+  fill(main, h("div.stack", view));
+  if (event) main.focus();
+}
+
+addEventListener("hashchange", show);
+show();

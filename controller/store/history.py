@@ -1,0 +1,56 @@
+"""Reading the revisions of the configuration."""
+
+import asyncio
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import select
+
+from controller.model.decisions import time_of
+from controller.model.network import KINDS, Change
+from controller.model.resource import Value
+from controller.store.database import Database
+from controller.store.tables.control import revision_changes, revisions
+
+
+class Revision(Value):
+    number: int
+    time: datetime
+    author: str
+    added: int
+    changed: int
+    removed: int
+    summary: str
+
+
+async def list_revisions(database: Database, before: int, limit: int) -> list[Revision]:
+    """The newest first."""
+    query = select(revisions).where(revisions.c.number < before).order_by(revisions.c.number.desc())
+    async with database.read() as connection:
+        rows = [dict(row) for row in (await connection.execute(query.limit(limit))).mappings()]
+    return [Revision(time=time_of(row.pop("time_ms")), **row) for row in rows]
+
+
+async def changes_between(database: Database, start: int, end: int) -> list[Change]:
+    """What leads from one revision to another, in either direction."""
+    column, (low, high) = revision_changes.c, sorted((start, end))
+    query = select(column.kind, column.key, column.before, column.after)
+    query = query.where(column.revision.between(low + 1, high)).order_by(
+        *revision_changes.primary_key
+    )
+    async with database.read() as connection:
+        rows = (await connection.execute(query)).all()
+    return await asyncio.to_thread(_net_effect, rows, start > end)
+
+
+def _net_effect(rows: Sequence[Any], backwards: bool) -> list[Change]:
+    ends: dict[tuple[str, str], list[Any]] = {}
+    for kind, key, before, after in rows:
+        ends.setdefault((kind, key), [before, after])[1] = after
+    changes = []
+    for (kind, key), plain in ends.items():
+        before, after = (KINDS[kind].model.model_validate(each) if each else None for each in plain)
+        if before != after:
+            changes.append(Change(kind, key, *((after, before) if backwards else (before, after))))
+    return changes

@@ -1,0 +1,109 @@
+"""The policy type ORAN_TrafficSteeringPreference_2.0.0."""
+
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic.alias_generators import to_camel
+
+from controller.sdk import Slice, Ue
+
+
+class _Object(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, alias_generator=to_camel)
+
+    def _has_one_of(self, *fields: str) -> None:
+        if sum(getattr(self, field) is not None for field in fields) != 1:
+            names = (str(type(self).model_fields[field].alias) for field in fields)
+            raise ValueError(f"give exactly one of {' and '.join(names)}")
+
+    @model_validator(mode="after")
+    def _has_no_nulls(self) -> Self:
+        if any(getattr(self, field) is None for field in self.model_fields_set):
+            raise ValueError("leave a field out, instead of giving null")
+        return self
+
+
+class PlmnId(_Object):
+    mcc: str = Field(pattern="^[0-9]{3}$")
+    mnc: str = Field(pattern="^[0-9]{2,3}$")
+
+    def __str__(self) -> str:
+        return f"{self.mcc}-{self.mnc}"
+
+
+class CId(_Object):
+    nc_i: int | None = Field(None, ge=0, lt=2**36)
+    ec_i: int | None = Field(None, ge=0, lt=2**28)
+
+    @model_validator(mode="after")
+    def _is_nr_or_lte(self) -> Self:
+        self._has_one_of("nc_i", "ec_i")
+        return self
+
+
+class GlobalCellId(_Object):
+    plmn_id: PlmnId
+    c_id: CId
+
+    def __str__(self) -> str:
+        nci, eci = self.c_id.nc_i, self.c_id.ec_i
+        return f"{self.plmn_id}-{eci:07X}" if nci is None else f"{self.plmn_id}-{nci:09X}"
+
+
+class SliceId(_Object):
+    sst: int = Field(ge=0, le=255)
+    sd: str | None = Field(None, pattern="^[0-9A-Fa-f]{6}$")
+    plmn_id: PlmnId
+
+    def is_used_by(self, ue: Ue) -> bool:
+        wanted = Slice(self.sst, int(self.sd, 16) if self.sd else None)
+        return wanted in ue.slices and str(self.plmn_id) == ue.serving_plmn
+
+
+class QosId(_Object):
+    five_qi: int | None = Field(None, alias="5qI", ge=1, le=256)
+    qc_i: int | None = Field(None, ge=1, le=256)
+
+    @model_validator(mode="after")
+    def _is_of_one_system(self) -> Self:
+        self._has_one_of("five_qi", "qc_i")
+        return self
+
+
+class Scope(_Object):
+    ue_id: str | None = Field(None, pattern="^[0-9A-Fa-f]{16}$")
+    slice_id: SliceId | None = None
+    qos_id: QosId | None = None
+    cell_id: GlobalCellId | None = None
+
+    @model_validator(mode="after")
+    def _names_a_ue_or_a_slice(self) -> Self:
+        if self.ue_id is None and self.slice_id is None:
+            raise ValueError("give ueId or sliceId")
+        return self
+
+    def covers(self, ue: Ue) -> bool:
+        qos = self.qos_id
+        return (
+            (self.ue_id is None or self.ue_id.lower() == ue.id)
+            and (self.slice_id is None or self.slice_id.is_used_by(ue))
+            and (qos is None or any(b.qci == (qos.five_qi or qos.qc_i) for b in ue.bearers))
+            and (self.cell_id is None or str(self.cell_id) == ue.serving_cell)
+        )
+
+
+class TspResource(_Object):
+    cell_id_list: list[GlobalCellId]
+    preference: Literal["SHALL", "PREFER", "AVOID", "FORBID"]
+    primary: bool | None = None
+
+    @property
+    def cells(self) -> set[str]:
+        return set(map(str, self.cell_id_list))
+
+
+class TrafficSteeringPreference(_Object):
+    """Which cells a UE, or the UEs of a slice, shall use, prefer, avoid or keep out of."""
+
+    scope: Scope
+    tsp_resources: list[TspResource] = Field(min_length=1)
