@@ -10,6 +10,8 @@ from controller.model.resource import Resource
 
 Key = tuple[str, str]
 
+_OPERATORS_KINDS = [kind for kind in KINDS if kind != "policies"]
+
 
 @dataclass(frozen=True, slots=True)
 class Edit:
@@ -23,7 +25,7 @@ class Edit:
 
 def replace(network: Network, document: Document) -> Edit:
     """Makes the document the whole configuration."""
-    everything = [(kind, key) for kind in Document.model_fields for key in network.collection(kind)]
+    everything = [(kind, key) for kind in _OPERATORS_KINDS for key in network.collection(kind)]
     return edit(network, document.entries(), dropped=everything)
 
 
@@ -53,8 +55,8 @@ def delete(network: Network, kind: str, key: str) -> Edit:
 
 
 def restore(network: Network, since: Iterable[Change]) -> Edit:
-    """Takes back the changes since some revision. A1 policies are not the operator's to undo."""
-    undone = [change for change in since if change.kind in {"cells", *Document.model_fields}]
+    """Takes back the changes since some revision."""
+    undone = [change for change in since if change.kind in _OPERATORS_KINDS]
     entries = [Entry(kind, before, (kind, key)) for kind, key, before, _ in undone if before]
     return edit(network, entries, dropped=[(c.kind, c.key) for c in undone if c.after])
 
