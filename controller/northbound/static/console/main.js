@@ -40,7 +40,8 @@ async function show(event) {
   }
   if (signal.aborted) return;
   fill(main, h("div.stack", view));
-  if (event) main.focus();
+  scrollTo(0, 0);
+  if (event) main.focus({ preventScroll: true });
 }
 
 addEventListener("hashchange", show);
