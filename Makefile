@@ -2,12 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install test lint format proto migration
+.PHONY: demo install examples test lint format proto migration
 
 demo: install
 	@$(BIN)/ranctl demo
 
 install: .venv/.installed
+
+examples: .venv/.dev
+	$(INSTALL) --editable '.[aimm]'
+	cd examples/node-agent && npm install --silent --no-audit --no-fund
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto

@@ -19,6 +19,8 @@ class Figures:
     ping_pongs: int = 0
     dropped_calls: int = 0
     in_call_pct: float = 0
+    busiest_cell_ues: float = 0
+    """The most UEs in any one cell, as a mean over time."""
     secondary_interruption_ms: float | None = None
     """The mean per handover of a dual-connected UE, if there was one."""
     on_dedicated_core_pct: float | None = None

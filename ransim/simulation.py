@@ -1,5 +1,6 @@
 """A run: UEs drive, measure, report, lose their calls and dial again."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -74,7 +75,7 @@ class _Simulation:
         self._ues = populate(network, [self._cells[start] for start in starts])
         self._traffic = Traffic(self._map.sites, starts, trips)
         self._nearest = self._radio.nearest(self._traffic.positions)
-        self._in_call_ms = self._on_core_ms = self._on_dedicated_core_ms = 0
+        self._busiest_ms = self._in_call_ms = self._on_core_ms = self._on_dedicated_core_ms = 0
         self.ran = Ran(network, self._signal)
         subscribe_to_ladns(self.ran, self._ues)
         self._campus = campus_devices(self.ran, len(self._ues), scenario.ues, scenario.seed)
@@ -103,6 +104,8 @@ class _Simulation:
             self._count_time(ue, tick_ms)
             if not ue.moving and self._link_holds(ue, ue.cell, rsrp_dbm) and reporting:
                 self._report(ue, ue.cell, rsrp_dbm, heard)
+        crowds = Counter(ue.cell.id for ue in self._ues if ue.cell)
+        self._busiest_ms += max(crowds.values(), default=0) * tick_ms
         if due(_LONGEST_TICK_MS):
             for terminal in self._terminals:
                 terminal.tick()
@@ -115,6 +118,7 @@ class _Simulation:
         figures.cells, figures.ues = len(self._cells), len(self._ues)
         figures.duration_s = elapsed_ms / 1000
         figures.in_call_pct = round(100 * self._in_call_ms / max(elapsed_ms * len(self._ues), 1), 1)
+        figures.busiest_cell_ues = round(self._busiest_ms / max(elapsed_ms, 1), 1)
         figures.secondary_interruption_ms = self.ran.interruptions.mean_ms
         figures.snpn_locked_out_ues = sum(device.locked_out for device in self._campus)
         if self._on_core_ms:

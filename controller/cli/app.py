@@ -5,7 +5,19 @@ from typing import Annotated
 
 import typer
 
-from controller.cli import check, configure, demo, history, serve, sim, trace, validate, why
+from controller.cli import (
+    check,
+    configure,
+    demo,
+    history,
+    new_xapp,
+    replay,
+    serve,
+    sim,
+    trace,
+    validate,
+    why,
+)
 
 app = typer.Typer(
     help="A RAN controller that starts with one command and explains every decision.",
@@ -27,6 +39,8 @@ app.command("rollback")(history.rollback)
 app.command("check")(check.check)
 app.command("trace")(trace.trace)
 app.command("why")(why.why)
+app.command("replay")(replay.replay)
+app.add_typer(new_xapp.commands, name="xapp")
 
 
 def _show_version(wanted: bool) -> None:

@@ -14,6 +14,7 @@ from controller.cli.client import AsJson, Client
 from controller.cli.configure import send_file
 from controller.cli.sim import DEFAULTS, Duration, Seed, Ues, run_scenario, show_figures
 from controller.cli.terminal import err, out, run, start_logging
+from controller.cli.xapp_files import XAppFiles, loaders_for
 from controller.settings import Settings
 from ransim import Scenario
 
@@ -60,6 +61,7 @@ def demo(
     without: Annotated[
         list[str] | None, typer.Option(metavar="XAPP", help="Switch an xApp off, to compare.")
     ] = None,
+    xapps: XAppFiles = None,
     live: Annotated[
         bool, typer.Option("--live", help="Run in real time, and show where to watch it.")
     ] = False,
@@ -76,15 +78,24 @@ def demo(
             seed=seed,
         )
         scenario = Scenario(seed, ues, duration)
-        run(_demo(settings, paths or [DEMO_NETWORK], without or [], scenario, as_json))
+        run(_demo(settings, paths or [DEMO_NETWORK], xapps or [], without or [], scenario, as_json))
 
 
 async def _demo(
-    settings: Settings, paths: list[Path], without: list[str], scenario: Scenario, as_json: bool
+    settings: Settings,
+    paths: list[Path],
+    xapps: list[Path],
+    without: list[str],
+    scenario: Scenario,
+    as_json: bool,
 ) -> None:
     from controller.cli.runtime import running  # Slow to import, and the clients do not need it.
+    from controller.engine.loading import discover
 
-    async with running(settings) as controller, Client(controller.url) as client:
+    async with (
+        running(settings, loaders_for(xapps)) as controller,
+        Client(controller.url) as client,
+    ):
         for path in paths:
             await send_file(client, path)
         for xapp in without:
@@ -93,13 +104,19 @@ async def _demo(
             err.print(f"Watch it at {controller.url}/ and stop it with Ctrl-C.")
         show_figures(await run_scenario(client, str(controller.grpc), scenario), as_json)
         if not as_json:
-            await _show_examples(client)
+            bundled = discover(bundled_only=True)
+            await _show_examples(
+                client, [x for x in controller.engine.host.xapps if x not in bundled]
+            )
 
 
-async def _show_examples(client: Client) -> None:
-    for heading, search, fits in _EXAMPLES:
-        found = await client.call("GET", "/decisions", limit=500, **search)
+async def _show_examples(client: Client, own_xapps: list[str]) -> None:
+    own = [(f"What {xapp} said", dict[str, str](), _says(xapp, "")) for xapp in own_xapps]
+    for heading, search, fits in [*_EXAMPLES, *own]:
+        found = await client.call("GET", "/decisions", limit=500 if search else 5000, **search)
         if decision := next(filter(fits, found["items"]), None):
             move = " → ".join(filter(None, (decision["serving_cell"], decision["target_cell"])))
-            out.print(f"\n{heading}: UE {decision['ue']}, {move}", style="bold")
+            out.print(
+                f"\n{heading}: UE {decision['ue']}, {move}, {decision['outcome']}", style="bold"
+            )
             show_reasons(decision["reasons"])

@@ -1,13 +1,15 @@
 """A whole controller: the engine with both of its servers."""
 
+import secrets
 from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager
-from typing import NamedTuple
+from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
+from typing import NamedTuple, TextIO
 
 from controller import northbound, southbound
 from controller.cli.terminal import Failed
 from controller.engine.engine import Engine
-from controller.engine.installed import Loader, discover
+from controller.engine.loading import Loader, discover
 from controller.settings import Address, Settings
 from controller.store.database import Unavailable
 
@@ -24,14 +26,28 @@ class Running(NamedTuple):
 
 @asynccontextmanager
 async def running(
-    settings: Settings, more_xapps: Mapping[str, Loader] | None = None
+    settings: Settings, more_xapps: Mapping[str, Loader] | None = None, record: Path | None = None
 ) -> AsyncIterator[Running]:
+    if record and settings.seed is None:  # A replay must draw the same lots.
+        settings = settings.model_copy(update={"seed": secrets.randbits(32)})
     try:
-        async with (
-            Engine.running(settings, {**discover(), **(more_xapps or {})}) as engine,
-            northbound.serving(engine, settings.http) as http,
-            southbound.serving(engine, settings.grpc) as grpc,
-        ):
+        async with AsyncExitStack() as stack:
+            file = stack.enter_context(_new_recording(record)) if record else None
+            xapps = {**discover(), **(more_xapps or {})}
+            engine = await stack.enter_async_context(Engine.running(settings, xapps))
+            if file:
+                engine.record_to(file)
+            http = await stack.enter_async_context(northbound.serving(engine, settings.http))
+            grpc = await stack.enter_async_context(southbound.serving(engine, settings.grpc))
             yield Running(engine, http, grpc)
     except Unavailable as error:
         raise Failed(f"{error}; check --db") from None
+
+
+def _new_recording(path: Path) -> TextIO:
+    """Only its owner may read it, since it says where people are."""
+    try:
+        path.touch(0o600, exist_ok=path.exists() and not path.stat().st_size)
+        return path.open("w", buffering=1)
+    except OSError as error:
+        raise Failed(f"cannot record to {path}: {error.strerror}; name a new file") from None

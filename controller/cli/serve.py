@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from controller.cli.terminal import Failed, about, out, read_bytes, run, start_logging
+from controller.cli.xapp_files import XAppFiles, keep_reloading, loaders_for
 from controller.importers.structured import read_structured
 from controller.settings import ClockKind, Settings
 
@@ -30,10 +31,19 @@ def serve(
     clock: Annotated[
         ClockKind | None, typer.Option(help="Agents drive a simulated clock.", show_default="real")
     ] = None,
+    xapps: XAppFiles = None,
+    reload: Annotated[
+        bool, typer.Option("--reload", help="Pick up edits to --xapp files.")
+    ] = False,
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Record for `ranctl replay`.")
+    ] = None,
 ) -> None:
     """Run the controller until SIGINT or SIGTERM."""
     flags = {"db": db, "http": http, "grpc": grpc, "clock": clock}
-    run(_serve(config, flags), interrupted_status=0)
+    if reload and not xapps:
+        raise typer.BadParameter("it watches the files of --xapp; give one", param_hint="--reload")
+    run(_serve(config, flags, xapps or [], reload, record), interrupted_status=0)
 
 
 def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:
@@ -45,14 +55,16 @@ def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:
     return Settings.load(values, flags)
 
 
-async def _serve(config: Path | None, flags: dict[str, Any]) -> None:
+async def _serve(
+    config: Path | None, flags: dict[str, Any], xapps: list[Path], reload: bool, record: Path | None
+) -> None:
     from controller.cli.runtime import running  # Slow to import, and the clients do not need it.
 
     settings = load_settings(config, flags)
     start_logging(settings.log_level)
-    async with running(settings) as controller:
+    async with running(settings, loaders_for(xapps), record) as controller:
         out.print(
             f"ranctl is ready: REST on {controller.url} (see /docs), "
             f"gRPC on {controller.grpc}, {settings.clock} clock"
         )
-        await asyncio.Event().wait()
+        await (keep_reloading(controller.engine, xapps) if reload else asyncio.Event().wait())

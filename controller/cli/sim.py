@@ -30,6 +30,7 @@ _LABELS = {
     "inter_plmn_redirections": "  to another PLMN",
     "dropped_calls": "Dropped calls",
     "in_call_pct": "Time in a call (%)",
+    "busiest_cell_ues": "UEs in the busiest cell",
     "secondary_interruption_ms": "Secondary leg's pause per handover (ms)",
     "on_dedicated_core_pct": "Time on a dedicated core (%)",
     "ladn_session_setups": "LADN sessions set up",

@@ -28,7 +28,7 @@ def validate(
 async def _validate(paths: list[Path]) -> None:
     # Slow to import, and the clients do not need them.
     from controller.engine.engine import Engine
-    from controller.engine.installed import discover
+    from controller.engine.loading import discover
 
     async with Engine.running(Settings.of(db="sqlite://"), discover()) as engine:
         network = engine.configuration.network

@@ -1,5 +1,8 @@
-"""The southbound protocol: its generated messages (`v1`), and the client for agents."""
+"""The southbound protocol: its generated messages (`v1`), and the clients for agents."""
 
 from controller.e2.agent import Agent
+from controller.e2.blocking import BlockingAgent
+from controller.e2.obliging import Moved
+from controller.e2.simple import SimpleAgent
 
-__all__ = ["Agent"]
+__all__ = ["Agent", "BlockingAgent", "Moved", "SimpleAgent"]

@@ -4,8 +4,8 @@ import asyncio
 import heapq
 import itertools
 import time
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Protocol
 
 from controller.store import clock as stored
@@ -25,16 +25,28 @@ class Clock(Protocol):
 
     def call_at(self, due_ms: int, callback: Callable[[], object]) -> Timer: ...
 
+    def held(self) -> AbstractContextManager[object]:
+        """Keeps the reading still, so that a frame is handled at one time. Do not await in it."""
+
 
 class RealClock:
     """The wall clock at start, carried on by the monotonic one so that it cannot step."""
 
     def __init__(self) -> None:
         self._offset_s = time.time() - time.monotonic()
+        self._held_ms = 0
 
     @property
     def now_ms(self) -> int:
-        return int((time.monotonic() + self._offset_s) * 1000)
+        return self._held_ms or int((time.monotonic() + self._offset_s) * 1000)
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        self._held_ms = self.now_ms
+        try:
+            yield
+        finally:
+            self._held_ms = 0
 
     def call_at(self, due_ms: int, callback: Callable[[], object]) -> Timer:
         return asyncio.get_running_loop().call_later((due_ms - self.now_ms) / 1000, callback)
@@ -73,6 +85,9 @@ class SimulatedClock:
         clock = cls(database, int(time.time()) * 1000 if now_ms is None else now_ms)
         await clock.save()
         return clock
+
+    def held(self) -> AbstractContextManager[object]:
+        return nullcontext()
 
     async def save(self) -> None:
         await self._reserve(self.now_ms)

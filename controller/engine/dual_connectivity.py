@@ -2,25 +2,38 @@
 
 from functools import partial
 
+from controller.engine.clock import Clock
 from controller.engine.configuration import Configuration
 from controller.engine.journal import Journal
 from controller.engine.planning import Planner
 from controller.engine.procedures.procedure import Procedure, StepFailed
 from controller.engine.procedures.secondary import reconfigure
 from controller.engine.ues import Ues
-from controller.model.decisions import DecisionKind, Outcome, time_of
+from controller.model.decisions import DecisionKind, Outcome, Reason, Ruling, time_of
 from controller.sdk import Report, SecondaryPlan
 
 
 class DualConnectivity:
     def __init__(
-        self, planner: Planner, ues: Ues, configuration: Configuration, journal: Journal
+        self,
+        planner: Planner,
+        ues: Ues,
+        configuration: Configuration,
+        journal: Journal,
+        clock: Clock,
     ) -> None:
-        self._planner, self._ues = planner, ues
+        self._planner, self._ues, self._clock = planner, ues, clock
         self._configuration, self._journal = configuration, journal
 
     def on_report(self, report: Report) -> None:
         if proposed := self._planner.propose_secondary(report):
+            if witness := self._journal.witness:
+                (xapp, plan), now_ms = proposed, self._clock.now_ms
+                summary, why = (
+                    f"secondary node {plan.node or 'none'}",
+                    Reason(xapp=xapp, message=str(plan.reason)),
+                )
+                witness(Ruling(now_ms, report.ue.id, "secondary", summary, [why]))
             self._ues.start(report.ue, partial(self._carry_out, *proposed))
 
     async def _carry_out(self, xapp: str, plan: SecondaryPlan, run: Procedure) -> None:

@@ -4,8 +4,9 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
-from typing import Self
+from typing import Self, TextIO
 
+from controller.engine.background import Background
 from controller.engine.clock import Clock, RealClock, SimulatedClock
 from controller.engine.configuration import Configuration
 from controller.engine.courier import Courier
@@ -14,18 +15,21 @@ from controller.engine.devices.signalling import Signalling
 from controller.engine.dual_connectivity import DualConnectivity
 from controller.engine.durable import Durable
 from controller.engine.host import Host
-from controller.engine.installed import Loader, Surroundings
+from controller.engine.installed import Surroundings
 from controller.engine.journal import Journal
 from controller.engine.live import Live, Node
+from controller.engine.loading import Loader
 from controller.engine.metrics import Metrics
 from controller.engine.mobility import Mobility
 from controller.engine.pipeline import Pipeline
 from controller.engine.planning import Planner
+from controller.engine.recorder import Recorder
+from controller.engine.shadows import Shadows
 from controller.engine.subscriptions import Subscriptions
 from controller.engine.tasks import Tasks
 from controller.engine.ues import Ues
 from controller.model.edits import Edit
-from controller.model.network import Network
+from controller.model.network import KINDS, Change, Network
 from controller.sdk import CellMetrics
 from controller.settings import ClockKind, Settings
 from controller.store import state
@@ -54,20 +58,21 @@ class Engine:
             database, durable, clock, metrics, settings.journal_max_entries
         )
         surroundings = Surroundings(configuration, clock, durable, journal, live)
-        self.host = host = Host(xapps, surroundings, settings, metrics)
-        self.courier = Courier(live, tasks, settings.step_deadline_ms)
+        self.host = host = Host(xapps, surroundings, settings)
+        self.background = Background(host, configuration, durable, journal)
+        self.courier = courier = Courier(live, tasks, settings.step_deadline_ms)
         self.subscriptions = Subscriptions(host, live, CellMetrics(settings.cell_metrics_period_ms))
-        self.ues = Ues(live, self.courier, host, tasks, settings)
-        self.pipeline = Pipeline(host, live, configuration)
-        planner = Planner(host, live, configuration)
-        self.dual_connectivity = DualConnectivity(planner, self.ues, configuration, self.journal)
-        self.mobility = Mobility(
-            self.pipeline, planner, self.ues, configuration, self.journal, tasks, metrics
-        )
-        self.devices = Devices(configuration, host, live, self.courier, durable, journal, tasks)
-        self.signalling = Signalling(host)
+        self.ues = ues = Ues(live, courier, host, tasks, settings)
+        self.pipeline = pipeline = Pipeline(host, live, configuration)
+        shadows = Shadows(host, pipeline, ues, configuration, journal, tasks)
+        planner = Planner(host, live, configuration, shadows)
+        self.dual_connectivity = DualConnectivity(planner, ues, configuration, journal, clock)
+        self.mobility = Mobility(pipeline, planner, shadows, ues, configuration, journal, tasks)
+        self.devices = Devices(configuration, host, live, courier, durable, journal, tasks)
+        self.signalling = Signalling(host, shadows)
+        self.recorder: Recorder | None = None
 
-        durable.on_due = self.devices.on_timer
+        durable.on_due = self._on_timer
         configuration.checks.append(host.check)
         configuration.listeners.append(self._on_edit)
         metrics.nodes.set_function(lambda: len(live.nodes))
@@ -84,13 +89,34 @@ class Engine:
             engine = cls(settings, xapps, database, clock, network)
             async with database.read() as connection:
                 engine.durable.adopt(await state.load(connection))
-            engine.devices.review_all()  # The last run may have ended before it got to them.
+            engine.configure_xapps()
             writer = asyncio.create_task(engine.journal.keep_writing())
             try:
                 yield engine
             finally:
                 writer.cancel()
                 await engine._stop()
+
+    def record_to(self, file: TextIO) -> None:
+        """Starts a recording. No node may be connected yet."""
+        self.recorder = recorder = Recorder(file, self.clock)
+        network, durable = self.configuration.network, self.durable
+        resources = [
+            Change(kind, key, None, r)
+            for kind in KINDS
+            for key, r in network.collection(kind).items()
+        ]
+        recorder.begin(self.settings.seed, resources, map(durable.entries, durable.subjects()))
+        self.configuration.listeners.insert(0, lambda edit: recorder.changes(edit.changes))
+        self.journal.witness = recorder.ruling
+
+    def configure_xapps(self) -> None:
+        """Starts and stops xApps as their code and the configuration now say."""
+        for xapp in self.host.configure():
+            self.background.start(xapp)
+        self.subscriptions.refresh()
+        self.durable.fire_overdue()
+        self.devices.review_all()
 
     def reset_node(self, node: Node, why: str) -> None:
         """Forgets a node's UEs, and gives up on the answers that it owes."""
@@ -103,10 +129,11 @@ class Engine:
 
     def _on_edit(self, edit: Edit) -> None:
         if any(change.kind == "xapps" for change in edit.changes):
-            self.host.configure()
-            self.subscriptions.refresh()
-            self.durable.fire_overdue()
+            self.configure_xapps()
         self.devices.on_edit(edit)
+
+    def _on_timer(self, key: state.Key, schedule: state.Schedule) -> None:
+        (self.devices if key.subject else self.background).on_timer(key, schedule)
 
     async def _stop(self) -> None:
         self.durable.stop()

@@ -2,63 +2,25 @@
 
 import asyncio
 import inspect
-import logging
 import time
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import pluggy
 
-from controller.engine.installed import Installed, Loader, Surroundings, XAppState, describe
-from controller.engine.metrics import Metrics
+from controller.engine.answers import Answer, Shape, one
+from controller.engine.installed import Installed, Surroundings, XAppState
+from controller.engine.loading import Loader
 from controller.model.edits import Edit
-from controller.model.errors import Invalid, Mistake, quoted
+from controller.model.errors import Invalid, Mistake
 from controller.model.network import Network
+from controller.model.policies import NOT_ENFORCED, Policy, PolicyStatus
 from controller.model.xapp_config import XAppConfig
-from controller.sdk import Hooks, XApp
-from controller.sdk._hooks import MAY_AWAIT
+from controller.sdk import XApp
 from controller.settings import Settings
 
-log = logging.getLogger(__name__)
-
 T = TypeVar("T")
-Shape = Callable[[object], T]
-
-
-class Answer(NamedTuple, Generic[T]):
-    """What one xApp returned or, if `value` is `None`, how it failed."""
-
-    xapp: str
-    value: T | None
-    failure: str = ""
-
-
-def one(kind: type[T]) -> Shape[T]:
-    """The shape of a hook that returns a `kind`."""
-
-    def check(value: object) -> T:
-        if not isinstance(value, kind):
-            raise TypeError(f"it returned {quoted(value)}, not a {kind.__name__}")
-        return value
-
-    return check
-
-
-def many(kind: type[T]) -> Shape[list[T]]:
-    """The shape of a hook that returns a list of `kind`, or yields them."""
-    check_item = one(kind)
-
-    def check(value: object) -> list[T]:
-        if not isinstance(value, list | tuple | Iterator):
-            raise TypeError(f"it returned {quoted(value)}, not a list of {kind.__name__}")
-        return [check_item(item) for item in value]
-
-    return check
-
-
-def _or_coroutine(shape: Shape[T]) -> Shape[Any]:
-    return lambda value: value if inspect.iscoroutine(value) else shape(value)
 
 
 class _Call(NamedTuple):
@@ -66,48 +28,34 @@ class _Call(NamedTuple):
     implementation: pluggy.HookImpl | None
 
 
+_Calls = dict[str, list[_Call]]
+
+
 class Host:
     def __init__(
-        self,
-        loaders: Mapping[str, Loader],
-        surroundings: Surroundings,
-        settings: Settings,
-        metrics: Metrics,
+        self, loaders: Mapping[str, Loader], surroundings: Surroundings, settings: Settings
     ) -> None:
         self.xapps = {
-            name: Installed(name, load, surroundings, settings.seed)
+            name: Installed(name, load, surroundings, settings)
             for name, load in sorted(loaders.items())
         }
-        self._settings, self._metrics = settings, metrics
-        self._configuration = surroundings.configuration
-        self._plugins = pluggy.PluginManager("ranctl")
-        self._plugins.add_hookspecs(Hooks)
-        self._calls: dict[str, list[_Call]] = {}
-        for xapp in self.xapps.values():
-            for state in XAppState:
-                gauge = metrics.xapp_state.labels(xapp.name, state)
-                gauge.set_function(lambda x=xapp, s=state: x.state is s)  # type: ignore[misc]
-        self.configure()
+        self.shadows: list[str] = []
+        self._settings, self._configuration = settings, surroundings.configuration
+        self._budget_s = settings.hook_budget_ms / 1000
+        self._everyone: _Calls = {}
+        self._calls: _Calls = {}
+        """Those whose answers count."""
 
-    def ask(self, hook: str, shape: Shape[T], **arguments: object) -> Iterator[Answer[T]]:
-        """The answers and failures, in order. An xApp is not called until its turn is reached."""
-        return self._ask(self._calls.get(hook, ()), hook, shape, arguments)
-
-    def ask_one(
-        self, xapp: str, hook: str, shape: Shape[T], **arguments: object
+    def ask(
+        self, hook: str, shape: Shape[T], only: str | None = None, **arguments: object
     ) -> Iterator[Answer[T]]:
-        calls = [call for call in self._calls.get(hook, ()) if call.xapp.name == xapp]
-        return self._ask(calls, hook, shape, arguments)
+        """The answers and failures, in order. An xApp is not called until its turn is reached.
 
-    def implementers(self, hook: str) -> list[str]:
-        return [call.xapp.name for call in self._calls.get(hook, ())]
-
-    def runs(self, xapp: str) -> bool:
-        return xapp in self.xapps and self.xapps[xapp].state is XAppState.RUNNING
-
-    def _ask(
-        self, calls: Sequence[_Call], hook: str, shape: Shape[T], arguments: Mapping[str, object]
-    ) -> Iterator[Answer[T]]:
+        One in shadow mode is asked only by name.
+        """
+        calls = self._calls.get(hook, ())
+        if only:
+            calls = [call for call in self._everyone.get(hook, ()) if call.xapp.name == only]
         for xapp, implementation in calls:
             if xapp.quarantined or implementation is None:
                 yield Answer(xapp.name, None, f"quarantined: {xapp.problem}")
@@ -116,22 +64,26 @@ class Host:
             try:
                 value = implementation.function(*[arguments[a] for a in implementation.argnames])
                 checked = None if value is None else shape(value)
-            except Exception as error:
-                yield self._failed(xapp, hook, error)
+            except (Exception, SystemExit) as error:
+                yield Answer(xapp.name, None, xapp.failed(hook, error))
                 continue
-            if (time.perf_counter() - started_s) * 1000 > self._settings.hook_budget_ms:
-                self._overran(xapp, hook)
+            if time.perf_counter() - started_s > self._budget_s:
+                xapp.overran(hook)
             if xapp.failures_in_a_row and not inspect.iscoroutine(checked):
                 xapp.failures_in_a_row.pop(hook, None)
             if checked is not None:
                 yield Answer(xapp.name, checked)
 
     async def consult(
-        self, hook: str, shape: Shape[T], **arguments: object
+        self, hook: str, shape: Shape[T], only: str | None = None, **arguments: object
     ) -> AsyncIterator[Answer[T]]:
         """Like `ask`, for a hook that may be `async def`. Each has a wall-clock deadline."""
+
+        def shape_or_coroutine(value: object) -> Any:
+            return value if inspect.iscoroutine(value) else shape(value)
+
         deadline_ms = self._settings.async_hook_deadline_ms
-        for answer in self.ask(hook, _or_coroutine(shape), **arguments):
+        for answer in self.ask(hook, shape_or_coroutine, only, **arguments):
             if not inspect.iscoroutine(answer.value):
                 yield answer
                 continue
@@ -142,7 +94,9 @@ class Host:
                 checked = None if value is None else shape(value)
             except Exception as error:
                 late = TimeoutError(f"no answer within {deadline_ms} ms")
-                yield self._failed(xapp, hook, late if deadline.expired() else error)
+                yield Answer(
+                    xapp.name, None, xapp.failed(hook, late if deadline.expired() else error)
+                )
                 continue
             xapp.failures_in_a_row.pop(hook, None)
             if checked is not None:
@@ -150,8 +104,30 @@ class Host:
 
     def tell(self, hook: str, **arguments: object) -> None:
         """Calls a hook whose answers do not matter."""
-        for _ in self.ask(hook, one(object), **arguments):
-            pass
+        for xapp in self.implementers(hook):
+            for _ in self.ask(hook, one(object), xapp, **arguments):
+                pass
+
+    def implementers(self, hook: str) -> list[str]:
+        return [call.xapp.name for call in self._everyone.get(hook, ())]
+
+    def runs(self, xapp: str) -> bool:
+        return xapp in self.xapps and self.xapps[xapp].state is XAppState.RUNNING
+
+    def is_called(self, xapp: str) -> bool:
+        return self.runs(xapp) or (
+            xapp in self.shadows and self.xapps[xapp].state is XAppState.SHADOW
+        )
+
+    @contextmanager
+    def including(self, shadow: str) -> Iterator[None]:
+        """Lets an xApp in shadow mode take part. The block must not await."""
+        calls = self._calls
+        self._calls = self._only(set(self.xapps) - set(self.shadows) | {shadow})
+        try:
+            yield
+        finally:
+            self._calls = calls
 
     @contextmanager
     def supposing(self, network: Network) -> Iterator[None]:
@@ -161,10 +137,13 @@ class Host:
         try:
             self._configuration.supposed = network
             if network.xapps is not self._configuration.network.xapps:
-                enabled = [xapp for xapp in running if xapp.config_in(network).enabled]
-                self._calls = {h: [c for c in cs if c.xapp in enabled] for h, cs in calls.items()}
-                for xapp in enabled:
-                    xapp.settings = xapp.parse_settings(xapp.config_in(network))
+                configs = {xapp: xapp.config_in(network) for xapp in self.xapps.values()}
+                self._calls = self._only(
+                    {x.name for x, c in configs.items() if c.enabled and not c.shadow}
+                )
+                for xapp in running:
+                    if configs[xapp].enabled:
+                        xapp.settings = xapp.parse_settings(configs[xapp])
             yield
         finally:
             self._configuration.supposed, self._calls = None, calls
@@ -175,12 +154,14 @@ class Host:
         """Each type of A1 policy, and the xApp that declares it."""
         return {t: xapp for xapp in self.xapps.values() for t in (xapp.code or XApp).policy_types}
 
-    def hooks_of(self, xapp: Installed) -> list[str]:
-        return [
-            options.get("specname") or name
-            for name in dir(xapp.code)
-            if (options := self._plugins.parse_hookimpl_opts(xapp.code, name))
-        ]
+    def policy_status(self, policy: Policy) -> PolicyStatus:
+        xapp = self.policy_types().get(policy.type)
+        if not (
+            xapp and self.runs(xapp.name) and (parsed := xapp.policies(policy.type).get(policy.id))
+        ):
+            return NOT_ENFORCED
+        answer = next(self.ask("policy_status", one(PolicyStatus), xapp.name, policy=parsed), None)
+        return (answer.value if answer else None) or NOT_ENFORCED
 
     def check(self, edit: Edit) -> None:
         """Refuses configuration for an xApp that is not installed, or that it would not accept."""
@@ -196,72 +177,22 @@ class Host:
             if xapp.code and (config.enabled or not kept):
                 xapp.parse_settings(config, path)
 
-    def configure(self) -> None:
-        """Brings the xApps in line with the configuration. A changed one leaves quarantine."""
-        self._calls = {}
-        for xapp in sorted(self.xapps.values(), key=lambda xapp: xapp.wanted_config.order):
-            if xapp.config != xapp.wanted_config:
-                self._reconfigure(xapp)
-            if xapp.wanted_config.enabled:
-                for hook in self.hooks_of(xapp):
-                    self._calls.setdefault(hook, []).append(_Call(xapp, self._find(xapp, hook)))
+    def configure(self) -> list[str]:
+        """Brings the xApps in line with the configuration, and returns those that it changed."""
+        changed = [xapp.name for xapp in self.xapps.values() if xapp.config != xapp.wanted_config]
+        for name in changed:
+            self.xapps[name].configure()
+        enabled = [xapp for xapp in self.xapps.values() if xapp.wanted_config.enabled]
+        self._everyone = {}
+        for xapp in sorted(enabled, key=lambda xapp: xapp.wanted_config.order):
+            for hook in xapp.hooks:
+                self._everyone.setdefault(hook, []).append(_Call(xapp, xapp.implementation(hook)))
+        self.shadows = [xapp.name for xapp in enabled if xapp.wanted_config.shadow]
+        self._calls = self._only(set(self.xapps) - set(self.shadows))
+        return changed
 
-    def _reconfigure(self, xapp: Installed) -> None:
-        xapp.config = config = xapp.wanted_config
-        if xapp.code is None:
-            return
-        if xapp.quarantined or not config.enabled:
-            self._stop(xapp)
-        xapp.leave_quarantine()
-        if not config.enabled:
-            return
-        try:
-            xapp.settings = xapp.parse_settings(config)
-            if xapp.instance is None:
-                xapp.instance = xapp.code(xapp)
-                self._plugins.register(xapp.instance, xapp.name)
-                self._check_hooks(xapp)
-        except Exception as error:
-            self._stop(xapp)
-            xapp.quarantine(f"it cannot start: {describe(error)}")
-
-    def _stop(self, xapp: Installed) -> None:
-        if self._plugins.has_plugin(xapp.name):
-            self._plugins.unregister(name=xapp.name)
-        xapp.instance = None
-
-    def _find(self, xapp: Installed, hook: str) -> pluggy.HookImpl | None:
-        caller = getattr(self._plugins.hook, hook, None)
-        implementations = caller.get_hookimpls() if caller else ()
-        return next((each for each in implementations if each.plugin_name == xapp.name), None)
-
-    def _check_hooks(self, xapp: Installed) -> None:
-        known = [name for name in vars(Hooks) if not name.startswith("_")]
-        for hook in self.hooks_of(xapp):
-            if hook not in known or (found := self._find(xapp, hook)) is None:
-                raise TypeError(f"there is no hook {hook}; the hooks are {', '.join(known)}")
-            if found.wrapper or found.hookwrapper:
-                raise TypeError(f"{hook} is a wrapper, but an xApp cannot wrap the others")
-            if inspect.iscoroutinefunction(found.function) and hook not in MAY_AWAIT:
-                awaited = ", ".join(sorted(MAY_AWAIT))
-                raise TypeError(f"{hook} cannot be `async def`; only {awaited} can")
-
-    def _failed(self, xapp: Installed, hook: str, error: Exception) -> Answer[Any]:
-        xapp.problem = problem = f"{hook} failed: {describe(error)}"
-        xapp.failures += 1
-        self._metrics.xapp_failures.labels(xapp.name, hook).inc()
-        in_a_row = xapp.failures_in_a_row[hook] = xapp.failures_in_a_row.get(hook, 0) + 1
-        if xapp.failures.bit_count() == 1:  # Ever more rarely, so that the log is not flooded.
-            log.error("xApp %s: %s (%d so far)", xapp.name, problem, xapp.failures, exc_info=error)
-        if in_a_row >= self._settings.quarantine_after_failures:
-            xapp.quarantine(f"{problem} ({in_a_row} times in a row)")
-        return Answer(xapp.name, None, problem)
-
-    def _overran(self, xapp: Installed, hook: str) -> None:
-        xapp.overruns += 1
-        self._metrics.xapp_overruns.labels(xapp.name, hook).inc()
-        # One overrun is more likely a pause of the whole process than the xApp's doing.
-        if xapp.overruns >= 8 and xapp.overruns.bit_count() == 1:
-            budget_ms = self._settings.hook_budget_ms
-            xapp.problem = f"{hook} has taken over {budget_ms} ms ({xapp.overruns} overruns so far)"
-            log.warning("xApp %s: %s", xapp.name, xapp.problem)
+    def _only(self, names: set[str]) -> _Calls:
+        return {
+            hook: [c for c in calls if c.xapp.name in names]
+            for hook, calls in self._everyone.items()
+        }

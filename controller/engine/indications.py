@@ -11,7 +11,7 @@ from controller.model.errors import quoted
 from controller.model.identities import CellId, UeId
 from controller.model.topology import Cell
 from controller.model.ue import Ue
-from controller.sdk import Measurement, Report
+from controller.sdk import CellLoad, Measurement, Report
 
 MAX_NEIGHBOURS = 64
 
@@ -106,9 +106,15 @@ class Indications:
             self._engine.dual_connectivity.on_report(report)
 
     def _on_cell_metrics(self, node: Node, report: pb.CellMetricsReport) -> None:
-        loads: dict[str, float] = {}
+        loads: dict[str, CellLoad] = {}
         for each in report.cells:
             if not 0 <= each.load <= 1:
                 raise ValueError(f"the load of {quoted(each.cell)} is {each.load}, not from 0 to 1")
-            loads[self._own_cell(node.name, each.cell).id] = round(each.load, 6)
+            if not 0 <= each.throughput_mbps < 1e9:
+                raise ValueError(f"the throughput of {quoted(each.cell)} is {each.throughput_mbps}")
+            cell = self._own_cell(node.name, each.cell).id
+            loads[cell] = CellLoad(
+                cell, round(each.load, 6), each.connected_ues, each.throughput_mbps
+            )
         node.cell_loads |= loads
+        self._engine.background.tell("on_cell_metrics", cells=tuple(node.cell_loads.values()))

@@ -2,12 +2,13 @@
 
 import inspect
 import logging
-from collections.abc import Callable, Mapping
-from importlib.metadata import entry_points
+from collections.abc import Mapping
+from difflib import get_close_matches
 from random import Random
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+import pluggy
 from pydantic import BaseModel, ValidationError
 
 from controller.engine.clock import Clock
@@ -15,6 +16,7 @@ from controller.engine.configuration import Configuration
 from controller.engine.durable import Durable
 from controller.engine.journal import Journal
 from controller.engine.live import Live
+from controller.engine.loading import Loader
 from controller.engine.policies import Policies
 from controller.model.decisions import CONTROLLER
 from controller.model.errors import Invalid, Path, mistakes_in
@@ -22,24 +24,18 @@ from controller.model.identities import Choice, Name
 from controller.model.network import Network
 from controller.model.ue import Ue
 from controller.model.xapp_config import XAppConfig
-from controller.sdk import XApp
+from controller.sdk import Hooks, XApp
+from controller.sdk._hooks import MAY_AWAIT
+from controller.settings import Settings
 
 log = logging.getLogger(__name__)
 
-Loader = Callable[[], object]
-
-
-def discover() -> dict[str, Loader]:
-    """Every xApp in the environment, bundled or not."""
-    return {point.name: point.load for point in entry_points(group="ranctl.xapps")}
-
-
-def describe(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}"
+HOOKS = [name for name in vars(Hooks) if not name.startswith("_")]
 
 
 class XAppState(Choice):
     RUNNING = "running"
+    SHADOW = "shadow"
     DISABLED = "disabled"
     QUARANTINED = "quarantined"
     """Its hooks are not called, and count as failing."""
@@ -61,21 +57,27 @@ class Installed:
     settings: BaseModel
 
     def __init__(
-        self, name: str, load: Loader, surroundings: Surroundings, seed: int | None
+        self, name: str, load: Loader, surroundings: Surroundings, limits: Settings
     ) -> None:
-        self.name = name
-        self.random = Random(None if seed is None else f"{seed}/{name}")
+        self._configuration, self._clock, self._durable, self._journal, live = surroundings
+        self.name, self.load = name, live.load
+        self.ues: Mapping[str, Ue] = MappingProxyType(live.ues)
+        self.random = Random(None if limits.seed is None else f"{limits.seed}/{name}")
+        self.code: type[XApp[Any]] | None = None
         self.config: XAppConfig | None = None
         self.instance: XApp[Any] | None = None
         self.quarantined = False
         self.problem: str | None = None
-        self.failures = 0
-        self.overruns = 0
+        self.failures = self.overruns = 0
         self.failures_in_a_row: dict[str, int] = {}
-        self._configuration, self._clock, self._durable, self._journal, live = surroundings
-        self.ues: Mapping[str, Ue] = MappingProxyType(live.ues)
-        self._policies = Policies()
-        self.code = self._load(load)
+        self._loader, self._limits, self._metrics = load, limits, self._journal.metrics
+        self._default, self._policies = XAppConfig(name=Name(name)), Policies()
+        self._plugins = pluggy.PluginManager("ranctl")
+        self._plugins.add_hookspecs(Hooks)
+        for state in XAppState:
+            gauge = self._metrics.xapp_state.labels(name, state)
+            gauge.set_function(lambda state=state: self.state is state)  # type: ignore[misc]
+        self.load_code()
 
     @property
     def network(self) -> Network:
@@ -97,19 +99,33 @@ class Installed:
         return self.config_in(self._configuration.network)
 
     def config_in(self, network: Network) -> XAppConfig:
-        return network.xapps.get(self.name) or XAppConfig(name=Name(self.name))
+        return network.xapps.get(self.name, self._default)
 
     @property
     def description(self) -> str:
         return inspect.cleandoc(self.code.__doc__ or "").partition("\n")[0] if self.code else ""
 
     @property
+    def hooks(self) -> list[str]:
+        return [
+            options.get("specname") or name
+            for name in dir(self.code)
+            if (options := self._plugins.parse_hookimpl_opts(self.code, name))
+        ]
+
+    @property
     def state(self) -> XAppState:
-        if not self.wanted_config.enabled:
+        if not (config := self.wanted_config).enabled:
             return XAppState.DISABLED
         if self.code is None:
             return XAppState.BROKEN
-        return XAppState.QUARANTINED if self.quarantined else XAppState.RUNNING
+        if self.quarantined:
+            return XAppState.QUARANTINED
+        return XAppState.SHADOW if config.shadow else XAppState.RUNNING
+
+    def implementation(self, hook: str) -> pluggy.HookImpl | None:
+        caller = getattr(self._plugins.hook, hook, None)
+        return next(iter(caller.get_hookimpls()), None) if caller else None
 
     def parse_settings(self, config: XAppConfig, path: Path = ()) -> BaseModel:
         model = (self.code or XApp).settings_model
@@ -118,27 +134,93 @@ class Installed:
         except ValidationError as error:
             raise Invalid(mistakes_in(error, (*path, "settings"))) from None
 
-    def quarantine(self, problem: str) -> None:
-        self.quarantined, self.problem = True, problem
-        log.error("xApp %s is quarantined: %s", self.name, problem)
-        self._journal.raise_alarm(self._alarm, f"xApp {self.name} is quarantined: {problem}")
+    def load_code(self) -> None:
+        """New code runs from the next `configure`. If it cannot be loaded, any old code stays."""
+        try:
+            code = self._loader()
+            if not (isinstance(code, type) and issubclass(code, XApp)):
+                raise TypeError(f"{code!r} is not a subclass of XApp")
+        except (Exception, SystemExit) as error:
+            self.problem = f"it cannot be loaded: {_describe(error)}"
+            self._metrics.xapp_failures.labels(self.name, "import").inc()
+            log.error("xApp %s: %s", self.name, self.problem, exc_info=error)
+        else:
+            self._stop()
+            self.code, self.config, self._policies = code, None, Policies()
 
-    def leave_quarantine(self) -> None:
+    def configure(self) -> None:
+        """Starts, stops or updates it as the configuration says, and ends any quarantine."""
+        self.config = config = self.wanted_config
+        if self.code is None:
+            return
+        if self.quarantined or not config.enabled:
+            self._stop()
         self.quarantined, self.problem = False, None
         self.failures_in_a_row.clear()
         self._journal.clear_alarm(self._alarm)
+        if not config.enabled:
+            return
+        try:
+            self.settings = self.parse_settings(config)
+            if self.instance is None:
+                self.instance = self.code(self)
+                self._plugins.register(self.instance, self.name)
+                self._check_hooks()
+        except (Exception, SystemExit) as error:
+            self._stop()
+            self._metrics.xapp_failures.labels(self.name, "start").inc()
+            self._quarantine(f"it cannot start: {_describe(error)}")
+
+    def failed(self, hook: str, error: BaseException) -> str:
+        """Counts a hook's failure, and returns it in words."""
+        self.problem = problem = f"{hook} failed: {_describe(error)}"
+        self.failures += 1
+        self._metrics.xapp_failures.labels(self.name, hook).inc()
+        in_a_row = self.failures_in_a_row[hook] = self.failures_in_a_row.get(hook, 0) + 1
+        if self.failures.bit_count() == 1:  # Ever more rarely, so that the log is not flooded.
+            log.error("xApp %s: %s (%d so far)", self.name, problem, self.failures, exc_info=error)
+        if in_a_row >= self._limits.quarantine_after_failures:
+            self._quarantine(f"{problem} ({in_a_row} times in a row)")
+        return problem
+
+    def overran(self, hook: str) -> None:
+        self.overruns += 1
+        self._metrics.xapp_overruns.labels(self.name, hook).inc()
+        # One overrun is more likely a pause of the whole process than the xApp's doing.
+        if self.overruns >= 8 and self.overruns.bit_count() == 1:
+            budget_ms = self._limits.hook_budget_ms
+            self.problem = f"{hook} has taken over {budget_ms} ms ({self.overruns} overruns so far)"
+            log.warning("xApp %s: %s", self.name, self.problem)
 
     @property
     def _alarm(self) -> str:
         return f"{CONTROLLER}:xapp_quarantined:{self.name}"
 
-    def _load(self, load: Loader) -> type[XApp[Any]] | None:
-        try:
-            code = load()
-            if not (isinstance(code, type) and issubclass(code, XApp)):
-                raise TypeError(f"{code!r} is not a subclass of XApp")
-        except (Exception, SystemExit) as error:
-            self.problem = f"it cannot be loaded: {describe(error)}"
-            log.error("xApp %s: %s", self.name, self.problem, exc_info=error)
-            return None
-        return code
+    def _quarantine(self, problem: str) -> None:
+        self.quarantined, self.problem = True, problem
+        log.error("xApp %s is quarantined: %s", self.name, problem)
+        self._journal.raise_alarm(self._alarm, f"xApp {self.name} is quarantined: {problem}")
+
+    def _stop(self) -> None:
+        if self._plugins.has_plugin(self.name):
+            self._plugins.unregister(name=self.name)
+        self.instance = None
+
+    def _check_hooks(self) -> None:
+        for hook in self.hooks:
+            if hook not in HOOKS or (found := self.implementation(hook)) is None:
+                (closest,) = get_close_matches(hook, HOOKS, 1, cutoff=0)
+                raise TypeError(f"there is no hook {hook}; is it {closest}?")
+            if found.wrapper or found.hookwrapper:
+                raise TypeError(f"{hook} is a wrapper, but an xApp cannot wrap the others")
+            if inspect.iscoroutinefunction(found.function) and hook not in MAY_AWAIT:
+                raise TypeError(
+                    f"{hook} cannot be `async def`; only {', '.join(sorted(MAY_AWAIT))} can"
+                )
+        for hook in HOOKS:
+            if hasattr(self.code, hook) and hook not in self.hooks:
+                raise TypeError(f"{hook} would never be called; mark it with @hookimpl")
+
+
+def _describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"

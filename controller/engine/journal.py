@@ -7,6 +7,7 @@ either taken effect with all its events, or is still to fire.
 import asyncio
 import logging
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -17,7 +18,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from controller.engine.clock import Clock
 from controller.engine.durable import Durable
 from controller.engine.metrics import Metrics
-from controller.model.decisions import Decision, time_of
+from controller.model.decisions import Decision, Ruling, time_of
 from controller.model.events import Event
 from controller.store import alarms, state
 from controller.store import journal as stored
@@ -61,14 +62,16 @@ class Journal:
         """Why the latest write failed, if it did."""
         self.grown = asyncio.Event()
         """Set, and replaced, whenever entries have been stored."""
+        self.witness: Callable[[Ruling], None] | None = None
+        """Is told of every ruling as it is made, for a recording or a replay."""
         self._database, self._durable, self._clock = database, durable, clock
-        self._metrics, self._keep = metrics, keep
+        self.metrics, self._keep = metrics, keep
         self._queue: deque[Entry | _AlarmChange] = deque()
         self._filled = asyncio.Event()
         self._writing = asyncio.Lock()
 
     def record(self, **fields: Any) -> Entry:
-        self._metrics.decisions.labels(fields["kind"], fields["outcome"]).inc()
+        self.metrics.decisions.labels(fields["kind"], fields["outcome"]).inc()
         self._enqueue(entry := Entry(Decision, fields))
         return entry
 
@@ -125,7 +128,7 @@ class Journal:
             self._queue.append(item)
             self._filled.set()
         else:
-            self._metrics.journal_dropped.inc()
+            self.metrics.journal_dropped.inc()
 
     async def _flush(self) -> None:
         async with self._writing:

@@ -8,7 +8,9 @@ from google.protobuf.message import Message
 from controller.e2 import v1 as pb
 from controller.e2.envelope import wrap
 from controller.model.identities import Choice, Name
+from controller.model.topology import Cell
 from controller.model.ue import Ue
+from controller.sdk import CellLoad
 
 
 class Link(Protocol):
@@ -32,7 +34,7 @@ class Node:
     link: Link
     connected_ms: int
     ues: set[str] = field(default_factory=set)
-    cell_loads: dict[str, float] = field(default_factory=dict)
+    cell_loads: dict[str, CellLoad] = field(default_factory=dict)
     subscriptions: dict[int, str] = field(default_factory=dict)
     """The node's answer to each subscription: its refusal, or nothing if it accepted."""
 
@@ -45,9 +47,10 @@ class Live:
         self.nodes: dict[str, Node] = {}
         self.ues: dict[str, Ue] = {}
 
-    def load(self, base_station: str, cell: str) -> float:
-        node = self.nodes.get(base_station)
-        return node.cell_loads.get(cell, 0.0) if node else 0.0
+    def load(self, cell: Cell) -> float:
+        node = self.nodes.get(cell.base_station)
+        latest = node.cell_loads.get(cell.id) if node else None
+        return latest.load if latest else 0.0
 
     def place(self, ue: Ue, now_ms: int) -> Ue:
         """Takes a node's word for where a UE is, and keeps track of where it came from."""

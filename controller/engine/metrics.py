@@ -1,6 +1,10 @@
 """The Prometheus metrics of one controller. No label holds a UE's identity."""
 
+from collections import defaultdict
+
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+
+_MAX_NAMES_PER_XAPP = 1000
 
 
 class Metrics:
@@ -19,11 +23,19 @@ class Metrics:
         self.xapp_state = self._gauge(
             "xapp_state", "1 for the state an xApp is in", "xapp", "state"
         )
+        self._xapp_metric = self._gauge("xapp_metric", "What xApps publish", "xapp", "name")
+        self._xapp_names: dict[str, set[str]] = defaultdict(set)
         self.procedure_seconds = Histogram(
             "ranctl_procedure_seconds",
             "From a decision to the end of its procedure, on the controller's clock",
             registry=self.registry,
         )
+
+    def publish(self, xapp: str, name: str, value: float) -> None:
+        names = self._xapp_names[xapp]
+        if name in names or len(names) < _MAX_NAMES_PER_XAPP:
+            names.add(name)
+            self._xapp_metric.labels(xapp, name).set(value)
 
     def _counter(self, name: str, meaning: str, *labels: str) -> Counter:
         return Counter(f"ranctl_{name}", meaning, labels, registry=self.registry)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from controller.engine.configuration import Configuration
 from controller.engine.journal import Entry, Journal
-from controller.engine.metrics import Metrics
-from controller.engine.pipeline import Judgement, Pipeline
+from controller.engine.pipeline import Judgement, Pipeline, summary_of
 from controller.engine.planning import Planner
 from controller.engine.procedures.handover import hand_over
 from controller.engine.procedures.procedure import Procedure, StepFailed
 from controller.engine.procedures.redirection import redirect
+from controller.engine.shadows import Shadows
 from controller.engine.tasks import Tasks
 from controller.engine.ues import Ues
-from controller.model.decisions import OPERATOR, Decision, DecisionKind, Outcome, time_of
+from controller.model.decisions import OPERATOR, Decision, DecisionKind, Outcome, Ruling, time_of
 from controller.model.errors import Conflict
 from controller.model.plmn_tables import Action
 from controller.sdk import Candidate, Measurement, Move, Report
@@ -37,19 +37,25 @@ class Mobility:
         self,
         pipeline: Pipeline,
         planner: Planner,
+        shadows: Shadows,
         ues: Ues,
         configuration: Configuration,
         journal: Journal,
         tasks: Tasks,
-        metrics: Metrics,
     ) -> None:
         self._pipeline, self._ues, self._configuration = pipeline, ues, configuration
-        self._planner = planner
-        self._journal, self._clock, self._metrics = journal, tasks.clock, metrics
+        self._planner, self._shadows = planner, shadows
+        self._journal, self._clock, self._metrics = journal, tasks.clock, journal.metrics
 
     def on_report(self, report: Report) -> None:
-        if not (judgements := self._pipeline.decide(report)):
+        proposed = self._pipeline.propose(report)
+        judgements = self._pipeline.rank(report, proposed)
+        self._shadows.on_report(report, proposed, judgements)
+        if not judgements:
             return
+        if witness := self._journal.witness:
+            summary, reasons = summary_of(judgements), judgements[0].reasons
+            witness(Ruling(self._clock.now_ms, report.ue.id, "move", summary, reasons))
         decided = _Decided(
             judgements, self._clock.now_ms, self._configuration.network.revision, report.neighbours
         )
@@ -86,9 +92,13 @@ class Mobility:
                 if target.action is Action.REDIRECT:
                     await redirect(run, target)
                 else:
-                    await hand_over(
-                        run, await self._planner.plan(run, target, decided.measurements)
-                    )
+                    plan = await self._planner.plan(run, target, decided.measurements)
+                    first = judgement is decided.judgements[0] and not decided.commanded
+                    if first and (witness := self._journal.witness):
+                        witness(
+                            Ruling(decided.time_ms, run.ue.id, "plan", str(plan), [*run.reasons])
+                        )
+                    await hand_over(run, plan)
             except StepFailed as failure:
                 run.say(str(failure))
                 if run.commanded or run.interrupted:

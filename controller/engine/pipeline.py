@@ -1,9 +1,11 @@
 """The stages of a handover decision, and the one place where xApps' conflicts are settled."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from controller.engine.answers import many, one
 from controller.engine.configuration import Configuration
-from controller.engine.host import Host, many, one
+from controller.engine.host import Host
 from controller.engine.live import Live
 from controller.model.decisions import CONTROLLER, Reason, Verdict
 from controller.model.identities import Plmn
@@ -11,6 +13,9 @@ from controller.model.plmn_tables import Action
 from controller.sdk import Bias, Candidate, Move, Proposal, Report, Resolution, Veto
 
 _PROPOSALS, _RESOLUTION, _VETO, _BIAS = many(Proposal), one(Resolution), one(Veto), one(Bias)
+
+Proposed = list[tuple[str, Proposal]]
+"""Each proposal, with the xApp that made it."""
 
 
 @dataclass(slots=True)
@@ -41,21 +46,29 @@ class Judgement:
         )
 
 
+def summary_of(judgements: Sequence[Judgement]) -> str:
+    if not (judgements and (target := judgements[0].candidate)):
+        return "no move"
+    return f"{target.action} to {target.cell.id} in {target.plmn}"
+
+
 class Pipeline:
     def __init__(self, host: Host, live: Live, configuration: Configuration) -> None:
         self._host, self._live, self._configuration = host, live, configuration
 
-    def decide(self, report: Report) -> list[Judgement]:
+    def propose(self, report: Report, only: str | None = None) -> Proposed:
+        answers = self._host.ask("propose_handover", _PROPOSALS, only=only, report=report)
+        return [(answer.xapp, each) for answer in answers for each in answer.value or ()]
+
+    def rank(self, report: Report, proposals: Proposed) -> list[Judgement]:
         """Judges every proposed move: the allowed ones first, and the best first."""
         proposed: dict[tuple[str, Plmn | None], Judgement] = {}
-        for answer in self._host.ask("propose_handover", _PROPOSALS, report=report):
-            for proposal in answer.value or ():
-                if proposal.cell.id == report.ue.serving_cell:
-                    continue
+        for xapp, proposal in proposals:
+            if proposal.cell.id != report.ue.serving_cell:
                 move = Move(report.ue, report.serving.cell, proposal.cell, proposal.plmn)
                 judgement = proposed.setdefault((proposal.cell.id, proposal.plmn), Judgement(move))
                 judgement.urgent |= proposal.urgent
-                judgement.say(answer.xapp, proposal.reason)
+                judgement.say(xapp, proposal.reason)
         if not proposed:
             return []
         measured = {cell.id: rsrp_dbm for cell, rsrp_dbm in report.neighbours}
@@ -88,7 +101,7 @@ class Pipeline:
         if old_rat is not new_rat and (old_rat.legacy or new_rat.legacy):
             action = Action.REDIRECT
             judgement.say(CONTROLLER, f"a move from {old_rat} to {new_rat} is a redirection")
-        load = self._live.load(move.cell.base_station, move.cell.id)
+        load = self._live.load(move.cell)
         target = Candidate(move.ue, move.source, move.cell, resolution.plmn, action, load, rsrp_dbm)
         if self._passes_filters(judgement, target):
             judgement.candidate = target

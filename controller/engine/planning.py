@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from controller.engine.answers import one
 from controller.engine.configuration import Configuration
-from controller.engine.host import Host, one
+from controller.engine.host import Host
 from controller.engine.live import Live
 from controller.engine.procedures.procedure import Procedure, Refused
+from controller.engine.shadows import Shadows
+from controller.model.decisions import DecisionKind
 from controller.model.identities import Name, Plmn
 from controller.model.ue import Ue
 from controller.sdk import Candidate, CorePlan, Measurement, Relocation, Report, SecondaryPlan
@@ -33,9 +36,20 @@ class Plan:
     """The UE's core node, if the handover goes through the core."""
     core: CoreChange | None
 
+    def __str__(self) -> str:
+        """Without the order of the core nodes, which is drawn by lot."""
+        words = f"secondary node {self.secondary.node if self.secondary else 'none'}"
+        if core := self.core:
+            nodes = (core.plan.nodes if core.plan else ()) or [core.relocation.default]
+            words += f", core node {' or '.join(sorted(node.id for node in nodes))}"
+        return words
+
 
 class Planner:
-    def __init__(self, host: Host, live: Live, configuration: Configuration) -> None:
+    def __init__(
+        self, host: Host, live: Live, configuration: Configuration, shadows: Shadows
+    ) -> None:
+        self._shadows = shadows
         self._host, self._live, self._configuration = host, live, configuration
 
     async def plan(
@@ -51,6 +65,11 @@ class Planner:
 
     def propose_secondary(self, report: Report) -> tuple[str, SecondaryPlan] | None:
         """The first xApp that wants a change outside a handover, and that change."""
+        if self._host.shadows:
+            kind = DecisionKind.SECONDARY_NODE
+            self._shadows.consult(
+                "propose_secondary", SecondaryPlan, kind, report.ue.id, report=report
+            )
         for answer in self._host.ask("propose_secondary", _SECONDARY_PLAN, report=report):
             if answer.value and (answer.value.cells or report.ue.secondary):
                 return answer.xapp, answer.value
@@ -93,7 +112,8 @@ class Planner:
     async def _first(
         self, run: Procedure, hook: str, kind: type[T], **arguments: object
     ) -> T | None:
-        async for answer in self._host.consult(hook, one(kind), **arguments):
+        self._shadows.consult(hook, kind, DecisionKind.HANDOVER, run.ue.id, **arguments)
+        async for answer in self._host.consult(hook, one(kind), None, **arguments):
             if answer.value is None:
                 run.say(f"{answer.failure}; skipped", answer.xapp)
                 continue

@@ -38,6 +38,7 @@ class _Announcement(NamedTuple):
     cells: list[NestedCell]
     kind: NodeKind | None
     ues: list[Ue]
+    message: pb.AgentMessage
 
 
 class Session:
@@ -58,8 +59,9 @@ class Session:
             if announces:
                 await self._on_announcements(list(messages))
             else:
-                for message in messages:
-                    self._on_message(message)
+                with engine.clock.held():
+                    for message in messages:
+                        self._on_message(message)
         if not timed:
             return None
         if isinstance(engine.clock, SimulatedClock):
@@ -70,6 +72,8 @@ class Session:
         engine = self._engine
         for node in [node for node in engine.live.nodes.values() if node.link is self._link]:
             engine.drop_node(node, "it disconnected")
+            if engine.recorder:
+                engine.recorder.write("gone", node.name)
         if isinstance(engine.clock, SimulatedClock):
             await engine.clock.release(self)
 
@@ -106,10 +110,15 @@ class Session:
         if isinstance(body, pb.ErrorIndication):
             log.warning("node %s reports: %s", quoted(message.node), quoted(body.detail))
             return
+        recorder = self._engine.recorder
+        busy = recorder and message.ue_id.lower() in self._engine.ues.procedures
         try:
             self._indications.handle(self._own_node(message.node), message.ue_id, body)
         except (Rejected, ValueError) as error:
             self.reject(error, message.node, message.ue_id)
+        else:
+            if recorder and not (busy and isinstance(body, pb.MeasurementReport)):
+                recorder.message(message)
 
     async def _on_announcements(self, messages: Sequence[pb.AgentMessage]) -> None:
         """Handles a run of them together, so that a thousand new nodes cost one write."""
@@ -128,6 +137,8 @@ class Session:
         for each in valid:
             ignored = announcements.ignored(engine.configuration.network, each.node, each.cells)
             if each.kind:
+                if engine.recorder:
+                    engine.recorder.message(each.message)
                 self._set_up(each, each.kind, ignored)
             elif node := engine.live.nodes.get(each.node):
                 node.send(pb.ConfigurationUpdateAcknowledge(ignored_cells=ignored))
@@ -168,8 +179,8 @@ def _read_announcement(message: pb.AgentMessage) -> _Announcement:
         raise ValueError(f"{quoted(message.node)} has spaces around it; remove them")
     cells = [read_cell(cell) for cell in body.cells]
     if isinstance(body, pb.ConfigurationUpdate):
-        return _Announcement(node, cells, None, [])
+        return _Announcement(node, cells, None, [], message)
     if body.kind not in _NODE_KINDS:
         raise ValueError(f"{body.kind} is not a NodeKind")
     ues = [read_ue(ue_id, node, body.ues[ue_id]) for ue_id in sorted(body.ues)]
-    return _Announcement(node, cells, _NODE_KINDS[body.kind], ues)
+    return _Announcement(node, cells, _NODE_KINDS[body.kind], ues, message)

@@ -3,7 +3,8 @@
 import itertools
 
 from controller.e2 import v1 as pb
-from controller.engine.host import Host, many
+from controller.engine.answers import many
+from controller.engine.host import Host
 from controller.engine.live import Live, Node, NodeKind
 from controller.sdk import CellMetrics, MeasurementReports, Subscription
 
@@ -18,11 +19,13 @@ class Subscriptions:
         self.active: dict[Subscription, pb.SubscriptionRequest] = {}
         self._host, self._live, self._own = host, live, own
         self._ids = itertools.count(1)
-        self.refresh()
 
     def refresh(self) -> None:
         """Asks the xApps what they want, and tells the nodes the difference."""
-        answers = self._host.ask("subscribe", many(Subscription))
+        host, shape = self._host, many(Subscription)
+        answers = [
+            a for x in host.implementers("subscribe") for a in host.ask("subscribe", shape, x)
+        ]
         wanted = [self._own, *(each for answer in answers for each in answer.value or ())]
         stations = [n for n in self._live.nodes.values() if n.kind is NodeKind.BASE_STATION]
         for subscription in wanted:

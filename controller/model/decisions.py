@@ -1,7 +1,8 @@
 """The record of what the controller decided, and why."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import JsonValue
 
@@ -50,6 +51,8 @@ class Outcome(Choice):
     COMPLETED = "completed"
     REFUSED = "refused"
     FAILED = "failed"
+    SHADOW = "shadow"
+    """What an xApp in shadow mode would have done."""
 
 
 class DecisionKind(Choice):
@@ -96,3 +99,13 @@ class Decision(Value):
     alternatives: tuple[Verdict, ...] = ()
     """The other cells that were proposed."""
     messages: tuple[Exchange, ...] = ()
+
+
+class Ruling(NamedTuple):
+    """What was decided, whatever came of it. A replay compares these."""
+
+    time_ms: int
+    ue: str
+    stage: Literal["move", "plan", "secondary", "device"]
+    summary: str
+    reasons: Sequence[Reason] = ()

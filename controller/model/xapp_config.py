@@ -15,6 +15,8 @@ class XAppConfig(Resource):
 
     name: Name
     enabled: Flag = True
+    shadow: Flag = False
+    """It is asked, and the journal shows what it would have changed, but nothing is done."""
     order: Order = 100
     """xApps are asked from the lowest order up, then by name. The earlier one wins a tie."""
     settings: dict[str, JsonValue] = Field(default_factory=dict)

@@ -10,7 +10,7 @@ from controller.model.errors import Conflict, Invalid, Mistake, NotFound, parse,
 from controller.model.network import Network
 from controller.model.policies import Policy, PolicyStatus
 from controller.model.resource import Value
-from controller.northbound.notifications import NOTIFIER, status_of
+from controller.northbound.notifications import NOTIFIER
 from controller.northbound.routing import Call, Routes
 from controller.northbound.writes import write
 from controller.sdk import XApp
@@ -99,7 +99,7 @@ async def delete_policy(call: Call) -> None:
 @routes.add("GET", f"{_POLICY}/status", sparse=True)
 async def read_status(call: Call) -> PolicyStatus:
     """Ask whether a policy is enforced"""
-    return status_of(call.engine.host, _policy(call))
+    return call.engine.host.policy_status(_policy(call))
 
 
 def _type(call: Call) -> tuple[str, Any]:

@@ -1,10 +1,11 @@
 """A UE's sessions and its access to SNPNs, whether or not it is connected."""
 
+from dataclasses import astuple
 from functools import partial
 
 from controller import sdk
+from controller.engine.answers import many
 from controller.engine.devices.turn import Turn
-from controller.engine.host import many
 from controller.model.decisions import OPERATOR, DecisionKind, Reason
 from controller.model.errors import Conflict, Invalid, Mistake, NotFound, quoted
 from controller.model.identities import Dnn, SnpnId, Supi
@@ -73,10 +74,14 @@ async def require_session(call: Call, body: SessionDemand) -> Explanation:
     return await _tell(call, sdk.SessionWanted(ladn.dnn), words, DecisionKind.SESSION)
 
 
-async def _tell(call: Call, event: sdk.DeviceEvent, words: str, kind: DecisionKind) -> Explanation:
+async def _tell(
+    call: Call, event: sdk.AccessCleared | sdk.SessionWanted, words: str, kind: DecisionKind
+) -> Explanation:
     journal, device = call.engine.journal, _find(call)
     if journal.failure:
         raise Unavailable(journal.failure)
+    if call.engine.recorder:
+        call.engine.recorder.write("operator", device.id, type(event).__name__, astuple(event))
     turn = await call.engine.devices.queue(device.id, partial(_play, event, words, kind))
     if turn is None or len(turn.reaction.reasons) == 1:
         raise Conflict("no running xApp acts on this; see /api/v1/xapps")

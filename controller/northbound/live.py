@@ -118,7 +118,7 @@ def _node_view(call: Call, node: Node) -> NodeView:
         agent=node.link.peer,
         connected_at=time_of(node.connected_ms),
         ues=len(node.ues),
-        cell_loads=node.cell_loads,
+        cell_loads={cell: each.load for cell, each in node.cell_loads.items()},
         subscriptions=[
             SubscriptionView(
                 kind=pb.ReportKind.Name(each.kind).removeprefix("REPORT_KIND_").lower(),

@@ -9,23 +9,12 @@ from aiohttp import web
 from yarl import URL
 
 from controller.engine.engine import Engine
-from controller.engine.host import Host, one
-from controller.model.policies import NOT_ENFORCED, Policy, PolicyStatus
+from controller.model.policies import Policy, PolicyStatus
 
 log = logging.getLogger(__name__)
 
 _LOOK_EVERY_S = 0.5
 _RETRY_S = _TIMEOUT_S = 5
-
-
-def status_of(host: Host, policy: Policy) -> PolicyStatus:
-    xapp = host.policy_types().get(policy.type)
-    if not (
-        xapp and host.runs(xapp.name) and (parsed := xapp.policies(policy.type).get(policy.id))
-    ):
-        return NOT_ENFORCED
-    answer = next(host.ask_one(xapp.name, "policy_status", one(PolicyStatus), policy=parsed), None)
-    return (answer.value if answer else None) or NOT_ENFORCED
 
 
 class Notifier:
@@ -47,7 +36,7 @@ class Notifier:
         return plain and not listed.isdisjoint({host, f"{host}:{url.port}"})
 
     def take_as_known(self, policy: Policy) -> None:
-        self._told.setdefault(policy.key, status_of(self._engine.host, policy))
+        self._told.setdefault(policy.key, self._engine.host.policy_status(policy))
 
     async def running(self, _: web.Application) -> AsyncIterator[None]:
         async with aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_TIMEOUT_S)) as session:
@@ -64,7 +53,7 @@ class Notifier:
             self._told = {key: status for key, status in self._told.items() if key in policies}
             for key, policy in policies.items():
                 if (to := policy.notification_destination) and key not in self._sending:
-                    status = status_of(self._engine.host, policy)
+                    status = self._engine.host.policy_status(policy)
                     if status != self._told.get(key) and self.may_send_to(to):
                         self._sending[key] = asyncio.create_task(
                             self._send(session, key, to, status)

@@ -21,6 +21,7 @@ class XAppView(Value):
     name: str
     description: str
     enabled: bool
+    shadow: bool
     order: int
     state: XAppState
     hooks: list[str]
@@ -37,6 +38,7 @@ class XAppPatch(Value):
     """What is left out stays as it is."""
 
     enabled: Flag | None = None
+    shadow: Flag | None = None
     order: Order | None = None
     settings: dict[str, JsonValue] = {}  # noqa: RUF012
     """Set one by one. Null puts a setting back to its default."""
@@ -105,9 +107,10 @@ def _view(call: Call, xapp: Installed) -> XAppView:
         name=xapp.name,
         description=xapp.description,
         enabled=config.enabled,
+        shadow=config.shadow,
         order=config.order,
         state=xapp.state,
-        hooks=call.engine.host.hooks_of(xapp),
+        hooks=xapp.hooks,
         settings=settings,
         settings_schema=xapp.code.settings_model.model_json_schema() if xapp.code else {},
         failures=xapp.failures,

@@ -58,6 +58,7 @@ from controller.sdk._intents import (
     Publish,
     RaiseAlarm,
     Save,
+    SetMetric,
     StartTimer,
     StopTimer,
 )
@@ -72,7 +73,7 @@ from controller.sdk._mobility import (
     Veto,
 )
 from controller.sdk._plans import CorePlan, Delivery, Relocation, SecondaryPlan
-from controller.sdk._subscriptions import CellMetrics, MeasurementReports, Subscription
+from controller.sdk._subscriptions import CellLoad, CellMetrics, MeasurementReports, Subscription
 from controller.sdk._xapp import Context, XApp
 
 __all__ = [
@@ -97,6 +98,7 @@ __all__ = [
     "Capability",
     "Cell",
     "CellId",
+    "CellLoad",
     "CellMetrics",
     "Changed",
     "ClearAlarm",
@@ -161,6 +163,7 @@ __all__ = [
     "SessionEstablished",
     "SessionWanted",
     "SetDownlink",
+    "SetMetric",
     "Slice",
     "Snpn",
     "SnpnId",

@@ -21,7 +21,7 @@ from controller.sdk._mobility import (
     Veto,
 )
 from controller.sdk._plans import CorePlan, Relocation, SecondaryPlan
-from controller.sdk._subscriptions import Subscription
+from controller.sdk._subscriptions import CellLoad, Subscription
 
 hookspec = pluggy.HookspecMarker("ranctl")
 hookimpl = pluggy.HookimplMarker("ranctl")
@@ -37,11 +37,23 @@ class Hooks:
     """
 
     @hookspec
-    def subscribe(self) -> Sequence[Subscription] | None:
+    def on_start(self) -> Iterable[Intent] | None:
+        """Tells that the xApp has started, or has new settings. The place to start its timers."""
+
+    @hookspec
+    def on_timer(self, name: str) -> Iterable[Intent] | None:
+        """Tells that one of the xApp's own timers is due. A device's come as device events."""
+
+    @hookspec
+    def on_cell_metrics(self, cells: Sequence[CellLoad]) -> Iterable[Intent] | None:
+        """Gives the latest figures of one base station's cells, whenever it reports."""
+
+    @hookspec
+    def subscribe(self) -> Iterable[Subscription] | None:
         """Names what nodes should report. Asked again whenever xApps or their settings change."""
 
     @hookspec
-    def propose_handover(self, report: Report) -> Sequence[Proposal] | None:
+    def propose_handover(self, report: Report) -> Iterable[Proposal] | None:
         """Names cells to move a UE to. Asked for each report of a UE that is in no procedure."""
 
     @hookspec(firstresult=True)

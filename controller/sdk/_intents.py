@@ -112,3 +112,16 @@ class ClearAlarm(Intent):
     def __post_init__(self) -> None:
         _check("kind", self.kind)
         _check("subject", self.subject)
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class SetMetric(Intent):
+    """Shows a value at /metrics, as `ranctl_xapp_metric`. An xApp has up to 1,000 names."""
+
+    name: str
+    value: float
+
+    def __post_init__(self) -> None:
+        _check("name", self.name, "[A-Za-z_][A-Za-z0-9_]{0,63}", "a word, like busy_cells,")
+        float(self.value)

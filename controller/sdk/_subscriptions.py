@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import final
 
+from controller.model.identities import CellId
+
 
 @dataclass(frozen=True, slots=True)
 class Subscription:
@@ -25,3 +27,15 @@ class MeasurementReports(Subscription):
 @dataclass(frozen=True, slots=True)
 class CellMetrics(Subscription):
     """The load of each cell, once in each period."""
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class CellLoad:
+    """How busy a cell is, as its node last said."""
+
+    cell: CellId
+    load: float
+    """The share of its capacity in use, from 0 to 1."""
+    connected_ues: int
+    throughput_mbps: float

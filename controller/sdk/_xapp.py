@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Generic, Protocol, TypeVar, cast, get_args
 from pydantic import BaseModel
 
 from controller.model.network import Network
+from controller.model.topology import Cell
 from controller.model.ue import Ue
 
 S = TypeVar("S", bound=BaseModel)
@@ -37,6 +38,9 @@ class Context(Protocol):
     @property
     def ues(self) -> Mapping[str, Ue]:
         """The UEs that are connected to this controller, by id."""
+
+    def load(self, cell: Cell) -> float:
+        """The share of a cell's capacity in use, from 0 to 1; 0 if its node has not said."""
 
     def policies(self, type_id: str) -> Mapping[str, Any]:
         """The A1 policies of one of the xApp's `policy_types`, by id, each as that type's model.

@@ -1,27 +1,12 @@
-import asyncio
-import os
 import re
-import sys
 from pathlib import Path
 
+from controller.engine.installed import HOOKS
 from tests.rig.servers import program
+from tests.rig.shell import shell
 
 DOCS = Path(__file__).parents[2] / "docs"
 BLOCK = re.compile(r"```sh\n(.*?)```(?:\s*```text\n(.*?)```)?", re.DOTALL)
-
-
-async def shell(script, cwd, **env):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    process = await asyncio.create_subprocess_exec(
-        *("bash", "-euo", "pipefail", "-c", script),
-        cwd=cwd,
-        env=os.environ | {"PATH": path, "no_proxy": "127.0.0.1"} | env,
-        stdout=asyncio.subprocess.PIPE,
-        stderr=asyncio.subprocess.STDOUT,
-    )
-    output = (await process.communicate())[0].decode()
-    assert process.returncode == 0, f"{script}\n{output}"
-    return output
 
 
 def assert_shows(output, expected):
@@ -38,3 +23,29 @@ async def test_the_operators_guide_runs_and_prints_what_it_shows(start, tmp_path
     for script, expected in blocks:
         script = script.replace("127.0.0.1:8080", str(controller.url))
         assert_shows(await shell(script, tmp_path, RANCTL_URL=controller.url), expected)
+
+
+def python_in(page):
+    return "\n".join(re.findall(r"```python\n(.*?)```", (DOCS / page).read_text(), re.DOTALL))
+
+
+def test_every_hook_has_an_example_that_runs():
+    examples = python_in("hooks.md")
+    assert [hook for hook in HOOKS if f"def {hook}(" not in examples] == []
+    exec(compile(examples, "hooks.md", "exec"), {"__name__": "hooks"})
+
+
+async def test_a_new_xapp_is_the_tutorials_and_passes_its_own_test(tmp_path):
+    assert "1 passed" in await shell("ranctl xapp new avoid_busy; pytest avoid_busy", tmp_path)
+    shown = python_in("xapps.md")
+    assert (tmp_path / "avoid_busy" / "avoid_busy.py").read_text().endswith(shown)
+    assert len([line for line in shown.splitlines() if line]) <= 10
+    assert "exists already" in await shell("! ranctl xapp new avoid_busy", tmp_path)
+
+
+async def test_the_simple_agent_of_the_guide_is_handed_over(start, tmp_path):
+    controller = await start()
+    (tmp_path / "drive.py").write_text(
+        python_in("agents.md").replace("127.0.0.1:36421", controller.grpc)
+    )
+    assert await shell("python drive.py", tmp_path) == "UE 7 is now in 001-01-0000201\n"

@@ -1,13 +1,14 @@
 """Carrying out the intents that need no node: state, timers, events, alarms and reasons."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from controller import sdk
 from controller.engine.durable import Durable
 from controller.engine.journal import Journal
-from controller.model.decisions import DecisionKind, Reason
+from controller.engine.procedures.trace import Traced
+from controller.model.decisions import DecisionKind, Outcome, Reason, time_of
 from controller.store.state import Key, Schedule
 
 
@@ -17,6 +18,7 @@ class Reaction:
     def __init__(self, durable: Durable, journal: Journal, now_ms: int, subject: str = "") -> None:
         self.kind: DecisionKind | None = None
         self.reasons: list[Reason] = []
+        self.imagined: list[Reason] = []
         self.now_ms = now_ms
         self._durable, self._journal, self._subject = durable, journal, subject
         self._news: list[Callable[[], object]] = []
@@ -38,6 +40,8 @@ class Reaction:
                 self._durable.set_timer(Key(self._subject, xapp, name), schedule)
             case sdk.StopTimer(name):
                 self._durable.set_timer(Key(self._subject, xapp, name), None)
+            case sdk.SetMetric(name, value):
+                journal.metrics.publish(xapp, name, value)
             case sdk.Publish(kind_of_event, data):
                 fields = {"type": kind_of_event, "xapp": xapp, "ue": ue, "data": data}
                 self._news.append(partial(journal.publish, **fields, **about))
@@ -46,6 +50,14 @@ class Reaction:
                 self._news.append(partial(journal.raise_alarm, alarm, str(message), ue))
             case sdk.ClearAlarm(kind_of_alarm, subject):
                 self._news.append(partial(journal.clear_alarm, f"{xapp}:{kind_of_alarm}:{subject}"))
+
+    def imagine(self, xapp: str, intent: sdk.Intent) -> None:
+        """An xApp in shadow mode keeps its own state and timers. All else is only noted."""
+        if isinstance(intent, sdk.Save | sdk.StartTimer | sdk.StopTimer | sdk.SetMetric):
+            self.carry_out(xapp, intent)
+        else:
+            words = intent.reason if isinstance(intent, sdk.Explain) else f"would do {intent}"
+            self.imagined.append(Reason(xapp=xapp, message=str(words)))
 
     def take_timer(self, key: Key, schedule: Schedule) -> bool:
         """Ends or renews a timer that is due. False if it has been stopped or restarted since."""
@@ -58,7 +70,14 @@ class Reaction:
         self._durable.set_timer(key, following)
         return True
 
-    def announce(self) -> None:
+    def announce(self, outcome: Outcome, messages: Sequence[Traced] = (), **about: Any) -> None:
+        """`about` has the revision, and the cell and PLMN, for the journal."""
+        about |= {"time": time_of(self.now_ms), "kind": self.kind or DecisionKind.OTHER}
+        record = partial(self._journal.record, ue=self._subject or None, **about)
+        if self.reasons or messages:
+            record(outcome=outcome, reasons=self.reasons, messages=messages)
+        if self.imagined:
+            record(outcome=Outcome.SHADOW, reasons=self.imagined)
         for tell in self._news:
             tell()
         self._journal.write_soon()

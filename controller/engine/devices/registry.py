@@ -23,14 +23,14 @@ from controller.engine.journal import Journal
 from controller.engine.live import Live
 from controller.engine.procedures.trace import Traced
 from controller.engine.tasks import Tasks
-from controller.model.decisions import CONTROLLER, DecisionKind, time_of
+from controller.model.decisions import CONTROLLER, Ruling
 from controller.model.edits import Edit
 from controller.model.ue import Ue
 from controller.store.state import Key, Schedule
 
 MAX_WAITING_TURNS = 64
 _DEVICE = TypeAdapter(sdk.Device)
-_ABOUT_ALL = {"cells", "ladns", "snpns", "xapps"}
+_ABOUT_ALL = {"cells", "ladns", "snpns"}
 
 Play = Callable[[Turn], Awaitable[None] | None]
 
@@ -104,7 +104,7 @@ class Devices:
 
     def on_timer(self, key: Key, schedule: Schedule) -> None:
         def expire(turn: Turn) -> None:
-            if self._host.runs(key.xapp) and turn.reaction.take_timer(key, schedule):
+            if self._host.is_called(key.xapp) and turn.reaction.take_timer(key, schedule):
                 turn.tell(sdk.TimerExpired(key.name), only=key.xapp)
 
         self.queue(key.subject, expire)
@@ -172,20 +172,19 @@ class Devices:
         device, reaction = turn.device, turn.reaction
         sent: list[tuple[str, Message]] = [*turn.commands]
         sent += [(device.node, turn.answer)] if turn.answer else []
-        if reaction.reasons or sent:
-            messages = [Traced(reaction.now_ms, to or device.node, "to_node", m) for to, m in sent]
-            self._journal.record(
-                time=time_of(reaction.now_ms),
-                revision=turn.network.revision,
-                kind=reaction.kind or DecisionKind.OTHER,
-                outcome=turn.outcome,
-                ue=device.id,
-                serving_cell=device.cell,
-                serving_plmn=device.plmn,
-                reasons=reaction.reasons,
-                messages=[trigger, *messages] if trigger else messages,
+        messages = [Traced(reaction.now_ms, to or device.node, "to_node", m) for to, m in sent]
+        if messages and self._journal.witness:
+            summary = ", ".join(each.summary() for each in messages)
+            self._journal.witness(
+                Ruling(reaction.now_ms, device.id, "device", summary, reaction.reasons)
             )
-        reaction.announce()
+        reaction.announce(
+            turn.outcome,
+            [trigger, *messages] if trigger and (messages or reaction.reasons) else messages,
+            revision=turn.network.revision,
+            serving_cell=device.cell,
+            serving_plmn=device.plmn,
+        )
 
 
 def _review(turn: Turn) -> None:

@@ -9,11 +9,13 @@ from google.protobuf.message import Message
 from controller import sdk
 from controller.e2 import v1 as pb
 from controller.e2.codec import read_supi
+from controller.engine.answers import one
 from controller.engine.devices.commands import UE, Addressed, forward_all
 from controller.engine.devices.reading import read_nas_report, read_registration, read_session
 from controller.engine.devices.registry import Play
 from controller.engine.devices.turn import Turn
-from controller.engine.host import Host, one
+from controller.engine.host import Host
+from controller.engine.shadows import Shadows
 from controller.model.decisions import CONTROLLER, DecisionKind
 from controller.model.network import Network
 
@@ -25,8 +27,8 @@ _REJECTION = one(sdk.Rejection)
 
 
 class Signalling:
-    def __init__(self, host: Host) -> None:
-        self._host = host
+    def __init__(self, host: Host, shadows: Shadows) -> None:
+        self._host, self._shadows = host, shadows
 
     def read(self, network: Network, node: sdk.Name, body: Message | None) -> Play:
         """Checks a message whole, and returns the turn that it gives its device."""
@@ -92,7 +94,9 @@ class Signalling:
     async def _refusal(
         self, hook: str, for_now: int, turn: Turn, **arguments: object
     ) -> tuple[str, sdk.Rejection] | None:
-        async for answer in self._host.consult(hook, _REJECTION, device=turn.device, **arguments):
+        arguments["device"], kind = turn.device, turn.reaction.kind or DecisionKind.OTHER
+        self._shadows.consult(hook, sdk.Rejection, kind, turn.device.id, **arguments)
+        async for answer in self._host.consult(hook, _REJECTION, None, **arguments):
             failed = sdk.Rejection(for_now, f"{answer.failure}; that is a refusal for now")
             return answer.xapp, answer.value or failed
         return None

@@ -6,9 +6,10 @@ from google.protobuf.message import Message
 
 from controller import sdk
 from controller.e2 import v1 as pb
+from controller.engine.answers import many
 from controller.engine.devices.commands import UE, Addressed, messages_for
 from controller.engine.devices.reaction import Reaction
-from controller.engine.host import Host, many
+from controller.engine.host import Host
 from controller.model.decisions import CONTROLLER, DecisionKind, Outcome
 from controller.model.network import Network
 
@@ -42,11 +43,14 @@ class Turn:
         # Each xApp sees the device as the ones before it have left it.
         for xapp in [only] if only else self._host.implementers("on_device_event"):
             arguments = {"device": self.device, "event": event}
-            for answer in self._host.ask_one(xapp, "on_device_event", _with_messages, **arguments):
+            for answer in self._host.ask("on_device_event", _with_messages, xapp, **arguments):
                 if answer.value is None:
                     self.reaction.say(xapp, f"{answer.failure}; skipped")
                 for intent, messages in answer.value or ():
-                    self._carry_out(xapp, intent, messages)
+                    if self._host.runs(xapp):
+                        self._carry_out(xapp, intent, messages)
+                    else:
+                        self.reaction.imagine(xapp, intent)
 
     def refuse(self, xapp: str, reason: str, answer: Message) -> None:
         self.reaction.say(xapp, reason)

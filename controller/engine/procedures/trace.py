@@ -26,3 +26,15 @@ class Traced(NamedTuple):
             message=self.body.DESCRIPTOR.name,
             fields=fields,
         )
+
+    def summary(self) -> str:
+        """The message with what it decides, and without times, which differ from run to run."""
+        fields = MessageToDict(self.body)
+        said = [f"#{fields['cause']}"] if "cause" in fields else []
+        said += [
+            a.removeprefix("APPLY_ACTION_") for _, a in sorted(fields.get("actions", {}).items())
+        ]
+        said += [
+            "allowed" if each.get("allowed") else "barred" for each in fields.get("accesses", ())
+        ]
+        return self.body.DESCRIPTOR.name + (f" ({', '.join(said).lower()})" if said else "")

@@ -23,6 +23,7 @@ xapps = Table(
     metadata,
     key("name"),
     Column("enabled", Boolean, nullable=False),
+    Column("shadow", Boolean, nullable=False),
     Column("order", Integer, nullable=False),
     Column("settings", JSON, nullable=False),
 )

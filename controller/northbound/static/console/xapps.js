@@ -32,7 +32,9 @@ function card(xapp) {
     showHealth();
   };
   const toggle = h("button", { onclick: run(() => change({ enabled: !xapp.enabled })) });
+  const shadow = h("button", { onclick: run(() => change({ shadow: !xapp.shadow })) });
   function showHealth() {
+    shadow.textContent = xapp.shadow ? "Leave shadow mode" : "Run in shadow mode";
     toggle.textContent = `Switch ${xapp.enabled ? "off" : "on"}`;
     fill(health,
       h("div.row", h("h2", xapp.name), badge(xapp.state), h("small", `${xapp.failures} failures, ${xapp.overruns} overruns`)),
@@ -54,7 +56,7 @@ function card(xapp) {
     h("div.fields", controls.map(([name, schema, input]) => field(name, input, schema.description))),
     h("div.row", h("button.primary", "Save")),
   );
-  return h("section.card", { "aria-label": xapp.name }, health, controls.length > 0 && h("details", h("summary", "Settings"), form), h("div.row", toggle), view);
+  return h("section.card", { "aria-label": xapp.name }, health, controls.length > 0 && h("details", h("summary", "Settings"), form), h("div.row", toggle, shadow), view);
 }
 
 export const xappsPage = async () => [

@@ -1,0 +1,88 @@
+"""`ranctl replay`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from controller.cli.check import show_reasons
+from controller.cli.client import AsJson
+from controller.cli.configure import table_for
+from controller.cli.terminal import Failed, about, out, printable, read_bytes, run, start_logging
+from controller.cli.xapp_files import XAppFiles, loaders_for
+from controller.importers.files import read_document
+from controller.importers.imported import Options
+from controller.importers.structured import read_yaml
+from controller.model import edits
+from controller.model.errors import parse
+from controller.model.network import Network
+from controller.model.xapp_config import XAppConfig
+
+_SHOWN = 50
+
+
+def replay(
+    recording: Annotated[Path, typer.Argument(metavar="FILE", exists=True, dir_okay=False)],
+    apply: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Other tables or settings.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="XAPP.SETTING=VALUE", help="Another setting."),
+    ] = None,
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="XAPP", help="Switch one off.")
+    ] = None,
+    xapps: XAppFiles = None,
+    as_json: AsJson = False,
+) -> None:
+    """Decide a recording of `serve --record` again, and list the decisions that differ."""
+
+    async def compare() -> Any:
+        from controller.engine import replay  # Slow to import, and the clients do not need it.
+        from controller.engine.loading import discover
+
+        overlays = [*map(_file, apply or ()), *map(_setting, settings or ())]
+        overlays += [partial(_configured, name, {"enabled": False}, {}) for name in without or ()]
+        with about(recording), recording.open("rb") as lines:
+            return await replay.replay(lines, discover() | loaders_for(xapps or []), overlays)
+
+    start_logging("warning")
+    found = run(compare())
+    if as_json:
+        print(found.model_dump_json())
+        return
+    for each in found.differences[:_SHOWN]:
+        out.print(
+            printable(f"{each.time} UE {each.ue}: {each.recorded} → {each.replayed}"), style="bold"
+        )
+        show_reasons([reason.plain() for reason in each.reasons])
+    more = (
+        f"; --json lists those past the first {_SHOWN}" if len(found.differences) > _SHOWN else ""
+    )
+    out.print(f"{len(found.differences):,} differences in {found.decisions:,} decisions{more}.")
+
+
+def _file(path: Path) -> partial[edits.Edit]:
+    with about(path):
+        _, document = read_document(read_bytes(path), Options(table=table_for(path)))
+    return partial(edits.merge, document=document)
+
+
+def _setting(text: str) -> partial[edits.Edit]:
+    key, equals, value = text.partition("=")
+    xapp, _, name = key.rpartition(".")
+    if not (xapp and equals):
+        raise Failed(f"--set {text}: write it like handover.hysteresis_db=3")
+    return partial(_configured, xapp, {}, {name: read_yaml(value)})
+
+
+def _configured(
+    xapp: str, fields: dict[str, Any], settings: dict[str, Any], network: Network
+) -> edits.Edit:
+    old: Any = (
+        network.xapps[xapp].plain() if xapp in network.xapps else {"name": xapp, "settings": {}}
+    )
+    config = parse(XAppConfig, old | fields | {"settings": old["settings"] | settings})
+    return edits.put(network, "xapps", config)

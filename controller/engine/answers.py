@@ -1,0 +1,40 @@
+"""What hooks return, and checking that it has the right shape."""
+
+from collections.abc import Callable, Iterator
+from typing import Generic, NamedTuple, TypeVar
+
+from controller.model.errors import quoted
+
+T = TypeVar("T")
+Shape = Callable[[object], T]
+
+
+class Answer(NamedTuple, Generic[T]):
+    """What one xApp returned or, if `value` is `None`, how it failed."""
+
+    xapp: str
+    value: T | None
+    failure: str = ""
+
+
+def one(kind: type[T]) -> Shape[T]:
+    """The shape of a hook that returns a `kind`."""
+
+    def check(value: object) -> T:
+        if not isinstance(value, kind):
+            raise TypeError(f"it returned {quoted(value)}, not a {kind.__name__}")
+        return value
+
+    return check
+
+
+def many(kind: type[T]) -> Shape[list[T]]:
+    """The shape of a hook that returns a list of `kind`, or yields them."""
+    check_item = one(kind)
+
+    def check(value: object) -> list[T]:
+        if not isinstance(value, list | tuple | Iterator):
+            raise TypeError(f"it returned {quoted(value)}, not a list of {kind.__name__}")
+        return [check_item(item) for item in value]
+
+    return check
