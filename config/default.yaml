@@ -49,3 +49,28 @@ journal_max_entries: 1000000
 
 # The hosts, each as HOST or HOST:PORT, to which A1 policy notifications may be sent.
 a1_notification_hosts: []
+
+# PEM files that turn TLS on for both interfaces. With a client CA, agents must have a certificate
+# that it signed.
+tls_cert: null
+tls_key: null
+tls_client_ca: null
+
+# Serves other addresses than loopback although there are no tokens, and so lets anyone in.
+insecure: false
+
+# Host names, beside localhost, under which a proxy or a browser may reach the REST API.
+allowed_hosts: []
+
+# Limits; see docs/security.md. A device is a UE with a session or with an xApp's state.
+max_agents: 1000
+max_nodes_per_agent: 100000
+max_ues_per_agent: 1000000
+max_devices: 5000000
+max_event_clients: 200
+
+# A measurement report that has waited this long to be read is shed.
+stale_report_ms: 1000
+
+# An agent that answers no ping for about this long is taken to be dead.
+agent_timeout_ms: 20000

@@ -2,10 +2,19 @@
 
 import os
 from importlib.resources import files
+from ipaddress import ip_address
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import yaml
-from pydantic import BeforeValidator, PlainValidator, PositiveInt, ValidationError
+from pydantic import (
+    BeforeValidator,
+    Field,
+    FilePath,
+    PlainValidator,
+    PositiveInt,
+    ValidationError,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, EnvSettingsSource, NoDecode, SettingsConfigDict
 
 from controller.model.errors import Invalid, Mistake, mistakes_in, quoted
@@ -22,6 +31,13 @@ class Address(NamedTuple):
         if not (host and port.isascii() and port.isdigit() and int(port) < 2**16):
             raise ValueError(f'{quoted(value)} is not HOST:PORT; write it like "127.0.0.1:8080"')
         return cls(host.strip("[]"), int(port))
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host.lower() == "localhost"
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
@@ -62,7 +78,25 @@ class Settings(BaseSettings):
     async_hook_deadline_ms: PositiveInt
     quarantine_after_failures: PositiveInt
     journal_max_entries: PositiveInt
+    tls_cert: FilePath | None
+    tls_key: FilePath | None
+    tls_client_ca: FilePath | None
+    insecure: bool
+    allowed_hosts: Words
+    max_agents: PositiveInt
+    max_nodes_per_agent: PositiveInt
+    max_ues_per_agent: PositiveInt
+    max_devices: PositiveInt
+    max_event_clients: PositiveInt
+    agent_timeout_ms: Annotated[int, Field(ge=1000)]
+    stale_report_ms: PositiveInt
     a1_notification_hosts: Words
+
+    @model_validator(mode="after")
+    def _tls_is_whole(self) -> Self:
+        if bool(self.tls_cert) != bool(self.tls_key) or (self.tls_client_ca and not self.tls_cert):
+            raise ValueError("give both tls_cert and tls_key, or neither and no tls_client_ca")
+        return self
 
     @classmethod
     def of(cls, **values: Any) -> Self:
@@ -83,4 +117,4 @@ class Settings(BaseSettings):
 def _name_source(mistake: Mistake) -> Mistake:
     variable = f"RANCTL_{mistake.field.upper()}"
     source = f" ({variable} is set)" if variable in os.environ else ""
-    return Mistake(f"setting {mistake.field}{source}", mistake.message)
+    return Mistake(f"setting {mistake.field}{source}".strip(), mistake.message)

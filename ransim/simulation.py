@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from controller.e2 import Credentials
 from controller.e2 import v1 as pb
 from controller.model.errors import Invalid
 from controller.model.network import Network
@@ -44,13 +45,14 @@ async def simulate(
     address: str,
     scenario: Scenario,
     on_progress: Callable[[float], object] = lambda seconds: None,
+    credentials: Credentials | None = None,
 ) -> Figures:
     """Runs against the controller whose southbound is at `address`, on whichever clock it has."""
     if not network.cells:
         raise Invalid("the network has no cells to simulate; apply or import some first")
     simulation = _Simulation(network, scenario)
     ran, end_ms = simulation.ran, scenario.duration_s * 1000
-    async with ran.wire.connected(address):
+    async with ran.wire.connected(address, credentials):
         await ran.wire.run_until(0)
         while ran.timeline.now_ms < end_ms:
             tick_ms = simulation.tick_ms()

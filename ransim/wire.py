@@ -7,7 +7,7 @@ from typing import Protocol
 
 from google.protobuf.message import Message
 
-from controller.e2 import Agent
+from controller.e2 import Agent, Credentials
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap
 from ransim.figures import Figures
@@ -47,11 +47,13 @@ class Wire:
     ) -> None:
         self._nodes, self._ues, self._timeline, self._figures = nodes, ues, timeline, figures
         self._after_command = after_command
-        self._start_ms = 0
+        self._start_ms = self._streams = 0
 
     @asynccontextmanager
-    async def connected(self, address: str) -> AsyncIterator[None]:
-        async with Agent(address, self._set_up) as self.agent:
+    async def connected(
+        self, address: str, credentials: Credentials | None = None
+    ) -> AsyncIterator[None]:
+        async with Agent(address, self._set_up, credentials=credentials) as self.agent:
             self._start_ms = self.agent.now_ms - self._timeline.now_ms
             yield
 
@@ -88,7 +90,14 @@ class Wire:
         self.send(node, reply, ue_id)
         self._after_command(ue_id)
 
+    def _answer_if_current(
+        self, stream: int, message: pb.ControllerMessage, request: pb.ControlRequest
+    ) -> None:
+        if stream == self._streams:  # A setup voids the commands of the streams before it.
+            self.answer(message.node, message.ue_id, request)
+
     def _set_up(self) -> dict[str, pb.SetupRequest]:
+        self._streams += 1
         return {name: node.set_up() for name, node in self._nodes.items()}
 
     def deliver(self, messages: list[pb.ControllerMessage]) -> None:
@@ -96,7 +105,7 @@ class Wire:
         for message in sorted(messages, key=lambda message: message.ue_id):
             match body := unwrap(message):
                 case pb.ControlRequest():
-                    answer = partial(self.answer, message.node, message.ue_id, body)
+                    answer = partial(self._answer_if_current, self._streams, message, body)
                     self._timeline.after(LINK_DELAY_MS, answer)
                 case pb.ErrorIndication(code=pb.ERROR_CODE_REPLACED):
                     raise ConnectionError(f"another agent has taken over {message.node}")

@@ -8,12 +8,14 @@ import typer
 from controller.cli import (
     check,
     configure,
+    database,
     demo,
     history,
     new_xapp,
     replay,
     serve,
     sim,
+    tokens,
     trace,
     validate,
     why,
@@ -41,6 +43,8 @@ app.command("trace")(trace.trace)
 app.command("why")(why.why)
 app.command("replay")(replay.replay)
 app.add_typer(new_xapp.commands, name="xapp")
+app.add_typer(tokens.commands, name="token")
+app.add_typer(database.commands, name="db")
 
 
 def _show_version(wanted: bool) -> None:

@@ -4,6 +4,7 @@ import getpass
 import io
 import json
 import os
+import ssl
 from typing import Annotated, Any, Self
 from urllib.parse import quote
 
@@ -29,7 +30,16 @@ class Client:
         self.url = (url if "://" in url else f"http://{url}").rstrip("/")
 
     async def __aenter__(self) -> Self:
-        self._session = aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(connect=10))
+        token, ca = os.environ.get("RANCTL_TOKEN", "").strip(), os.environ.get("RANCTL_CA")
+        if not token.isprintable():
+            raise Failed("RANCTL_TOKEN holds more than a token")
+        self._session = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(
+                ssl=ssl.create_default_context(cafile=ca) if ca else True
+            ),
+            headers={"Authorization": f"Bearer {token}"} if token else None,
+            timeout=aiohttp.ClientTimeout(connect=10),
+        )
         return self
 
     async def __aexit__(self, *_: object) -> None:

@@ -15,6 +15,7 @@ from controller.cli.configure import send_file
 from controller.cli.sim import DEFAULTS, Duration, Seed, Ues, run_scenario, show_figures
 from controller.cli.terminal import err, out, run, start_logging
 from controller.cli.xapp_files import XAppFiles, loaders_for
+from controller.e2 import Credentials
 from controller.settings import Settings
 from ransim import Scenario
 
@@ -102,7 +103,9 @@ async def _demo(
             await client.call("PATCH", f"/xapps/{quote(xapp, safe='')}", {"enabled": False})
         if settings.clock == "real":
             err.print(f"Watch it at {controller.url}/ and stop it with Ctrl-C.")
-        show_figures(await run_scenario(client, str(controller.grpc), scenario), as_json)
+        show_figures(
+            await run_scenario(client, str(controller.grpc), scenario, Credentials()), as_json
+        )
         if not as_json:
             bundled = discover(bundled_only=True)
             await _show_examples(

@@ -1,5 +1,6 @@
 """A whole controller: the engine with both of its servers."""
 
+import logging
 import secrets
 from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -13,6 +14,8 @@ from controller.engine.loading import Loader, discover
 from controller.settings import Address, Settings
 from controller.store.database import Unavailable
 
+log = logging.getLogger(__name__)
+
 
 class Running(NamedTuple):
     engine: Engine
@@ -21,7 +24,7 @@ class Running(NamedTuple):
 
     @property
     def url(self) -> str:
-        return f"http://{self.http}"
+        return f"{'https' if self.engine.settings.tls_cert else 'http'}://{self.http}"
 
 
 @asynccontextmanager
@@ -35,6 +38,7 @@ async def running(
             file = stack.enter_context(_new_recording(record)) if record else None
             xapps = {**discover(), **(more_xapps or {})}
             engine = await stack.enter_async_context(Engine.running(settings, xapps))
+            _check_exposure(engine)
             if file:
                 engine.record_to(file)
             http = await stack.enter_async_context(northbound.serving(engine, settings.http))
@@ -42,6 +46,20 @@ async def running(
             yield Running(engine, http, grpc)
     except Unavailable as error:
         raise Failed(f"{error}; check --db") from None
+
+
+def _check_exposure(engine: Engine) -> None:
+    settings = engine.settings
+    for address in (settings.http, settings.grpc):
+        if address.is_loopback:
+            continue
+        if not (engine.gate.locked or settings.insecure):
+            raise Failed(
+                f"with no tokens, anyone who can reach {address} would control the network; "
+                "make one with `ranctl token create NAME --role admin`, or start with --insecure"
+            )
+        if not settings.tls_cert:
+            log.warning("%s is served without TLS; set tls_cert and tls_key", address)
 
 
 def _new_recording(path: Path) -> TextIO:

@@ -11,15 +11,18 @@ from controller.cli.xapp_files import XAppFiles, keep_reloading, loaders_for
 from controller.importers.structured import read_structured
 from controller.settings import ClockKind, Settings
 
+Config = Annotated[
+    Path | None, typer.Option(envvar="RANCTL_CONFIG", help="A YAML file of settings.")
+]
+Db = Annotated[
+    str | None,
+    typer.Option(metavar="URL", help="The database.", show_default="sqlite:///ranctl.db"),
+]
+
 
 def serve(
-    config: Annotated[
-        Path | None, typer.Option(envvar="RANCTL_CONFIG", help="A YAML file of settings.")
-    ] = None,
-    db: Annotated[
-        str | None,
-        typer.Option(metavar="URL", help="The database.", show_default="sqlite:///ranctl.db"),
-    ] = None,
+    config: Config = None,
+    db: Db = None,
     http: Annotated[
         str | None,
         typer.Option(metavar="HOST:PORT", help="For REST.", show_default="127.0.0.1:8080"),
@@ -31,6 +34,9 @@ def serve(
     clock: Annotated[
         ClockKind | None, typer.Option(help="Agents drive a simulated clock.", show_default="real")
     ] = None,
+    insecure: Annotated[
+        bool, typer.Option("--insecure", help="Serve any address with no tokens.")
+    ] = False,
     xapps: XAppFiles = None,
     reload: Annotated[
         bool, typer.Option("--reload", help="Pick up edits to --xapp files.")
@@ -40,7 +46,7 @@ def serve(
     ] = None,
 ) -> None:
     """Run the controller until SIGINT or SIGTERM."""
-    flags = {"db": db, "http": http, "grpc": grpc, "clock": clock}
+    flags = {"db": db, "http": http, "grpc": grpc, "clock": clock, "insecure": insecure or None}
     if reload and not xapps:
         raise typer.BadParameter("it watches the files of --xapp; give one", param_hint="--reload")
     run(_serve(config, flags, xapps or [], reload, record), interrupted_status=0)

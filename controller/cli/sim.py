@@ -8,6 +8,7 @@ import typer
 
 from controller.cli.client import DEFAULT_URL, AsJson, Client, Url
 from controller.cli.terminal import out, progress, run, start_logging
+from controller.e2 import Credentials
 from controller.model.document import Document
 from controller.model.edits import replace
 from controller.model.errors import parse
@@ -60,13 +61,15 @@ def sim(
     show_figures(run(connect()), as_json)
 
 
-async def run_scenario(client: Client, grpc: str, scenario: Scenario) -> Figures:
+async def run_scenario(
+    client: Client, grpc: str, scenario: Scenario, credentials: Credentials | None = None
+) -> Figures:
     document = parse(Document, await client.call("GET", "/network"))
     network = replace(Network(), document).network
     with progress() as bars:
         bar = bars.add_task("Simulating", total=scenario.duration_s)
         return await simulate(
-            network, grpc, scenario, lambda done: bars.update(bar, completed=done)
+            network, grpc, scenario, lambda done: bars.update(bar, completed=done), credentials
         )
 
 

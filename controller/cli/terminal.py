@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 import signal
 import sys
 from collections.abc import Callable, Coroutine, Iterator
@@ -20,6 +21,7 @@ T = TypeVar("T")
 # Markup and highlighting are off, so that users' text is shown as it is.
 out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+_PRIVATE = re.compile(r"(ranctl_token_|\b(?:imsi|nai|gci|gli)-)[\w.@+=-]+", re.IGNORECASE)
 
 
 class Failed(Exception):
@@ -61,8 +63,17 @@ def _loop_factory() -> Callable[[], asyncio.AbstractEventLoop] | None:
     return uvloop.new_event_loop
 
 
+class _Discreet(logging.Formatter):
+    """Tokens and SUPIs can come in a node's words or in an xApp's exception."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        return _PRIVATE.sub(r"\1…", super().format(record))
+
+
 def start_logging(level: str) -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Discreet("%(asctime)s %(levelname)s %(message)s"))
+    logging.basicConfig(handlers=[handler])
     for package in ("controller", "xapps", "ransim"):
         logging.getLogger(package).setLevel(level.upper())
 

@@ -39,7 +39,7 @@ async def _validate(paths: list[Path]) -> None:
                     engine.host.check(edit := edits.merge(network, document))
             network = edit.network
             show_notes(path, imported.notes, [row.plain() for row in imported.skipped])
-    show_warnings([each.plain() for each in warnings_about(network)])
+    show_warnings([each.plain() for each in warnings_about(network, network.plmn_tables)])
     counts = {kind.replace("_", " "): len(network.collection(kind)) for kind in KINDS}
     out.print(
         "Valid. " + ", ".join(f"{kind}: {count:,}" for kind, count in counts.items() if count)

@@ -12,11 +12,13 @@ import grpc
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
+from controller.e2.credentials import Credentials
 from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES, MESSAGES_PER_FRAME, unwrap, wrap
 
 log = logging.getLogger(__name__)
 
 _RETRY_S = (0.05, 0.1, 0.2, 0.5, 1.0)
+_REFUSALS = (grpc.StatusCode.UNAUTHENTICATED, grpc.StatusCode.PERMISSION_DENIED)
 _CHANNEL_OPTIONS = (
     ("grpc.max_receive_message_length", MAX_FRAME_BYTES),
     ("grpc.enable_http_proxy", 0),
@@ -34,6 +36,7 @@ class Agent:
     `describe` returns each node's `SetupRequest` by name. It is called for every connection, so
     it must tell the present state. Messages sent while there is no connection are dropped,
     because the next setup supersedes them. Setup and subscriptions are handled here.
+    `credentials` default to those in the environment.
 
         async with Agent("127.0.0.1:36421", describe) as agent:
             agent.send("harbour-1", report, ue_id)
@@ -46,8 +49,10 @@ class Agent:
         address: str,
         describe: Callable[[], Mapping[str, pb.SetupRequest]],
         *,
+        credentials: Credentials | None = None,
         patience_s: float = 30,
     ) -> None:
+        self._credentials = credentials or Credentials.from_environment()
         self.simulated_clock = False
         self._address, self._describe, self._patience_s = address, describe, patience_s
         self._subscriptions: dict[str, dict[int, pb.SubscriptionRequest]] = defaultdict(dict)
@@ -58,7 +63,7 @@ class Agent:
         self._time_to_tell: int | None = None
         self._time_awaited: int | None = None
         self._unsettled = 0
-        self._clock_ms = 0
+        self._clock_ms = self._queued_ms = 0
         self._clock_read_s = 0.0
         self._failure = "no answer"
         self._to_write, self._news = asyncio.Event(), asyncio.Event()
@@ -92,6 +97,8 @@ class Agent:
     def send(self, node: str, body: Message, ue_id: str = "") -> None:
         """Queues a message. All that is queued before the next `await` leaves together."""
         if self._connected:
+            if not self._outbox:
+                self._queued_ms = int(time.monotonic() * 1000)
             self._outbox.append(wrap(pb.AgentMessage, body, node=node, ue_id=ue_id))
             self._to_write.set()
 
@@ -144,6 +151,10 @@ class Agent:
                 self._failure = "the controller closed the stream"
             except grpc.aio.AioRpcError as error:
                 self._failure = error.details() or error.code().name
+                if error.code() in _REFUSALS:
+                    raise PermissionError(
+                        f"the controller refuses this agent: {self._failure}"
+                    ) from None
             if self._served:
                 log.warning("lost the controller (%s); reconnecting", self._failure)
                 failures = 0
@@ -153,11 +164,11 @@ class Agent:
             failures += 1
 
     async def _run_stream(self) -> None:
-        async with grpc.aio.insecure_channel(self._address, _CHANNEL_OPTIONS) as channel:
+        async with self._credentials.channel(self._address, _CHANNEL_OPTIONS) as channel:
             connect = channel.stream_stream(
                 CONNECT, pb.AgentFrame.SerializeToString, pb.ControllerFrame.FromString
             )
-            stream = connect()
+            stream = connect(metadata=self._credentials.metadata)
             await stream.wait_for_connection()
             self._set_up()
             writer = asyncio.create_task(self._write(stream))
@@ -189,6 +200,7 @@ class Agent:
         while await self._to_write.wait():
             self._to_write.clear()
             messages, self._outbox = self._outbox, []
+            queued_ms = self._queued_ms
             now_ms, self._time_to_tell = self._time_to_tell, None
             batches = [
                 messages[start : start + MESSAGES_PER_FRAME]
@@ -198,7 +210,7 @@ class Agent:
                 batches = batches or [[]]
                 self._unsettled = len(batches)
             for batch in batches:
-                yield pb.AgentFrame(messages=batch, now_ms=now_ms)
+                yield pb.AgentFrame(messages=batch, now_ms=now_ms, sent_ms=queued_ms)
 
     def _read(self, frame: pb.ControllerFrame) -> None:
         for message in frame.messages:

@@ -5,9 +5,12 @@ from collections.abc import Callable
 
 from controller.engine.clock import Clock
 from controller.model.edits import Edit
+from controller.model.errors import TooMany
 from controller.model.network import Network
 from controller.store.configuration import commit_revision
 from controller.store.database import Database
+
+MAX_WAITING = 256
 
 
 class Configuration:
@@ -20,14 +23,20 @@ class Configuration:
         self.listeners: list[Callable[[Edit], None]] = []
         """Each is told of an edit once it is in force."""
         self._database, self._clock = database, clock
+        self._changing: set[asyncio.Task[Edit]] = set()
         self._turn = asyncio.Lock()
 
     async def change(
         self, edit_of: Callable[[Network], Edit], author: str, *, dry_run: bool = False
     ) -> Edit:
         """Applies an edit whole or not at all. When this returns, it is durable and in force."""
+        if len(self._changing) >= MAX_WAITING:
+            raise TooMany(f"{MAX_WAITING} changes are waiting already; try again shortly")
+        task = asyncio.create_task(self._change(edit_of, author, dry_run))
+        self._changing.add(task)
+        task.add_done_callback(self._changing.discard)
         # A caller that goes away must not leave a revision that is committed but not in force.
-        return await asyncio.shield(self._change(edit_of, author, dry_run))
+        return await asyncio.shield(task)
 
     async def _change(self, edit_of: Callable[[Network], Edit], author: str, dry_run: bool) -> Edit:
         async with self._turn:

@@ -18,6 +18,9 @@ class Durable:
         self._values: dict[str, dict[str, dict[str, Any]]] = {}
         self._timers: dict[str, dict[Key, tuple[Schedule, Timer]]] = {}
 
+    def __len__(self) -> int:
+        return len(self._values)
+
     def subjects(self) -> list[str]:
         return list(self._values | self._timers)
 

@@ -14,6 +14,7 @@ from controller.engine.devices.registry import Devices
 from controller.engine.devices.signalling import Signalling
 from controller.engine.dual_connectivity import DualConnectivity
 from controller.engine.durable import Durable
+from controller.engine.gate import Gate
 from controller.engine.host import Host
 from controller.engine.installed import Surroundings
 from controller.engine.journal import Journal
@@ -49,6 +50,7 @@ class Engine:
         network: Network,
     ) -> None:
         self.settings, self.database, self.clock = settings, database, clock
+        self.gate = Gate(database)
         self.metrics = metrics = Metrics()
         self.tasks = tasks = Tasks(clock)
         self.live = live = Live()
@@ -82,7 +84,7 @@ class Engine:
     @classmethod
     @asynccontextmanager
     async def running(cls, settings: Settings, xapps: Mapping[str, Loader]) -> AsyncIterator[Self]:
-        async with Database.open(settings.db) as database:
+        async with Database.open(settings.db, alone=True) as database:
             simulated = settings.clock is ClockKind.SIMULATED
             clock = await SimulatedClock.resume(database) if simulated else RealClock()
             network = await load_network(database)
@@ -90,11 +92,14 @@ class Engine:
             async with database.read() as connection:
                 engine.durable.adopt(await state.load(connection))
             engine.configure_xapps()
-            writer = asyncio.create_task(engine.journal.keep_writing())
+            await engine.gate.load()
+            chores = [engine.journal.keep_writing(), engine.gate.keep_watching()]
+            running = [asyncio.create_task(chore) for chore in chores]
             try:
                 yield engine
             finally:
-                writer.cancel()
+                for task in running:
+                    task.cancel()
                 await engine._stop()
 
     def record_to(self, file: TextIO) -> None:
@@ -137,6 +142,7 @@ class Engine:
 
     async def _stop(self) -> None:
         self.durable.stop()
+        await self.gate.close()
         await self.tasks.cancel()
         if isinstance(self.clock, SimulatedClock):
             await self.clock.save()

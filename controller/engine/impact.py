@@ -9,6 +9,7 @@ from controller.engine.engine import Engine
 from controller.engine.pipeline import Judgement
 from controller.model.decisions import Reason, Verdict
 from controller.model.edits import Edit
+from controller.model.grants import Grant
 from controller.model.identities import CellId, Plmn, UeId
 from controller.model.network import Network
 from controller.model.relations import Relations
@@ -55,12 +56,13 @@ class Impact(Value):
     warnings: list[TableWarning]
 
 
-async def assess(engine: Engine, edit: Edit) -> Impact:
+async def assess(engine: Engine, edit: Edit, grant: Grant) -> Impact:
     old, new = engine.configuration.network, edit.network
     touches, targets_of = await asyncio.to_thread(_scope, old, edit)
     connected = defaultdict(list)
     for ue in engine.live.ues.values():
-        connected[ue.serving_cell].append(ue)
+        if grant.sees(ue.serving_plmn, ue.home_plmn):
+            connected[ue.serving_cell].append(ue)
 
     async def effects(ues_in: Callable[[Cell], list[Ue]]) -> Effects:
         found, judged = [], 0
@@ -79,7 +81,7 @@ async def assess(engine: Engine, edit: Edit) -> Impact:
     return Impact(
         relations=await effects(_imagined_in),
         ues=await effects(lambda cell: connected.get(cell.id, [])),
-        warnings=await asyncio.to_thread(warnings_about, new),
+        warnings=await asyncio.to_thread(warnings_about, new, grant.view_of(new).plmn_tables),
     )
 
 

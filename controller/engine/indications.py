@@ -24,6 +24,10 @@ class Rejected(Exception):
         self.code = code
 
 
+def exhausted(detail: str) -> Rejected:
+    return Rejected(pb.ERROR_CODE_RESOURCE_EXHAUSTED, detail)
+
+
 class Indications:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
@@ -57,6 +61,9 @@ class Indications:
         # A cell that is not configured yet may be later, so the context is kept.
         if ue.serving_cell in self._engine.configuration.network.cells:
             self._own_cell(node.name, ue.serving_cell)
+        live, most = self._engine.live, self._engine.settings.max_ues_per_agent
+        if live.ues_per_link[node.link] >= most and ue.id not in live.ues:
+            raise exhausted(f"this agent has {most} UEs already (max_ues_per_agent)")
         self._engine.ues.on_context(ue, report)
         self._engine.devices.on_context(ue)
 
@@ -64,7 +71,9 @@ class Indications:
         engine = self._engine
         play = engine.signalling.read(engine.configuration.network, node.name, body)
         if engine.devices.is_swamped(ue := UeId(ue_id)):
-            raise Rejected(pb.ERROR_CODE_OVERLOADED, "too many messages about this UE are waiting")
+            raise exhausted("too many messages about this UE are waiting")
+        if len(engine.durable) >= engine.settings.max_devices and not engine.devices.get(ue):
+            raise exhausted("the controller remembers as many devices as it may (max_devices)")
         assert body is not None
         engine.devices.queue(ue, play, Traced(engine.clock.now_ms, node.name, "from_node", body))
 

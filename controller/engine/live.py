@@ -1,5 +1,6 @@
 """What the nodes have said of themselves. It is in memory only: they resend it on connecting."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -46,6 +47,7 @@ class Live:
     def __init__(self) -> None:
         self.nodes: dict[str, Node] = {}
         self.ues: dict[str, Ue] = {}
+        self.ues_per_link: Counter[Link] = Counter()
 
     def load(self, cell: Cell) -> float:
         node = self.nodes.get(cell.base_station)
@@ -62,12 +64,17 @@ class Live:
         else:
             ue = replace(ue, previous_cell=before.serving_cell, arrived_ms=now_ms)
         if before:
-            self.nodes[before.node].ues.discard(ue.id)
-        self.ues[ue.id] = ue
-        self.nodes[ue.node].ues.add(ue.id)
+            self._unlist(before)
+        self.ues[ue.id], node = ue, self.nodes[ue.node]
+        node.ues.add(ue.id)
+        self.ues_per_link[node.link] += 1
         return ue
 
     def remove(self, ue_id: str) -> Ue:
-        ue = self.ues.pop(ue_id)
-        self.nodes[ue.node].ues.discard(ue_id)
+        self._unlist(ue := self.ues.pop(ue_id))
         return ue
+
+    def _unlist(self, ue: Ue) -> None:
+        node = self.nodes[ue.node]
+        node.ues.discard(ue.id)
+        self.ues_per_link[node.link] -= 1

@@ -15,6 +15,9 @@ class Metrics:
         self.ues = self._gauge("ues", "Connected UEs")
         self.revision = self._gauge("revision", "The revision of the configuration in force")
         self.messages = self._counter("messages", "Messages from nodes")
+        self.reports_shed = self._counter(
+            "reports_shed", "Stale reports passed over under overload"
+        )
         self.errors = self._counter("error_indications", "Messages not acted on", "code")
         self.decisions = self._counter("decisions", "Journalled decisions", "kind", "outcome")
         self.journal_dropped = self._counter("journal_dropped", "Entries lost to a full queue")

@@ -10,11 +10,13 @@ from controller.e2 import v1 as pb
 from controller.e2.codec import read_cell, read_ue
 from controller.e2.envelope import unwrap
 from controller.engine import announcements
+from controller.engine.backlog import Backlog
 from controller.engine.clock import SimulatedClock
 from controller.engine.engine import Engine
-from controller.engine.indications import Indications, Rejected
+from controller.engine.indications import Indications, Rejected, exhausted
 from controller.engine.live import Link, Node, NodeKind
 from controller.model.errors import quoted
+from controller.model.grants import ANYONE, Grant
 from controller.model.identities import Name
 from controller.model.topology import NestedCell
 from controller.model.ue import Ue
@@ -42,10 +44,12 @@ class _Announcement(NamedTuple):
 
 
 class Session:
-    def __init__(self, engine: Engine, link: Link) -> None:
-        self._engine, self._link = engine, link
+    def __init__(self, engine: Engine, link: Link, grant: Grant = ANYONE) -> None:
+        self._engine, self._link, self._grant = engine, link, grant
+        self._nodes: set[str] = set()
+        self._backlog = Backlog()
         self._indications = Indications(engine)
-        self._told_ms = 0
+        self._told_ms = self._complaints = 0
 
     async def receive(self, frame: pb.AgentFrame) -> int | None:
         """Handles a frame. If it tells the time, returns the time once the engine has settled."""
@@ -54,7 +58,8 @@ class Session:
         if timed:
             await self._reach(frame.now_ms)
         for announces, messages in groupby(
-            frame.messages, lambda message: message.WhichOneof("body") in _ANNOUNCEMENTS
+            frame.messages if timed else self._without_stale(frame),
+            lambda message: message.WhichOneof("body") in _ANNOUNCEMENTS,
         ):
             if announces:
                 await self._on_announcements(list(messages))
@@ -74,6 +79,7 @@ class Session:
             engine.drop_node(node, "it disconnected")
             if engine.recorder:
                 engine.recorder.write("gone", node.name)
+        engine.live.ues_per_link.pop(self._link, None)
         if isinstance(engine.clock, SimulatedClock):
             await engine.clock.release(self)
 
@@ -85,6 +91,31 @@ class Session:
         self._link.send(
             pb.ControllerMessage(node=node[:128], ue_id=ue_id[:128], error_indication=indication)
         )
+
+    def _without_stale(self, frame: pb.AgentFrame) -> Sequence[pb.AgentMessage]:
+        engine = self._engine
+        if not frame.HasField("sent_ms") or isinstance(engine.clock, SimulatedClock):
+            return frame.messages
+        if (
+            self._backlog.age_ms(frame.sent_ms, engine.clock.now_ms)
+            <= engine.settings.stale_report_ms
+        ):
+            return frame.messages
+        kept = [each for each in frame.messages if not each.HasField("measurement_report")]
+        engine.metrics.reports_shed.inc(len(frame.messages) - len(kept))
+        return kept
+
+    def _admit(self, node: str) -> None:
+        if not self._grant.speaks_for(node):
+            raise Rejected(
+                pb.ERROR_CODE_FORBIDDEN, f"token {self._grant.name} does not name this node"
+            )
+        if (
+            len(self._nodes) >= (most := self._engine.settings.max_nodes_per_agent)
+            and node not in self._nodes
+        ):
+            raise exhausted(f"this agent has {most} nodes already (max_nodes_per_agent)")
+        self._nodes.add(node)
 
     async def _reach(self, now_ms: int) -> None:
         clock = self._engine.clock
@@ -108,7 +139,9 @@ class Session:
     def _on_message(self, message: pb.AgentMessage) -> None:
         body = unwrap(message)
         if isinstance(body, pb.ErrorIndication):
-            log.warning("node %s reports: %s", quoted(message.node), quoted(body.detail))
+            self._complaints += 1
+            if self._complaints.bit_count() == 1:  # Ever more rarely, so as not to flood the log.
+                log.warning("node %s reports: %s", quoted(message.node), quoted(body.detail))
             return
         recorder = self._engine.recorder
         busy = recorder and message.ue_id.lower() in self._engine.ues.procedures
@@ -128,7 +161,9 @@ class Session:
             try:
                 if message.HasField("configuration_update") and message.node not in cells:
                     self._own_node(message.node)
-                valid.append(announcement := _read_announcement(message))
+                announcement = _read_announcement(message)
+                self._admit(announcement.node)
+                valid.append(announcement)
                 cells[announcement.node] += announcement.cells
             except (Rejected, ValueError) as error:
                 self.reject(error, message.node)

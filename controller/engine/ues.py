@@ -1,7 +1,7 @@
 """Follows UEs as nodes report them, and keeps each in at most one procedure."""
 
 import asyncio
-from collections.abc import Callable, Container, Coroutine, Set
+from collections.abc import Callable, Container, Coroutine, Sequence, Set
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
@@ -13,6 +13,7 @@ from controller.engine.host import Host
 from controller.engine.live import Live, Node
 from controller.engine.procedures.procedure import Procedure
 from controller.engine.tasks import Tasks
+from controller.model.bearers import Bearer
 from controller.model.ue import Ue
 from controller.settings import Settings
 
@@ -39,6 +40,8 @@ class Ues:
 
     def is_news(self, ue_id: str, facts: Set[object]) -> bool:
         """A UE that waits at a closed border reports again and again, but is journalled once."""
+        if ue_id not in self._live.ues:
+            return True
         known = self._journalled.setdefault(ue_id, set())
         if facts <= known:
             return False
@@ -56,12 +59,10 @@ class Ues:
             if isinstance(report, pb.UeArrived) or ue.serving_cell != run.ue.serving_cell:
                 run.on_ue_seen(ue, report)
         elif before:
-            # It may be the late end of a procedure that gave up waiting.
-            if ue.core_node and (moved := before.bearers_moved(ue)):
-                bearers = map(write_bearer, moved)
-                switch = pb.PathSwitchRequest(serving_cell=ue.serving_cell, bearers=bearers)
-                self._courier.owe(ue.core_node, ue.id, switch)
+            self._switch_path(ue, before.bearers_moved(ue))  # Its procedure may have given up.
             self._release_nodes_left(before)
+        elif isinstance(report, pb.SetupRequest | pb.UeArrived):
+            self._switch_path(ue, ue.bearers)  # A crash may have cut its last handover short.
 
     def on_released(self, ue: Ue, why: str) -> None:
         if run := self.procedures.get(ue.id):
@@ -84,6 +85,13 @@ class Ues:
                 self._release_nodes_left(run.ue, but=run.released)
             elif run.latest:
                 self._release_nodes_left(run.ue, but=run.released)
+
+    def _switch_path(self, ue: Ue, bearers: Sequence[Bearer]) -> None:
+        if ue.core_node and bearers:
+            switch = pb.PathSwitchRequest(
+                serving_cell=ue.serving_cell, bearers=map(write_bearer, bearers)
+            )
+            self._courier.owe(ue.core_node, ue.id, switch)
 
     def _release_nodes_left(self, before: Ue, but: Container[str] = ()) -> None:
         for node in before.nodes_left(self._live.ues.get(before.id)):

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from controller.importers.text import decode
-from controller.model.errors import Unreadable, quoted
+from controller.model.errors import TooLarge, Unreadable, quoted
 
 MAX_DEPTH = 32
 MAX_ALIASED_NODES = 1_000_000
@@ -50,7 +50,7 @@ def read_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except RecursionError:
-        raise Unreadable(f"it is nested more than {MAX_DEPTH} deep") from None
+        raise TooLarge(f"it is nested more than {MAX_DEPTH} deep") from None
     except ValueError as error:
         raise _NotJson(f"it is not valid JSON: {error}") from None
 
@@ -103,8 +103,6 @@ def _check_size(text: str) -> None:
         else:
             nodes += 1
         if len(open_nodes) > MAX_DEPTH:
-            raise Unreadable(f"it is nested more than {MAX_DEPTH} deep")
+            raise TooLarge(f"it is nested more than {MAX_DEPTH} deep")
         if aliased > MAX_ALIASED_NODES:
-            raise Unreadable(
-                f"its aliases repeat over {MAX_ALIASED_NODES:,} values; write them out"
-            )
+            raise TooLarge(f"its aliases repeat over {MAX_ALIASED_NODES:,} values; write them out")

@@ -5,7 +5,7 @@ import gzip
 import io
 import zlib
 
-from controller.model.errors import Unreadable
+from controller.model.errors import TooLarge, Unreadable
 
 MAX_DECOMPRESSED_BYTES = 256 * 2**20
 
@@ -27,7 +27,7 @@ def decompress(data: bytes) -> bytes:
             f"the gzip data is damaged or cut short ({error}); fetch it again"
         ) from None
     if len(plain) > MAX_DECOMPRESSED_BYTES:
-        raise Unreadable(f"it unpacks to over {MAX_DECOMPRESSED_BYTES // 2**20} MiB; split it")
+        raise TooLarge(f"it unpacks to over {MAX_DECOMPRESSED_BYTES // 2**20} MiB; split it")
     return plain
 
 

@@ -7,7 +7,7 @@ from datetime import datetime, time
 
 from controller.importers.sheets import Row
 from controller.importers.text import MAX_DECOMPRESSED_BYTES
-from controller.model.errors import Unreadable
+from controller.model.errors import TooLarge, Unreadable
 
 _MAX_COLUMNS = 100
 
@@ -20,7 +20,7 @@ def read_workbook(data: bytes) -> dict[str, list[Row]]:
     try:
         unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
         if unpacked > MAX_DECOMPRESSED_BYTES:
-            raise Unreadable(f"it unpacks to over {MAX_DECOMPRESSED_BYTES // 2**20} MiB; split it")
+            raise TooLarge(f"it unpacks to over {MAX_DECOMPRESSED_BYTES // 2**20} MiB; split it")
         written = _cells(data, computed=False)
         has_formulas = any(
             f.startswith("=") for rows in written.values() for r in rows for f in r.fields

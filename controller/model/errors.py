@@ -50,6 +50,18 @@ class Conflict(Invalid):
     """The request is well formed, but the present state does not allow it."""
 
 
+class Forbidden(Invalid):
+    """Whoever asks may not do this."""
+
+
+class TooLarge(Unreadable):
+    """The input is past a limit of size."""
+
+
+class TooMany(Invalid):
+    """Too much is being asked at once. The same request may succeed later."""
+
+
 class NotFound(Invalid):
     """The request names something that does not exist."""
 

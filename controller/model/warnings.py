@@ -1,7 +1,8 @@
 """What is valid in the PLMN tables, but probably not what the operator meant."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Literal
 
@@ -20,7 +21,11 @@ class TableWarning(Value):
     message: str
 
 
-def warnings_about(network: Network) -> list[TableWarning]:
+def warnings_about(network: Network, tables: Collection[str]) -> list[TableWarning]:
+    """Only about these tables. One who may not see all is told nothing that the others imply."""
+    if len(tables) < len(network.plmn_tables):
+        own = replace(network, plmn_tables={name: network.plmn_tables[name] for name in tables})
+        return [each for each in warnings_about(own, tables) if each.kind != "no_way_home"]
     if not network.rules:
         return []
     applied: dict[tuple[Plmn, str, int], PlacedRule] = {}

@@ -9,7 +9,7 @@ from controller.northbound.paging import Limit, Page, page
 from controller.northbound.routing import Call, Routes
 from controller.store.journal import Search
 
-routes = Routes("Decisions")
+routes = Routes("Decisions", by_plmn=True)
 
 
 class DecisionQuery(Limit):
@@ -31,6 +31,7 @@ async def list_decisions(call: Call, query: DecisionQuery) -> Page[Decision]:
     """Search the journal, newest first"""
     search = Search(
         limit=query.limit + 1,
+        plmns=call.grant.plmns,
         before_id=query.before,
         ue=query.ue,
         cell=query.cell,
@@ -47,6 +48,8 @@ async def list_decisions(call: Call, query: DecisionQuery) -> Page[Decision]:
 async def read_decision(call: Call) -> Decision:
     """Read one decision"""
     number = call.number
-    if number is None or not (found := await call.engine.journal.find(Search(1, id=number))):
+    if number is None or not (
+        found := await call.engine.journal.find(Search(1, id=number, plmns=call.grant.plmns))
+    ):
         raise NotFound(f"the journal has no decision {quoted(call.key)}")
     return found[0]

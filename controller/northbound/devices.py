@@ -13,7 +13,7 @@ from controller.model.resource import Value
 from controller.northbound.routing import Call, Routes
 from controller.store.database import Unavailable
 
-routes = Routes("Devices")
+routes = Routes("Devices", by_plmn=True)
 
 
 class DeviceView(Value):
@@ -101,10 +101,11 @@ def _find(call: Call) -> sdk.Device:
         if Supi.pattern.fullmatch(call.key)
         else [call.key.lower()]
     )
-    if len(ids) > 1:
-        raise Conflict(f"several UEs have this SUPI; name one of {', '.join(sorted(ids))}")
-    if not ids or (device := devices.get(ids[0])) is None:
+    found = [each for each in map(devices.get, sorted(ids)) if each and call.grant.sees(each.plmn)]
+    if len(found) > 1:
+        raise Conflict(f"several UEs have this SUPI; name one of {', '.join(d.id for d in found)}")
+    if not found:
         raise NotFound(
             f"the controller has no session and no record of a device {quoted(call.key)}"
         )
-    return device
+    return found[0]

@@ -7,18 +7,19 @@ from contextlib import suppress
 from aiohttp import web
 from pydantic import Field
 
-from controller.model.errors import Invalid, Mistake, NotFound, quoted
+from controller.model.errors import Invalid, Mistake, NotFound, TooMany, quoted
 from controller.model.events import Alarm
 from controller.model.identities import CellId, UeId
 from controller.model.resource import Value
 from controller.northbound.paging import Page, PageQuery, page_by_key
-from controller.northbound.routing import Call, Routes
+from controller.northbound.routing import Call, Routes, authorization_in
 from controller.store import alarms, journal
 from controller.store.database import Unavailable
 
 routes = Routes("Events")
 
 EVENT_STREAM = "text/event-stream"
+EVENT_CLIENTS = web.AppKey("event_clients", set[object])
 _HEARTBEAT_S = 5
 
 
@@ -31,22 +32,44 @@ class EventQuery(Value):
     """Starts after this id, unless `Last-Event-ID` names one. With neither, starts now."""
 
 
-@routes.add("GET", "/api/v1/events", returns=EVENT_STREAM)
+@routes.add("GET", "/api/v1/events", returns=EVENT_STREAM, by_plmn=True)
 async def follow_events(call: Call, query: EventQuery) -> web.StreamResponse:
     """Follow decisions, alarms, and session and charging events
 
     Each event's name is its topic, and its data is one JSON object.
     """
-    engine = call.engine
+    engine, clients = call.engine, call.request.app[EVENT_CLIENTS]
+    if len(clients) >= (most := engine.settings.max_event_clients):
+        raise TooMany(f"{most} clients follow the events already (max_event_clients)")
     topics = query.topics.split(",") if query.topics else None
-    search = journal.Search(limit=200, topics=topics, ue=query.ue, cell=query.cell)
-    grown = engine.journal.grown
-    rows, position = await journal.follow(engine.database, search, _start(call, query))
-    response = web.StreamResponse(
-        headers={"Content-Type": EVENT_STREAM, "Cache-Control": "no-store"}
+    search = journal.Search(
+        limit=200, topics=topics, ue=query.ue, cell=query.cell, plmns=call.grant.plmns
     )
+    response = web.StreamResponse(headers={"Content-Type": EVENT_STREAM})
+    streaming = asyncio.create_task(_stream(call, search, _start(call, query), response))
+    revoked = asyncio.create_task(
+        engine.gate.until_changed(authorization_in(call.request), call.grant)
+    )
+    clients.add(streaming)
+    try:
+        await asyncio.wait([streaming, revoked], return_when=asyncio.FIRST_COMPLETED)
+        if streaming.done():
+            streaming.result()
+    finally:
+        clients.discard(streaming)
+        streaming.cancel()
+        revoked.cancel()
+    return response
+
+
+async def _stream(
+    call: Call, search: journal.Search, after: int | None, response: web.StreamResponse
+) -> None:
+    """Each client reads the journal at its own pace, so a slow one holds nothing up."""
+    engine = call.engine
+    grown = engine.journal.grown
+    rows, position = await journal.follow(engine.database, search, after)
     await response.prepare(call.request)
-    # Each client reads the journal at its own pace, so a slow one holds nothing up.
     with suppress(ConnectionError, Unavailable):
         while True:
             text = "".join(f"id: {n}\nevent: {topic}\ndata: {body}\n\n" for n, topic, body in rows)
@@ -55,8 +78,7 @@ async def follow_events(call: Call, query: EventQuery) -> web.StreamResponse:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(grown.wait(), _HEARTBEAT_S)
             grown = engine.journal.grown
-            rows, position = await journal.follow(engine.database, search, position)
-    return response
+            rows, position = await asyncio.shield(journal.follow(engine.database, search, position))
 
 
 @routes.add("GET", "/api/v1/alarms")

@@ -14,10 +14,10 @@ from controller.model import edits
 from controller.model.errors import Invalid, Mistake
 from controller.model.identities import Name, Plmn
 from controller.northbound.network import WriteQuery, write_network
-from controller.northbound.routing import Call, Routes, read_bytes
+from controller.northbound.routing import MAX_DOCUMENT_BYTES, Call, Routes, read_bytes
 from controller.northbound.writes import Difference
 
-routes = Routes("Files")
+routes = Routes("Files", by_plmn=True)
 
 CSV, FILE = "text/csv", "application/octet-stream"
 _MAX_LISTED = 1000
@@ -49,7 +49,7 @@ class ImportReport(Difference):
     """The first 1,000 rows of a cell export that could not be used."""
 
 
-@routes.add("POST", "/api/v1/imports", upload=FILE, conditional=True)
+@routes.add("POST", "/api/v1/imports", upload=FILE, max_bytes=MAX_DOCUMENT_BYTES, conditional=True)
 async def import_file(call: Call, query: ImportQuery) -> ImportReport:
     """Import a file, all or nothing
 
@@ -68,13 +68,13 @@ async def import_file(call: Call, query: ImportQuery) -> ImportReport:
 @routes.add("GET", "/api/v1/plmn-tables.csv", returns=CSV)
 async def export_tables(call: Call) -> web.Response:
     """Export the PLMN tables as CSV"""
-    return await _csv(plmn_sheet.rows_of(call.engine.configuration.network.plmn_tables))
+    return await _csv(plmn_sheet.rows_of(call.network.plmn_tables))
 
 
 @routes.add("GET", "/api/v1/snpn-subscriptions.csv", returns=CSV)
 async def export_subscriptions(call: Call) -> web.Response:
     """Export the SNPN subscriptions as CSV"""
-    subscriptions = call.engine.configuration.network.snpn_subscriptions
+    subscriptions = call.network.snpn_subscriptions
     return await _csv(subscription_sheet.rows_of(subscriptions))
 
 

@@ -9,7 +9,8 @@ from pydantic import Field
 from controller.e2.codec import MAX_EQUIVALENT_PLMNS
 from controller.engine.pipeline import Judgement
 from controller.model.decisions import Decision, Verdict
-from controller.model.errors import Invalid, Mistake
+from controller.model.errors import Forbidden, Invalid, Mistake
+from controller.model.grants import Role
 from controller.model.identities import CellId, Plmn, Rat, UeId
 from controller.model.resource import Value
 from controller.model.topology import Cell
@@ -18,7 +19,7 @@ from controller.northbound.live import find_ue
 from controller.northbound.routing import Call, Routes
 from controller.sdk import Move
 
-routes = Routes("Handovers")
+routes = Routes("Handovers", by_plmn=True)
 
 _COMMAND_WAIT_S = 30
 
@@ -46,7 +47,7 @@ class HandoverCommand(Value):
     target_cell: CellId
 
 
-@routes.add("POST", "/api/v1/handover-checks")
+@routes.add("POST", "/api/v1/handover-checks", role=Role.VIEWER)
 async def check_handover(call: Call, body: HandoverCheck) -> Verdict:
     """Ask whether a handover would be allowed
 
@@ -85,6 +86,8 @@ async def command_handover(call: Call, body: HandoverCommand) -> Decision:
 
 
 def _move(call: Call, ue: Ue, target: CellId) -> Move:
+    if not call.grant.sees(ue.serving_plmn):
+        raise Forbidden(f"the serving PLMN {ue.serving_plmn} is not one of this token's")
     if target == ue.serving_cell:
         raise Invalid([Mistake("target_cell", f"{target} is the serving cell; name another")])
     return Move(

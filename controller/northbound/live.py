@@ -13,7 +13,7 @@ from controller.model.ue import Restrictions, Slice, Ue
 from controller.northbound.paging import Page, PageQuery, page_by_key
 from controller.northbound.routing import Call, Routes
 
-routes = Routes("Live state")
+routes = Routes("Live state", by_plmn=True)
 
 
 class SubscriptionView(Value):
@@ -95,7 +95,11 @@ async def read_node(call: Call) -> NodeView:
 async def list_ues(call: Call, query: UeQuery) -> Page[UeView]:
     """List the connected UEs"""
     return page_by_key(
-        call, query, call.engine.live.ues, lambda ue: _ue_view(call, ue), query.wants
+        call,
+        query,
+        call.engine.live.ues,
+        lambda ue: _ue_view(call, ue),
+        lambda ue: query.wants(ue) and call.grant.sees(ue.serving_plmn, ue.home_plmn),
     )
 
 
@@ -106,7 +110,8 @@ async def read_ue(call: Call) -> UeView:
 
 
 def find_ue(call: Call) -> Ue:
-    if (ue := call.engine.live.ues.get(call.key.lower())) is None:
+    ue = call.engine.live.ues.get(call.key.lower())
+    if ue is None or not call.grant.sees(ue.serving_plmn, ue.home_plmn):
         raise NotFound(f"no UE {quoted(call.key)} is connected; an id is {UeId.form}")
     return ue
 

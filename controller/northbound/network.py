@@ -11,10 +11,10 @@ from controller.model import edits
 from controller.model.document import Document
 from controller.model.network import Network
 from controller.model.resource import Value
-from controller.northbound.routing import JSON, YAML, Call, Routes
+from controller.northbound.routing import JSON, MAX_DOCUMENT_BYTES, YAML, Call, Routes
 from controller.northbound.writes import Difference, set_etag, write
 
-routes = Routes("Network")
+routes = Routes("Network", by_plmn=True)
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -29,14 +29,14 @@ async def export_network(call: Call) -> web.Response:
 
     It comes as YAML with `Accept: application/yaml`. The ETag is the revision's number.
     """
-    network = call.engine.configuration.network
+    network = call.network
     media_type = YAML if "yaml" in call.request.headers.get("Accept", "") else JSON
     set_etag(call, _etag(network))
     text = await asyncio.to_thread(_render, network, media_type)
     return web.Response(text=text, content_type=media_type, headers=call.headers)
 
 
-@routes.add("PUT", "/api/v1/network", conditional=True)
+@routes.add("PUT", "/api/v1/network", max_bytes=MAX_DOCUMENT_BYTES, conditional=True)
 async def replace_network(call: Call, query: WriteQuery, body: Document) -> Difference:
     """Replace the whole configuration
 
@@ -45,7 +45,7 @@ async def replace_network(call: Call, query: WriteQuery, body: Document) -> Diff
     return await write_network(call, query, lambda network: edits.replace(network, body))
 
 
-@routes.add("PATCH", "/api/v1/network", conditional=True)
+@routes.add("PATCH", "/api/v1/network", max_bytes=MAX_DOCUMENT_BYTES, conditional=True)
 async def add_to_network(call: Call, query: WriteQuery, body: Document) -> Difference:
     """Add to the configuration
 
@@ -61,7 +61,7 @@ async def write_network(
     edit = await write(call, edit_of, _etag, dry_run=query.dry_run)
     revision = edit.network.revision - bool(query.dry_run and edit.changes)
     set_etag(call, str(revision))
-    impact = await assess(call.engine, edit) if query.dry_run else None
+    impact = await assess(call.engine, edit, call.grant) if query.dry_run else None
     return Difference.of(revision, edit.changes, impact)
 
 

@@ -43,7 +43,8 @@ def describe_api(routes: Sequence[Route]) -> Schema:
         },
         "paths": paths,
         "components": {
-            "schemas": {k: v for k, v in schemas.definitions.items() if k not in queries}
+            "schemas": {k: v for k, v in schemas.definitions.items() if k not in queries},
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
     }
 
@@ -69,6 +70,9 @@ def _operation(route: Route, schemas: _Schemas) -> Schema:
         | {"4XX": {"description": "The request is refused"} | errors}
         | {"5XX": {"description": "The controller cannot do this now"} | errors},
     }
+    if route.role:
+        operation["security"] = [{"token": []}]
+        operation["description"] += f"\n\nWhere there are tokens, it needs the role {route.role}."
     if route.body:
         schema = schemas.references[route.body]
         if route.key_fields:

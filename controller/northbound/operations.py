@@ -3,9 +3,9 @@
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
+from controller.model.grants import Grant
 from controller.model.resource import Value
 from controller.northbound.routing import Call, Routes
-from controller.store.journal import last_id
 
 routes = Routes("Operations")
 
@@ -14,21 +14,27 @@ class Health(Value):
     status: str = "ok"
 
 
-@routes.add("GET", "/healthz")
+@routes.add("GET", "/healthz", role=None)
 async def health(call: Call) -> Health:
     """Whether the process is alive"""
     return Health()
 
 
-@routes.add("GET", "/readyz")
+@routes.add("GET", "/readyz", role=None)
 async def readiness(call: Call) -> Health:
     """Whether the controller can do all its work
 
     If not, the answer is 503 and says why.
     """
-    async with call.engine.database.read() as connection:
-        await last_id(connection)
+    if problem := await call.engine.database.problem():
+        raise web.HTTPServiceUnavailable(text=problem)
     return Health()
+
+
+@routes.add("GET", "/api/v1/me", by_plmn=True)
+async def read_grant(call: Call) -> Grant:
+    """Show what your token allows"""
+    return call.grant
 
 
 @routes.add("GET", "/metrics", returns="text/plain")

@@ -6,7 +6,17 @@ from http import HTTPStatus
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from controller.model.errors import Conflict, Invalid, Mistake, NotFound, Unreadable, quoted
+from controller.model.errors import (
+    Conflict,
+    Forbidden,
+    Invalid,
+    Mistake,
+    NotFound,
+    TooLarge,
+    TooMany,
+    Unreadable,
+    quoted,
+)
 from controller.model.resource import Value
 from controller.store.database import Unavailable
 
@@ -19,7 +29,21 @@ class Stale(Invalid):
     """The resource has changed since the client read it."""
 
 
-_STATUSES = ((Unreadable, 400), (NotFound, 404), (Conflict, 409), (Stale, 412), (Invalid, 422))
+_HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    429: {"Retry-After": "1"},
+    503: {"Retry-After": "1"},
+}
+_STATUSES = (
+    (TooLarge, 413),
+    (TooMany, 429),
+    (Forbidden, 403),
+    (Unreadable, 400),
+    (NotFound, 404),
+    (Conflict, 409),
+    (Stale, 412),
+    (Invalid, 422),
+)
 
 
 class Problem(Value):
@@ -36,7 +60,9 @@ def problem(status: int, detail: str, errors: list[Mistake] | None = None) -> we
     body = Problem(
         title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors or []
     )
-    return web.json_response(body.plain(), status=status, content_type=PROBLEM)
+    return web.json_response(
+        body.plain(), status=status, content_type=PROBLEM, headers=_HEADERS.get(status)
+    )
 
 
 @web.middleware

@@ -74,7 +74,7 @@ _QUERIES = {
 
 def _routes_of(kind: Kind) -> Routes:
     model, title = written_model(kind.name), f"{kind.noun[0].upper()}{kind.noun[1:]}s"
-    routes, path = Routes(title), f"/api/v1/{kind.name.replace('_', '-')}"
+    routes, path = Routes(title, by_plmn=True), f"/api/v1/{kind.name.replace('_', '-')}"
     one = f"{path}/{{id}}"
 
     def key_of(call: Call) -> str:
@@ -93,7 +93,7 @@ def _routes_of(kind: Kind) -> Routes:
 
     @routes.add("GET", path, summary=f"List the {kind.noun}s", **listing)
     async def list_all(call: Call, query: ResourceQuery) -> Page[Any]:
-        network = call.engine.configuration.network
+        network = call.network
         return page_by_key(
             call,
             query,
@@ -104,7 +104,7 @@ def _routes_of(kind: Kind) -> Routes:
 
     @routes.add("GET", one, summary=f"Read one {kind.noun}", returns=model, sparse=True)
     async def read(call: Call) -> Resource:
-        return shown(call, call.engine.configuration.network)
+        return shown(call, call.network)
 
     writing = {"body": model, "key_fields": model.key_fields, "returns": model, "sparse": True}
 
@@ -118,7 +118,7 @@ def _routes_of(kind: Kind) -> Routes:
         )
         if any(change[:3] == (kind.name, body.key, None) for change in edit.changes):
             call.status = 201
-        return shown(call, edit.network)
+        return shown(call, call.grant.view_of(edit.network))
 
     @routes.add("DELETE", one, summary=f"Remove one {kind.noun}", conditional=True)
     async def delete(call: Call) -> None:

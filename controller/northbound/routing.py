@@ -13,11 +13,16 @@ from pydantic import BaseModel
 from controller.engine.engine import Engine
 from controller.importers.structured import read_json, read_yaml
 from controller.importers.text import decode
-from controller.model.errors import Invalid, Mistake, parse
+from controller.model.errors import Forbidden, Invalid, Mistake, parse
+from controller.model.grants import ANYONE, Grant, Role
+from controller.model.network import Network
 
 ENGINE = web.AppKey("engine", Engine)
 JSON, YAML = "application/json", "application/yaml"
 _YAML_TYPES = {YAML, "application/x-yaml", "text/yaml", "text/x-yaml"}
+# Any page can send these to any site, without asking it first.
+_FORM_TYPES = {"text/plain", "multipart/form-data", "application/x-www-form-urlencoded"}
+MAX_BODY_BYTES, MAX_DOCUMENT_BYTES = 16 * 2**20, 128 * 2**20
 _LARGE_BYTES = 50_000
 
 Handler = TypeVar("Handler", bound=Callable[..., Awaitable[Any]])
@@ -28,12 +33,18 @@ class Call:
     """One request, and the status and headers of its answer."""
 
     request: web.Request
+    grant: Grant
     status: int = 200
     headers: dict[str, str] = field(default_factory=dict)
 
     @property
     def engine(self) -> Engine:
         return self.request.app[ENGINE]
+
+    @property
+    def network(self) -> Network:
+        """The configuration in force, as far as the caller may see it."""
+        return self.grant.view_of(self.engine.configuration.network)
 
     @property
     def key(self) -> str:
@@ -53,6 +64,11 @@ class Route:
     handler: Callable[..., Awaitable[Any]]
     tag: str
     summary: str
+    role: Role | None
+    """The least that a token needs, or `None` if the route is open to all."""
+    by_plmn: bool
+    """Whether the handler keeps a token to its PLMNs. If not, such a token is refused."""
+    max_bytes: int = MAX_BODY_BYTES
     query: type[BaseModel] | None = None
     body: type[BaseModel] | None = None
     returns: Any = None
@@ -66,7 +82,8 @@ class Route:
     """Whether fields with no value are left out of the answer, as in a network document."""
 
     async def handle(self, request: web.Request) -> web.StreamResponse:
-        call, arguments = Call(request), {}
+        request = request.clone(client_max_size=self.max_bytes)
+        call, arguments = Call(request, await self._admit(request)), {}
         query = parse(self.query or _NoQuery, _query_of(request))
         if self.query:
             arguments["query"] = query
@@ -79,6 +96,25 @@ class Route:
             return web.Response(status=204, headers=call.headers)
         text = result.model_dump_json(exclude_none=self.sparse)
         return web.json_response(text=text, status=call.status, headers=call.headers)
+
+    async def _admit(self, request: web.Request) -> Grant:
+        if self.role is None:
+            return ANYONE
+        if (grant := await request.app[ENGINE].gate.admit(authorization_in(request))) is None:
+            raise web.HTTPUnauthorized(
+                text="send a valid token in `Authorization: Bearer`; ranctl reads RANCTL_TOKEN"
+            )
+        if not grant.role.includes(self.role):
+            raise Forbidden(
+                f"this needs the role {self.role}, and token {grant.name} has {grant.role}"
+            )
+        if grant.plmns and not self.by_plmn:
+            raise Forbidden(f"this is about all PLMNs, and token {grant.name} is limited to some")
+        if self.upload and request.content_type in _FORM_TYPES:
+            raise web.HTTPUnsupportedMediaType(
+                text=f"send the file with Content-Type: {self.upload}"
+            )
+        return grant
 
     async def _read_body(self, call: Call, model: type[BaseModel]) -> BaseModel:
         media_type = call.request.content_type
@@ -104,13 +140,15 @@ class Route:
 class Routes(list[Route]):
     """A group of routes. A handler takes a `Call`, and may take `query` and `body` models."""
 
-    def __init__(self, tag: str) -> None:
-        self.tag = tag
+    def __init__(self, tag: str, by_plmn: bool = False) -> None:
+        self.tag, self.by_plmn = tag, by_plmn
 
     def add(self, method: str, path: str, **options: Any) -> Callable[[Handler], Handler]:
         def register(handler: Handler) -> Handler:
             hints = get_type_hints(handler)
             described: dict[str, Any] = {
+                "role": Role.VIEWER if method == "GET" else Role.OPERATOR,
+                "by_plmn": self.by_plmn,
                 "summary": inspect.getdoc(handler),
                 "query": hints.get("query"),
                 "body": hints.get("body"),
@@ -124,6 +162,10 @@ class Routes(list[Route]):
 
 class _NoQuery(BaseModel, extra="forbid"):
     pass
+
+
+def authorization_in(request: web.Request) -> str:
+    return request.headers.get("Authorization", "")
 
 
 async def read_bytes(request: web.Request) -> bytes:

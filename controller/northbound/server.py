@@ -1,6 +1,7 @@
 """The aiohttp application, and serving it."""
 
 import os
+import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache
@@ -28,11 +29,11 @@ from controller.northbound import (
 )
 from controller.northbound.notifications import NOTIFIER, Notifier
 from controller.northbound.openapi import describe_api
+from controller.northbound.origins import add_headers, from_here_only
 from controller.northbound.problems import as_problems
 from controller.northbound.routing import ENGINE
-from controller.settings import Address
+from controller.settings import Address, Settings
 
-MAX_REQUEST_BYTES = 128 * 2**20
 ROUTES = [
     *network.routes,
     *resources.routes,
@@ -67,7 +68,9 @@ def _page(name: str) -> Handler:
 
 
 def _application(engine: Engine) -> web.Application:
-    app = web.Application(middlewares=[as_problems], client_max_size=MAX_REQUEST_BYTES)
+    app = web.Application(middlewares=[as_problems, from_here_only])
+    app.on_response_prepare.append(add_headers)
+    app[events.EVENT_CLIENTS] = set()
     app[ENGINE], app[NOTIFIER] = engine, Notifier(engine)
     app.cleanup_ctx.append(app[NOTIFIER].running)
     app.add_routes(web.route(route.method, route.path, route.handle) for route in ROUTES)
@@ -80,16 +83,32 @@ def _application(engine: Engine) -> web.Application:
     return app
 
 
+def _tls(settings: Settings) -> ssl.SSLContext | None:
+    if settings.tls_cert is None:
+        return None
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+        if settings.tls_client_ca:
+            context.load_verify_locations(settings.tls_client_ca)  # Only to check the file.
+    except ssl.SSLError as error:
+        raise OSError(
+            f"the tls_ files must be PEM, and the key the certificate's, with no password: {error}"
+        ) from None
+    return context
+
+
 @asynccontextmanager
 async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
     """Serves the northbound, and yields the address that it bound."""
+    tls = _tls(engine.settings)
     runner = web.AppRunner(
         _application(engine), access_log=None, shutdown_timeout=1, handler_cancellation=True
     )
     await runner.setup()
     try:
         try:
-            await web.TCPSite(runner, *address).start()
+            await web.TCPSite(runner, *address, ssl_context=tls).start()
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
             raise OSError(

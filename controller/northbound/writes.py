@@ -49,7 +49,9 @@ class Difference(Value):
 
 
 def _author(call: Call) -> str:
-    """Whoever the `From` header says, percent-encoded if need be."""
+    """The token's name. With no tokens, what the `From` header says, percent-encoded."""
+    if call.grant.name:
+        return call.grant.name
     named = unquote(call.request.headers.get("From", ""))
     return "".join(filter(str.isprintable, named)).strip()[:100] or "anonymous"
 
@@ -79,6 +81,7 @@ async def write(
                 raise Stale("it has changed since you read it; read it again, and send its ETag")
         if request.headers.get("If-None-Match") == "*" and etag_in(network) is not None:
             raise Stale("it exists already; leave out If-None-Match to replace it")
-        return edit_of(network)
+        call.grant.check(edit := edit_of(network))
+        return edit
 
     return await call.engine.configuration.change(checked, _author(call), dry_run=dry_run)

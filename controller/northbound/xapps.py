@@ -8,13 +8,14 @@ from pydantic import JsonValue
 from controller.engine.installed import Installed, XAppState
 from controller.model import edits
 from controller.model.errors import Invalid, Mistake, NotFound, quoted
+from controller.model.grants import Role
 from controller.model.resource import Flag, Value
 from controller.model.xapp_config import Order, XAppConfig
 from controller.northbound.paging import Page, PageQuery, page_by_key
 from controller.northbound.routing import Call, Routes
 from controller.northbound.writes import etag_of, set_etag, write
 
-routes = Routes("xApps")
+routes = Routes("xApps", by_plmn=True)
 
 
 class XAppView(Value):
@@ -58,7 +59,7 @@ async def read_xapp(call: Call) -> XAppView:
     return _view(call, xapp)
 
 
-@routes.add("PUT", "/api/v1/xapps/{id}", key_fields=("name",), conditional=True)
+@routes.add("PUT", "/api/v1/xapps/{id}", key_fields=("name",), role=Role.ADMIN, conditional=True)
 async def replace_xapp(call: Call, body: XAppConfig) -> XAppView:
     """Replace an xApp's configuration
 
@@ -69,7 +70,7 @@ async def replace_xapp(call: Call, body: XAppConfig) -> XAppView:
     return await _configure(call, lambda _: body)
 
 
-@routes.add("PATCH", "/api/v1/xapps/{id}", conditional=True)
+@routes.add("PATCH", "/api/v1/xapps/{id}", role=Role.ADMIN, conditional=True)
 async def change_xapp(call: Call, body: XAppPatch) -> XAppView:
     """Switch an xApp on or off, or change some of its settings"""
 
@@ -115,5 +116,5 @@ def _view(call: Call, xapp: Installed) -> XAppView:
         settings_schema=xapp.code.settings_model.model_json_schema() if xapp.code else {},
         failures=xapp.failures,
         overruns=xapp.overruns,
-        problem=xapp.problem,
+        problem=None if call.grant.plmns else xapp.problem,  # It may quote any UE.
     )

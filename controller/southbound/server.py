@@ -1,113 +1,36 @@
-"""Moves frames between gRPC streams and the engine's sessions."""
+"""The gRPC server, with its health and reflection services."""
 
 import asyncio
-import logging
-from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 import grpc
-from google.protobuf.message import DecodeError
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from controller.e2 import v1 as pb
-from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES, MESSAGES_PER_FRAME
+from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES
 from controller.engine.engine import Engine
-from controller.engine.session import Session
-from controller.settings import Address
+from controller.settings import Address, Settings
+from controller.southbound.admission import GuardedReflection
+from controller.southbound.stream import Context, serve_agent
 
-log = logging.getLogger(__name__)
-
-MAX_UNREAD_MESSAGES = 200_000
 _, SERVICE, _METHOD = CONNECT.split("/")
+_PING_TIMES = ("grpc.keepalive_time_ms", "grpc.keepalive_timeout_ms", "grpc.http2.ping_timeout_ms")
 _OPTIONS = (
     ("grpc.max_receive_message_length", MAX_FRAME_BYTES),
     ("grpc.so_reuseport", 0),  # Else a second controller would silently share the port.
-    ("grpc.keepalive_time_ms", 10_000),
-    ("grpc.keepalive_timeout_ms", 10_000),
     ("grpc.http2.max_pings_without_data", 0),
     ("grpc.http2.min_ping_interval_without_data_ms", 500),
 )
 
-Context = grpc.aio.ServicerContext[bytes, pb.ControllerFrame]
 
-
-class _Stream:
-    """The engine's `Link` to one agent. What is sent in one turn of the loop shares a frame."""
-
-    def __init__(self, context: Context) -> None:
-        self.peer = context.peer()
-        self.overflowed = asyncio.Event()
-        self._context = context
-        self._frames: deque[pb.ControllerFrame] = deque()
-        self._unread = 0
-        self._filled = asyncio.Event()
-        self._finished = False
-
-    def send(self, message: pb.ControllerMessage) -> None:
-        self._open_frame().messages.append(message)
-
-    def settled(self, now_ms: int) -> None:
-        self._open_frame().settled_ms = now_ms
-
-    def finish(self) -> None:
-        self._finished = True
-        self._filled.set()
-
-    async def write(self) -> None:
-        """Runs until all that was sent before `finish` is written."""
-        while self._frames or not self._finished:
-            await self._filled.wait()
-            self._filled.clear()
-            while self._frames:
-                frame = self._frames.popleft()
-                self._unread -= len(frame.messages) + frame.HasField("settled_ms")
-                await self._context.write(frame)
-
-    def _open_frame(self) -> pb.ControllerFrame:
-        self._unread += 1
-        if self._unread > MAX_UNREAD_MESSAGES:
-            self.overflowed.set()
-        last = self._frames[-1] if self._frames else None
-        if last is None or last.HasField("settled_ms") or len(last.messages) >= MESSAGES_PER_FRAME:
-            self._frames.append(last := pb.ControllerFrame())
-            self._filled.set()
-        return last
-
-
-async def _read(frames: AsyncIterator[bytes], session: Session, stream: _Stream) -> None:
-    async for data in frames:
-        try:
-            frame = pb.AgentFrame.FromString(data)
-        except DecodeError:
-            session.reject(ValueError(f"these {len(data)} bytes are not an AgentFrame"))
-            continue
-        if (now_ms := await session.receive(frame)) is not None:
-            stream.settled(now_ms)
-
-
-async def _serve_agent(engine: Engine, frames: AsyncIterator[bytes], context: Context) -> None:
-    stream = _Stream(context)
-    session = Session(engine, stream)
-    log.info("agent %s connected", stream.peer)
-    reader = asyncio.create_task(_read(frames, session, stream))
-    reader.add_done_callback(lambda _: stream.finish())
-    writer = asyncio.create_task(stream.write())
-    overflow = asyncio.create_task(stream.overflowed.wait())
-    try:
-        await asyncio.wait([writer, overflow], return_when=asyncio.FIRST_COMPLETED)
-        if reader.done():
-            reader.result()
-    finally:
-        for task in (reader, writer, overflow):
-            task.cancel()
-        await session.close()
-        await asyncio.gather(reader, writer, return_exceptions=True)
-        log.info("agent %s disconnected", stream.peer)
-    if stream.overflowed.is_set():
-        detail = f"over {MAX_UNREAD_MESSAGES} messages are unread; read the stream, and reconnect"
-        await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, detail)
+def _credentials(settings: Settings) -> grpc.ServerCredentials | None:
+    if not (settings.tls_cert and settings.tls_key):
+        return None
+    pair = (settings.tls_key.read_bytes(), settings.tls_cert.read_bytes())
+    clients = settings.tls_client_ca.read_bytes() if settings.tls_client_ca else None
+    return grpc.ssl_server_credentials([pair], clients, require_client_auth=clients is not None)
 
 
 @asynccontextmanager
@@ -116,12 +39,19 @@ async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
     streams: set[asyncio.Task[object]] = set()
 
     async def connect(frames: AsyncIterator[bytes], context: Context) -> None:
+        if len(streams) >= (most := engine.settings.max_agents):
+            await context.abort(
+                grpc.StatusCode.RESOURCE_EXHAUSTED, f"there are {most} agents already (max_agents)"
+            )
         if task := asyncio.current_task():
             streams.add(task)
             task.add_done_callback(streams.discard)
-        await _serve_agent(engine, frames, context)
+        await serve_agent(engine, frames, context)
 
-    server = grpc.aio.server(options=_OPTIONS)
+    pings = [(name, engine.settings.agent_timeout_ms // 2) for name in _PING_TIMES]
+    server = grpc.aio.server(
+        options=[*_OPTIONS, *pings], interceptors=[GuardedReflection(engine.gate)]
+    )
     # Frames arrive as bytes, because gRPC would end the stream on one that it cannot decode.
     handler: grpc.RpcMethodHandler[bytes, pb.ControllerFrame] = (
         grpc.stream_stream_rpc_method_handler(
@@ -138,7 +68,10 @@ async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
         [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server
     )
     try:
-        port = server.add_insecure_port(str(address))
+        if credentials := _credentials(engine.settings):
+            port = server.add_secure_port(str(address), credentials)
+        else:
+            port = server.add_insecure_port(str(address))
     except RuntimeError:
         raise OSError(f"cannot listen for gRPC on {address}; choose another with --grpc") from None
     await server.start()

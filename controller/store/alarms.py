@@ -7,6 +7,8 @@ from controller.model.decisions import time_of
 from controller.model.events import Alarm
 from controller.store.tables.records import alarm_ues, alarms
 
+MAX_ALARMS = 10_000
+
 
 async def find(connection: AsyncConnection, alarm_id: str | None = None) -> list[Alarm]:
     count = select(func.count()).where(alarm_ues.c.alarm == alarms.c.id).scalar_subquery()
@@ -33,6 +35,8 @@ async def raise_alarm(
     latest = {"message": message, "last_raised_ms": now_ms}
     news = not (await connection.execute(alarms.update().filter_by(id=alarm_id), latest)).rowcount
     if news:
+        if (await connection.scalar(select(func.count()).select_from(alarms)) or 0) >= MAX_ALARMS:
+            return None
         await connection.execute(alarms.insert(), latest | {"id": alarm_id, "raised_ms": now_ms})
     row = {"alarm": alarm_id, "ue": ue}
     if ue and not await connection.scalar(select(alarm_ues).filter_by(**row)):

@@ -29,6 +29,8 @@ class Search:
     outcome: str | None = None
     since_ms: int | None = None
     until_ms: int | None = None
+    plmns: Collection[str] = ()
+    """The UE's serving or home PLMN is one of these."""
 
 
 class Row(NamedTuple):
@@ -85,6 +87,8 @@ def _conditions(search: Search) -> list[ColumnElement[bool]]:
         conditions.append(
             or_(column.serving_cell == search.cell, column.target_cell == search.cell)
         )
+    if search.plmns:
+        conditions.append(column.plmn.in_(search.plmns) | column.home_plmn.in_(search.plmns))
     if search.before_id is not None:
         conditions.append(column.id < search.before_id)
     if search.since_ms is not None:

@@ -90,6 +90,7 @@ def upgrade() -> None:
         sa.Column("notification_destination", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("key", name=op.f("pk_policies")),
     )
+    op.create_table("probe", sa.Column("time_ms", sa.BigInteger(), nullable=False))
     op.create_table(
         "revisions",
         sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
@@ -123,6 +124,19 @@ def upgrade() -> None:
         sa.Column("due_ms", sa.BigInteger(), nullable=False),
         sa.Column("every_ms", sa.BigInteger(), nullable=True),
         sa.PrimaryKeyConstraint("subject", "xapp", "name", name=op.f("pk_timers")),
+    )
+    op.create_table(
+        "tokens",
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("nodes", sa.JSON(), nullable=False),
+        sa.Column("plmns", sa.JSON(), nullable=False),
+        sa.Column("revoked", sa.Boolean(), nullable=False),
+        sa.CheckConstraint(
+            "role IN ('viewer', 'operator', 'admin', 'agent')", name=op.f("ck_tokens_role")
+        ),
+        sa.PrimaryKeyConstraint("digest", name=op.f("pk_tokens")),
     )
     op.create_table(
         "usage_types",

@@ -100,3 +100,17 @@ async def test_an_xapp_is_configured_and_switched_off_and_the_map_follows_handov
         await go(page, "Map")
     await nodes.report(await nodes.connect(WEST), -100, {EAST: -90})
     await expect(page.locator(".feed")).to_contain_text(f"{WEST} → {EAST}")
+
+
+async def test_the_console_signs_in_and_out(start, page):
+    controller = await start(town())
+    token = await controller.token("desk", "viewer")
+    await page.goto(controller.url)
+    await page.get_by_label("Token").fill("wrong")
+    await press(page, "Sign in")
+    await expect(page.get_by_role("alert")).to_have_text("That token is not valid.")
+    await page.get_by_label("Token").fill(token)
+    await press(page, "Sign in")
+    await expect(page.get_by_text("6cells")).to_be_visible()
+    await press(page, "Sign out desk")
+    await expect(page.get_by_label("Token")).to_be_visible()

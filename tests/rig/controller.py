@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 import aiohttp
 
 from controller.cli.runtime import running
+from controller.model.grants import Grant
 from controller.settings import Settings
+from controller.store import tokens
 
 ANY_PORT = "127.0.0.1:0"
 
@@ -30,16 +32,20 @@ def said(decision):
 
 
 class Api:
-    def __init__(self, url, session):
-        self.url, self.session = url, session
+    def __init__(self, url, session, headers=None):
+        self.url, self.session, self.headers = url, session, headers or {}
 
     async def call(self, method, path, body=None, **options):
         """A path is under /api/v1, unless it starts with `//`."""
         path = path[1:] if path.startswith("//") else f"/api/v1{path}"
+        options["headers"] = self.headers | options.get("headers", {})
         async with self.session.request(method, self.url + path, json=body, **options) as response:
             text = await response.text()
             parsed = json.loads(text) if text and "json" in response.content_type else text
             return Reply(response.status, parsed, response.headers)
+
+    def using(self, token):
+        return Api(self.url, self.session, {"Authorization": f"Bearer {token}"})
 
     async def ok(self, method, path, body=None, **options):
         reply = await self.call(method, path, body, **options)
@@ -59,7 +65,9 @@ class Api:
     async def events(self, count, headers=None, **query):
         """The first `count` of the stream, from the journal's start unless told otherwise."""
         url, found = f"{self.url}/api/v1/events", []
-        async with self.session.get(url, params={"after": 0} | query, headers=headers) as response:
+        async with self.session.get(
+            url, params={"after": 0} | query, headers=self.headers | (headers or {})
+        ) as response:
             assert response.content_type == "text/event-stream"
             while len(found) < count:
                 block = (await response.content.readuntil(b"\n\n")).decode()
@@ -97,6 +105,9 @@ class Controller(AsyncExitStack):
         self.engine, self.url, self.grpc = started.engine, started.url, str(started.grpc)
         self.api = Api(self.url, await self.enter_async_context(aiohttp.ClientSession()))
         return self
+
+    async def token(self, name, role, **limits):
+        return await tokens.create(self.engine.database, Grant(name=name, role=role, **limits))
 
 
 class Process(AsyncExitStack):

@@ -36,10 +36,15 @@ class AgentFrame(_message.Message):
 
     MESSAGES_FIELD_NUMBER: _builtins.int
     NOW_MS_FIELD_NUMBER: _builtins.int
+    SENT_MS_FIELD_NUMBER: _builtins.int
     now_ms: _builtins.int
     """"It is now this time." Setting it makes the agent a driver of the simulated clock until its
     stream ends. The controller waits until every driver has reached this time, fires the timers
     that are due, handles the messages, and answers with `settled_ms`.
+    """
+    sent_ms: _builtins.int
+    """When the frame was sent, on any steady clock of the agent's. With it, a controller that has
+    fallen behind sheds stale measurement reports. Without it, the stream is only slowed down.
     """
     @_builtins.property
     def messages(self) -> _containers.RepeatedCompositeFieldContainer[Global___AgentMessage]: ...
@@ -48,14 +53,20 @@ class AgentFrame(_message.Message):
         *,
         messages: _abc.Iterable[Global___AgentMessage] | None = ...,
         now_ms: _builtins.int | None = ...,
+        sent_ms: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_now_ms", b"_now_ms", "now_ms", b"now_ms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_now_ms", b"_now_ms", "_sent_ms", b"_sent_ms", "now_ms", b"now_ms", "sent_ms", b"sent_ms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_now_ms", b"_now_ms", "messages", b"messages", "now_ms", b"now_ms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_now_ms", b"_now_ms", "_sent_ms", b"_sent_ms", "messages", b"messages", "now_ms", b"now_ms", "sent_ms", b"sent_ms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__now_ms: _TypeAlias = _typing.Literal["now_ms"]  # noqa: Y015
     _WhichOneofArgType__now_ms: _TypeAlias = _typing.Literal["_now_ms", b"_now_ms"]  # noqa: Y015
+    _WhichOneofReturnType__sent_ms: _TypeAlias = _typing.Literal["sent_ms"]  # noqa: Y015
+    _WhichOneofArgType__sent_ms: _TypeAlias = _typing.Literal["_sent_ms", b"_sent_ms"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__now_ms) -> _WhichOneofReturnType__now_ms | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sent_ms) -> _WhichOneofReturnType__sent_ms | None: ...
 
 Global___AgentFrame: _TypeAlias = AgentFrame  # noqa: Y015
 

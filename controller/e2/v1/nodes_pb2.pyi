@@ -89,8 +89,10 @@ class _ErrorCodeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ErrorCode.V
     """Another stream has set this node up, and speaks for it from now on."""
     ERROR_CODE_CLOCK: _ErrorCode.ValueType  # 7
     """The clock is real, or `now_ms` went back."""
-    ERROR_CODE_OVERLOADED: _ErrorCode.ValueType  # 8
+    ERROR_CODE_RESOURCE_EXHAUSTED: _ErrorCode.ValueType  # 8
     """The message would pass a limit of the controller. `detail` says which."""
+    ERROR_CODE_FORBIDDEN: _ErrorCode.ValueType  # 9
+    """The stream's token does not name this node."""
 
 class ErrorCode(_ErrorCode, metaclass=_ErrorCodeEnumTypeWrapper):
     """Why a message was not acted on."""
@@ -110,8 +112,10 @@ ERROR_CODE_REPLACED: ErrorCode.ValueType  # 6
 """Another stream has set this node up, and speaks for it from now on."""
 ERROR_CODE_CLOCK: ErrorCode.ValueType  # 7
 """The clock is real, or `now_ms` went back."""
-ERROR_CODE_OVERLOADED: ErrorCode.ValueType  # 8
+ERROR_CODE_RESOURCE_EXHAUSTED: ErrorCode.ValueType  # 8
 """The message would pass a limit of the controller. `detail` says which."""
+ERROR_CODE_FORBIDDEN: ErrorCode.ValueType  # 9
+"""The stream's token does not name this node."""
 Global___ErrorCode: _TypeAlias = ErrorCode  # noqa: Y015
 
 @_typing.final
@@ -185,8 +189,8 @@ Global___CellAnnouncement: _TypeAlias = CellAnnouncement  # noqa: Y015
 @_typing.final
 class SetupRequest(_message.Message):
     """A node's first message on each stream. It replaces all that the controller knew of the node.
-    The node first forgets its subscriptions, and any context that it holds for a UE that it does
-    not serve.
+    The node first forgets its subscriptions, any command that it has not carried out, and any
+    context that it holds for a UE that it does not serve.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

@@ -14,6 +14,7 @@ from controller.store.tables.columns import (
     AT_COMMIT,
     key,
     metadata,
+    one_of,
     position,
     text,
 )
@@ -36,6 +37,19 @@ policies = Table(
     text("id"),
     Column("body", JSON, nullable=False),
     text("notification_destination", nullable=True),
+)
+
+# A revoked token stays, so that revoking the last one does not open the controller to all.
+tokens = Table(
+    "tokens",
+    metadata,
+    key("digest"),
+    text("name"),
+    text("role"),
+    Column("nodes", JSON, nullable=False),
+    Column("plmns", JSON, nullable=False),
+    Column("revoked", Boolean, nullable=False),
+    one_of("role", "viewer", "operator", "admin", "agent"),
 )
 
 revisions = Table(

@@ -62,3 +62,6 @@ timers = Table(
 
 # At most one row: a time that the simulated clock has not passed.
 simulated_clock = Table("simulated_clock", metadata, Column("now_ms", BigInteger, nullable=False))
+
+# At most one row, written to find out whether the database takes writes.
+probe = Table("probe", metadata, Column("time_ms", BigInteger, nullable=False))

@@ -5,11 +5,12 @@ const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 export const path = (parts, ...values) => String.raw({ raw: parts }, ...values.map(encodeURIComponent));
 
 export async function request(method, url, { body, headers, signal } = {}) {
+  const token = sessionStorage.getItem("token");
   const response = await fetch(url.startsWith("/api/") ? url : `/api/v1${url}`, {
     method,
     signal,
     body: body instanceof Blob ? body : JSON.stringify(body),
-    headers: { "Content-Type": body instanceof Blob ? "application/octet-stream" : "application/json", From: "console", ...headers },
+    headers: { "Content-Type": body instanceof Blob ? "application/octet-stream" : "application/json", From: "console", ...(token && { Authorization: `Bearer ${token}` }), ...headers },
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({ detail: response.statusText }));

@@ -1,10 +1,12 @@
 // Shows the page that the address names.
 
 import { alarmsPage, nodesPage } from "./status.js";
+import { get } from "./api.js";
 import { checkPage } from "./check.js";
 import { fill, h } from "./dom.js";
 import { historyPage } from "./history.js";
 import { mapPage } from "./map.js";
+import { signInPage, signOutButton } from "./signin.js";
 import { tablesPage } from "./tables.js";
 import { uesPage } from "./ues.js";
 import { xappsPage } from "./xapps.js";
@@ -34,9 +36,11 @@ async function show(event) {
   fill(document.querySelector("nav"), links);
   let view;
   try {
+    fill(document.querySelector("#account"));
+    fill(document.querySelector("#account"), signOutButton(await get("/me"), show));
     view = await page(signal, decodeURIComponent(key));
   } catch (error) {
-    view = h("p.error", { role: "alert" }, error.message);
+    view = error.status === 401 ? signInPage(show) : h("p.error", { role: "alert" }, error.message);
   }
   if (signal.aborted) return;
   fill(main, h("div.stack", view));

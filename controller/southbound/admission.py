@@ -1,0 +1,52 @@
+"""Checking the token of each RPC."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+from typing import Any
+
+import grpc
+
+from controller.engine.gate import Gate
+from controller.model.grants import Grant, Role
+
+Context = grpc.aio.ServicerContext[Any, Any]
+
+
+def authorization_in(context: Context) -> str:
+    return next(
+        (str(v) for k, v in context.invocation_metadata() or () if k == "authorization"), ""
+    )
+
+
+async def admitted(gate: Gate, context: Context) -> Grant:
+    """Ends the RPC unless it comes with an agent's token or an admin's."""
+    if (grant := await gate.admit(authorization_in(context))) is None:
+        detail = "send a valid token, as the metadata `authorization: Bearer TOKEN`"
+        await context.abort(grpc.StatusCode.UNAUTHENTICATED, detail)
+    if not grant.role.includes(Role.AGENT):
+        await context.abort(
+            grpc.StatusCode.PERMISSION_DENIED, f"token {grant.name} is not an agent's"
+        )
+    return grant
+
+
+class GuardedReflection(grpc.aio.ServerInterceptor):
+    def __init__(self, gate: Gate) -> None:
+        self._gate = gate
+
+    async def intercept_service(
+        self,
+        continuation: Callable[[grpc.HandlerCallDetails], Awaitable[Any]],
+        handler_call_details: grpc.HandlerCallDetails,
+    ) -> Any:
+        handler = await continuation(handler_call_details)
+        if handler is None or not handler_call_details.method.startswith("/grpc.reflection."):
+            return handler
+
+        async def guarded(requests: Any, context: Any) -> AsyncIterator[Any]:
+            await admitted(self._gate, context)
+            async for response in handler.stream_stream(requests, context):
+                yield response
+
+        return grpc.stream_stream_rpc_method_handler(
+            guarded, handler.request_deserializer, handler.response_serializer
+        )

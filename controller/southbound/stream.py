@@ -1,0 +1,103 @@
+"""Moves frames between one gRPC stream and the engine's session for it."""
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import AsyncIterator
+
+import grpc
+from google.protobuf.message import DecodeError
+
+from controller.e2 import v1 as pb
+from controller.e2.envelope import MESSAGES_PER_FRAME
+from controller.engine.engine import Engine
+from controller.engine.session import Session
+from controller.southbound.admission import admitted, authorization_in
+
+log = logging.getLogger(__name__)
+
+MAX_UNREAD_MESSAGES = 200_000
+
+Context = grpc.aio.ServicerContext[bytes, pb.ControllerFrame]
+
+
+class _Stream:
+    """The engine's `Link` to one agent. What is sent in one turn of the loop shares a frame."""
+
+    def __init__(self, context: Context) -> None:
+        self.peer = context.peer()
+        self.overflowed = asyncio.Event()
+        self._context = context
+        self._frames: deque[pb.ControllerFrame] = deque()
+        self._unread = 0
+        self._filled = asyncio.Event()
+        self._finished = False
+
+    def send(self, message: pb.ControllerMessage) -> None:
+        self._open_frame().messages.append(message)
+
+    def settled(self, now_ms: int) -> None:
+        self._open_frame().settled_ms = now_ms
+
+    def finish(self) -> None:
+        self._finished = True
+        self._filled.set()
+
+    async def write(self) -> None:
+        """Runs until all that was sent before `finish` is written."""
+        while self._frames or not self._finished:
+            await self._filled.wait()
+            self._filled.clear()
+            while self._frames:
+                frame = self._frames.popleft()
+                self._unread -= len(frame.messages) + frame.HasField("settled_ms")
+                await self._context.write(frame)
+
+    def _open_frame(self) -> pb.ControllerFrame:
+        self._unread += 1
+        if self._unread > MAX_UNREAD_MESSAGES:
+            self.overflowed.set()
+        last = self._frames[-1] if self._frames else None
+        if last is None or last.HasField("settled_ms") or len(last.messages) >= MESSAGES_PER_FRAME:
+            self._frames.append(last := pb.ControllerFrame())
+            self._filled.set()
+        return last
+
+
+async def _read(frames: AsyncIterator[bytes], session: Session, stream: _Stream) -> None:
+    async for data in frames:
+        try:
+            frame = pb.AgentFrame.FromString(data)
+        except DecodeError:
+            session.reject(ValueError(f"these {len(data)} bytes are not an AgentFrame"))
+            continue
+        if (now_ms := await session.receive(frame)) is not None:
+            stream.settled(now_ms)
+
+
+async def serve_agent(engine: Engine, frames: AsyncIterator[bytes], context: Context) -> None:
+    grant, stream = await admitted(engine.gate, context), _Stream(context)
+    session = Session(engine, stream, grant)
+    log.info("agent %s connected", stream.peer)
+    reader = asyncio.create_task(_read(frames, session, stream))
+    reader.add_done_callback(lambda _: stream.finish())
+    writer = asyncio.create_task(stream.write())
+    overflow = asyncio.create_task(stream.overflowed.wait())
+    revoked = asyncio.create_task(engine.gate.until_changed(authorization_in(context), grant))
+    try:
+        ended, _ = await asyncio.wait(
+            [writer, overflow, revoked], return_when=asyncio.FIRST_COMPLETED
+        )
+        if reader.done():
+            reader.result()
+    finally:
+        for task in (reader, writer, overflow, revoked):
+            task.cancel()
+        await session.close()
+        await asyncio.gather(reader, writer, return_exceptions=True)
+        log.info("agent %s disconnected", stream.peer)
+    if revoked in ended:
+        await context.abort(grpc.StatusCode.UNAUTHENTICATED, "this stream needs another token now")
+    if overflow in ended:
+        detail = f"over {MAX_UNREAD_MESSAGES} messages are unread; read the stream, and reconnect"
+        await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, detail)
