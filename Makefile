@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install examples test lint format proto migration
+.PHONY: demo install examples test bench lint format proto migration
 
 demo: install
 	@$(BIN)/ranctl demo
@@ -15,6 +15,10 @@ examples: .venv/.dev
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto
+
+bench: .venv/.installed
+	$(INSTALL) --editable '.[bench]'
+	$(BIN)/python -m benchmarks $(ONLY)
 
 lint: .venv/.dev
 	$(BIN)/ruff check

@@ -13,6 +13,7 @@ from controller.sdk import (
     Plmn,
     Proposal,
     Report,
+    Trigger,
     Ue,
     XApp,
     hookimpl,
@@ -74,7 +75,16 @@ class Handover(XApp[Settings]):
 
     @hookimpl
     def subscribe(self) -> list[MeasurementReports]:
-        return [MeasurementReports(self.settings.report_period_ms)]
+        """Asks for every report in which an event could be entered, or not yet be left."""
+        settings = self.settings
+        offsets = [0, *settings.cell_offsets_db.values()]
+        slack_db = settings.hysteresis_db + max(offsets) - min(offsets)
+        trigger = Trigger(
+            neighbour_margin_db=settings.a3_offset_db - slack_db,
+            serving_below_dbm=settings.serving_threshold_dbm + settings.hysteresis_db,
+            roaming=True,
+        )
+        return [MeasurementReports(settings.report_period_ms, trigger)]
 
     @hookimpl
     def propose_handover(self, report: Report) -> list[Proposal]:

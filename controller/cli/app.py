@@ -60,7 +60,3 @@ def _options(
     ] = False,
 ) -> None:
     pass
-
-
-def main() -> None:
-    app(prog_name="ranctl")

@@ -1,6 +1,8 @@
 """`ranctl serve`."""
 
 import asyncio
+import gc
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -61,6 +63,12 @@ def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:
     return Settings.load(values, flags)
 
 
+def _favour_decisions() -> None:
+    """Sets the interpreter up for short pauses. Threads parse files and work out edits."""
+    sys.setswitchinterval(0.0002)
+    gc.freeze()  # The configuration that was just loaded is most of the heap.
+
+
 async def _serve(
     config: Path | None, flags: dict[str, Any], xapps: list[Path], reload: bool, record: Path | None
 ) -> None:
@@ -69,6 +77,7 @@ async def _serve(
     settings = load_settings(config, flags)
     start_logging(settings.log_level)
     async with running(settings, loaders_for(xapps), record) as controller:
+        _favour_decisions()
         out.print(
             f"ranctl is ready: REST on {controller.url} (see /docs), "
             f"gRPC on {controller.grpc}, {settings.clock} clock"

@@ -26,6 +26,7 @@ from controller.engine.pipeline import Pipeline
 from controller.engine.planning import Planner
 from controller.engine.recorder import Recorder
 from controller.engine.shadows import Shadows
+from controller.engine.sieve import Sieve
 from controller.engine.subscriptions import Subscriptions
 from controller.engine.tasks import Tasks
 from controller.engine.ues import Ues
@@ -63,8 +64,10 @@ class Engine:
         self.host = host = Host(xapps, surroundings, settings)
         self.background = Background(host, configuration, durable, journal)
         self.courier = courier = Courier(live, tasks, settings.step_deadline_ms)
-        self.subscriptions = Subscriptions(host, live, CellMetrics(settings.cell_metrics_period_ms))
         self.ues = ues = Ues(live, courier, host, tasks, settings)
+        self.sieve = Sieve(live, configuration, ues.procedures)
+        own = CellMetrics(settings.cell_metrics_period_ms)
+        self.subscriptions = Subscriptions(host, live, self.sieve, own)
         self.pipeline = pipeline = Pipeline(host, live, configuration)
         shadows = Shadows(host, pipeline, ues, configuration, journal, tasks)
         planner = Planner(host, live, configuration, shadows)

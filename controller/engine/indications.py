@@ -7,13 +7,12 @@ from controller.e2.codec import read_level, read_ue
 from controller.engine.engine import Engine
 from controller.engine.live import Node
 from controller.engine.procedures.trace import Traced
+from controller.engine.sieve import MAX_NEIGHBOURS
 from controller.model.errors import quoted
 from controller.model.identities import CellId, UeId
 from controller.model.topology import Cell
 from controller.model.ue import Ue
 from controller.sdk import CellLoad, Measurement, Report
-
-MAX_NEIGHBOURS = 64
 
 
 class Rejected(Exception):

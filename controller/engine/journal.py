@@ -7,7 +7,7 @@ either taken effect with all its events, or is still to fire.
 import asyncio
 import logging
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -18,6 +18,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from controller.engine.clock import Clock
 from controller.engine.durable import Durable
 from controller.engine.metrics import Metrics
+from controller.engine.procedures.trace import Traced, pack, unpack
 from controller.model.decisions import Decision, Ruling, time_of
 from controller.model.events import Event
 from controller.store import alarms, state
@@ -27,7 +28,7 @@ from controller.store.database import Database, Unavailable
 log = logging.getLogger(__name__)
 
 _MAX_QUEUED = 50_000
-_BATCH = 50
+_BATCH = 20
 _GATHER_S = 0.1
 _RETRY_S = _PATIENCE_S = 1.0
 
@@ -38,12 +39,15 @@ class Entry:
 
     model: type[Decision | Event]
     fields: dict[str, Any]
+    messages: Sequence[Traced] = ()
     id: int | None = None
 
     def built(self, number: int | None) -> Decision | Event:
-        traced = self.fields.get("messages")
-        messages = {"messages": [each.exchange() for each in traced]} if traced else {}
-        return self.model(id=number, **self.fields | messages)
+        return self.model(id=number, **self.fields)
+
+
+def decision_in(row: stored.Row) -> Decision:
+    return Decision.model_validate_json(row.body).model_copy(update={"messages": unpack(row.trace)})
 
 
 @dataclass(slots=True)
@@ -70,9 +74,9 @@ class Journal:
         self._filled = asyncio.Event()
         self._writing = asyncio.Lock()
 
-    def record(self, **fields: Any) -> Entry:
+    def record(self, messages: Sequence[Traced] = (), **fields: Any) -> Entry:
         self.metrics.decisions.labels(fields["kind"], fields["outcome"]).inc()
-        self._enqueue(entry := Entry(Decision, fields))
+        self._enqueue(entry := Entry(Decision, fields, messages))
         return entry
 
     def publish(self, **fields: Any) -> None:
@@ -104,7 +108,8 @@ class Journal:
     async def find(self, search: stored.Search) -> list[Decision]:
         """Searches all that was recorded before the call, as far as it can be stored."""
         await self.commit()
-        return await stored.find(self._database, search)
+        rows = await stored.find(self._database, search)
+        return await asyncio.to_thread(list, map(decision_in, rows))
 
     async def flush(self) -> None:
         # Cancelled between a commit and its bookkeeping, it would write the batch twice.
@@ -165,7 +170,9 @@ class Journal:
         first = await stored.last_id(connection) + 1
         ids = [(entry, number) for number, entry in enumerate(entries, first)]
         rest = iter(ids)
-        while batch := [entry.built(n) for entry, n in islice(rest, _BATCH)]:
+        while batch := [
+            (entry.built(n), pack(entry.messages)) for entry, n in islice(rest, _BATCH)
+        ]:
             await stored.append(connection, batch)
         await stored.trim(connection, ids[-1][1] - self._keep)
         return ids

@@ -47,6 +47,8 @@ class Live:
     def __init__(self) -> None:
         self.nodes: dict[str, Node] = {}
         self.ues: dict[str, Ue] = {}
+        self.watched: set[str] = set()
+        """The UEs whose latest report a trigger selected."""
         self.ues_per_link: Counter[Link] = Counter()
 
     def load(self, cell: Cell) -> float:
@@ -72,6 +74,7 @@ class Live:
 
     def remove(self, ue_id: str) -> Ue:
         self._unlist(ue := self.ues.pop(ue_id))
+        self.watched.discard(ue_id)
         return ue
 
     def _unlist(self, ue: Ue) -> None:

@@ -80,9 +80,10 @@ class Mobility:
                 self._ues.start(move.ue, partial(self._carry_out, decided))
             )
         await self._journal.commit()
-        decision = entry.built(entry.id) if entry else None
-        assert isinstance(decision, Decision)
-        return decision
+        assert entry is not None
+        return Decision(
+            id=entry.id, messages=tuple(m.exchange() for m in entry.messages), **entry.fields
+        )
 
     async def _carry_out(self, decided: _Decided, run: Procedure) -> Entry | None:
         outcome = Outcome.FAILED

@@ -1,9 +1,10 @@
 """One agent's stream: its frames, its hold on the clock, and the setup of its nodes."""
 
+import asyncio
 import logging
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import takewhile
 from typing import NamedTuple
 
 from controller.e2 import v1 as pb
@@ -24,7 +25,7 @@ from controller.model.ue import Ue
 log = logging.getLogger(__name__)
 
 _LATEST_MS = 253_370_764_800_000  # The year 9999, after which a time cannot be written.
-_ANNOUNCEMENTS = {"setup_request", "configuration_update"}
+_MESSAGES_AT_ONCE = 2000
 _NODE_KINDS = {
     pb.NODE_KIND_UNSPECIFIED: NodeKind.BASE_STATION,
     pb.NODE_KIND_BASE_STATION: NodeKind.BASE_STATION,
@@ -57,16 +58,11 @@ class Session:
         engine.metrics.messages.inc(len(frame.messages))
         if timed:
             await self._reach(frame.now_ms)
-        for announces, messages in groupby(
-            frame.messages if timed else self._without_stale(frame),
-            lambda message: message.WhichOneof("body") in _ANNOUNCEMENTS,
-        ):
-            if announces:
-                await self._on_announcements(list(messages))
-            else:
-                with engine.clock.held():
-                    for message in messages:
-                        self._on_message(message)
+        messages = frame.messages if timed else self._without_stale(frame)
+        for start in range(0, len(messages), _MESSAGES_AT_ONCE):
+            if start and not timed:
+                await asyncio.sleep(0)  # One large frame must not hold the other agents up.
+            await self._handle(messages[start : start + _MESSAGES_AT_ONCE])
         if not timed:
             return None
         if isinstance(engine.clock, SimulatedClock):
@@ -91,6 +87,23 @@ class Session:
         self._link.send(
             pb.ControllerMessage(node=node[:128], ue_id=ue_id[:128], error_indication=indication)
         )
+
+    async def _handle(self, messages: Sequence[pb.AgentMessage]) -> None:
+        engine = self._engine
+        while messages:
+            # A replay may have other triggers, so a recording needs every report.
+            kept = messages if engine.recorder else engine.sieve.sift(messages, self._link)
+            with engine.clock.held():
+                for message in kept:
+                    if _announces(message):
+                        break
+                    self._on_message(message)
+                else:
+                    return
+            start = next(index for index, each in enumerate(messages) if each is message)
+            run = list(takewhile(_announces, messages[start:]))
+            await self._on_announcements(run)
+            messages = messages[start + len(run) :]
 
     def _without_stale(self, frame: pb.AgentFrame) -> Sequence[pb.AgentMessage]:
         engine = self._engine
@@ -206,6 +219,10 @@ class Session:
                 self.reject(error, node.name, ue.id)
         engine.courier.on_setup(node)
         engine.devices.outbox.on_setup(node.name)
+
+
+def _announces(message: pb.AgentMessage) -> bool:
+    return message.WhichOneof("body") in ("setup_request", "configuration_update")
 
 
 def _read_announcement(message: pb.AgentMessage) -> _Announcement:

@@ -6,7 +6,8 @@ from controller.e2 import v1 as pb
 from controller.engine.answers import many
 from controller.engine.host import Host
 from controller.engine.live import Live, Node, NodeKind
-from controller.sdk import CellMetrics, MeasurementReports, Subscription
+from controller.engine.sieve import EVERYTHING, Sieve
+from controller.sdk import CellMetrics, MeasurementReports, Subscription, Trigger
 
 _WIRE_KINDS = {
     MeasurementReports: pb.REPORT_KIND_MEASUREMENTS,
@@ -15,9 +16,10 @@ _WIRE_KINDS = {
 
 
 class Subscriptions:
-    def __init__(self, host: Host, live: Live, own: Subscription) -> None:
+    def __init__(self, host: Host, live: Live, sieve: Sieve, own: Subscription) -> None:
         self.active: dict[Subscription, pb.SubscriptionRequest] = {}
         self._host, self._live, self._own = host, live, own
+        self._sieve = sieve
         self._ids = itertools.count(1)
 
     def refresh(self) -> None:
@@ -27,6 +29,13 @@ class Subscriptions:
             a for x in host.implementers("subscribe") for a in host.ask("subscribe", shape, x)
         ]
         wanted = [self._own, *(each for answer in answers for each in answer.value or ())]
+        triggers: dict[str, list[Trigger]] = {
+            xapp: [] for xapp in host.implementers("propose_handover")
+        }
+        for xapp, subscriptions, _ in answers:
+            reports = [each for each in subscriptions or () if isinstance(each, MeasurementReports)]
+            triggers.get(xapp, []).extend(each.trigger or EVERYTHING for each in reports)
+        self._sieve.select([each for own in triggers.values() for each in own or [EVERYTHING]])
         stations = [n for n in self._live.nodes.values() if n.kind is NodeKind.BASE_STATION]
         for subscription in wanted:
             if subscription not in self.active:

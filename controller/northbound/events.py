@@ -7,6 +7,7 @@ from contextlib import suppress
 from aiohttp import web
 from pydantic import Field
 
+from controller.engine.journal import decision_in
 from controller.model.errors import Invalid, Mistake, NotFound, TooMany, quoted
 from controller.model.events import Alarm
 from controller.model.identities import CellId, UeId
@@ -72,7 +73,7 @@ async def _stream(
     await response.prepare(call.request)
     with suppress(ConnectionError, Unavailable):
         while True:
-            text = "".join(f"id: {n}\nevent: {topic}\ndata: {body}\n\n" for n, topic, body in rows)
+            text = await asyncio.to_thread("".join, map(_event, rows)) if rows else ""
             await response.write((text or f"id: {position}\n\n").encode())
             if len(rows) < search.limit:
                 with suppress(TimeoutError):
@@ -100,6 +101,11 @@ async def _standing(call: Call) -> dict[str, Alarm]:
     await call.engine.journal.commit()
     async with call.engine.database.read() as connection:
         return {alarm.id: alarm for alarm in await alarms.find(connection)}
+
+
+def _event(row: journal.Row) -> str:
+    data = decision_in(row).model_dump_json() if row.trace else row.body
+    return f"id: {row.id}\nevent: {row.topic}\ndata: {data}\n\n"
 
 
 def _start(call: Call, query: EventQuery) -> int | None:

@@ -73,7 +73,13 @@ from controller.sdk._mobility import (
     Veto,
 )
 from controller.sdk._plans import CorePlan, Delivery, Relocation, SecondaryPlan
-from controller.sdk._subscriptions import CellLoad, CellMetrics, MeasurementReports, Subscription
+from controller.sdk._subscriptions import (
+    CellLoad,
+    CellMetrics,
+    MeasurementReports,
+    Subscription,
+    Trigger,
+)
 from controller.sdk._xapp import Context, XApp
 
 __all__ = [
@@ -175,6 +181,7 @@ __all__ = [
     "SuspendSession",
     "TimerExpired",
     "TrackingArea",
+    "Trigger",
     "Ue",
     "UeId",
     "Veto",

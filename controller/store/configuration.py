@@ -13,7 +13,7 @@ from controller.store.layouts import LAYOUTS, Row
 from controller.store.tables import metadata
 from controller.store.tables.control import revision_changes, revisions
 
-_ROWS_PER_STATEMENT = 500  # Preparing a statement holds the event loop, so each is kept short.
+_ROWS_PER_STATEMENT = 100  # Preparing a statement holds the event loop, so each is kept short.
 
 
 async def load_network(database: Database) -> Network:

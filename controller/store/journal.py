@@ -37,26 +37,34 @@ class Row(NamedTuple):
     id: int
     topic: str
     body: str
+    trace: str | None
+
+
+_ROWS = select(*journal.c[Row._fields])
 
 
 async def last_id(connection: AsyncConnection) -> int:
     return await connection.scalar(select(func.max(journal.c.id))) or 0
 
 
-async def append(connection: AsyncConnection, entries: Sequence[Decision | Event]) -> None:
-    await connection.execute(journal.insert(), [_row(entry) for entry in entries])
+async def append(
+    connection: AsyncConnection, entries: Sequence[tuple[Decision | Event, str | None]]
+) -> None:
+    """Each comes with its trace."""
+    await connection.execute(
+        journal.insert(), [_row(entry) | {"trace": trace} for entry, trace in entries]
+    )
 
 
 async def trim(connection: AsyncConnection, through_id: int) -> None:
     await connection.execute(journal.delete().where(journal.c.id <= through_id))
 
 
-async def find(database: Database, search: Search) -> list[Decision]:
+async def find(database: Database, search: Search) -> list[Row]:
     """The newest first."""
-    query = select(journal.c.body).where(*_conditions(search)).order_by(journal.c.id.desc())
+    query = _ROWS.where(*_conditions(search)).order_by(journal.c.id.desc())
     async with database.read() as connection:
-        bodies = await connection.scalars(query.limit(search.limit))
-        return [Decision.model_validate_json(body) for body in bodies]
+        return [Row(*row) for row in await connection.execute(query.limit(search.limit))]
 
 
 async def follow(database: Database, search: Search, after_id: int | None) -> tuple[list[Row], int]:
@@ -66,9 +74,7 @@ async def follow(database: Database, search: Search, after_id: int | None) -> tu
         end = await last_id(connection)
         if after_id is None or after_id >= end:
             return [], end
-        query = select(column.id, column.topic, column.body).where(
-            column.id.between(after_id + 1, end), *_conditions(search)
-        )
+        query = _ROWS.where(column.id.between(after_id + 1, end), *_conditions(search))
         found = await connection.execute(query.order_by(column.id).limit(search.limit))
         rows = [Row(*row) for row in found]
     return rows, rows[-1].id if len(rows) == search.limit else end

@@ -51,6 +51,7 @@ def upgrade() -> None:
         sa.Column("plmn", sa.Text(), nullable=True),
         sa.Column("home_plmn", sa.Text(), nullable=True),
         sa.Column("body", sa.Text(), nullable=False),
+        sa.Column("trace", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_journal")),
     )
     with op.batch_alter_table("journal", schema=None) as batch_op:

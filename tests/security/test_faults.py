@@ -55,7 +55,7 @@ async def test_twenty_kills_lose_no_write_and_strand_no_ue(serve, field):
         for ue in ues:
             heard = {random.choice([WEST, EAST, NORTH, FAR]): -90, SMALL: -95}
             nodes.wire.send(ue.cell.base_station, measured(-100, heard), ue.id)
-            await nodes.run(random.randrange(30))
+            await nodes.run(random.randrange(70))
         await controller.stop(9)
         await writers
         controller = await serve(*flags)

@@ -1,10 +1,14 @@
 """A message that was exchanged, kept as it is until someone wants to read it."""
 
+from base64 import b64decode, b64encode
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
+from pydantic_core import from_json, to_json
 
+from controller.e2 import v1 as pb
 from controller.model.decisions import CONTROLLER, Exchange, time_of
 
 
@@ -38,3 +42,27 @@ class Traced(NamedTuple):
             "allowed" if each.get("allowed") else "barred" for each in fields.get("accesses", ())
         ]
         return self.body.DESCRIPTOR.name + (f" ({', '.join(said).lower()})" if said else "")
+
+
+def pack(messages: Sequence[Traced]) -> str | None:
+    rows = [
+        (
+            time_ms,
+            node,
+            direction,
+            type(body).__name__,
+            b64encode(body.SerializeToString()).decode(),
+            peer,
+        )
+        for time_ms, node, direction, body, peer in messages
+    ]
+    return to_json(rows).decode() if rows else None
+
+
+def unpack(trace: str | None) -> tuple[Exchange, ...]:
+    return tuple(
+        Traced(
+            time_ms, node, direction, getattr(pb, kind).FromString(b64decode(data)), peer
+        ).exchange()
+        for time_ms, node, direction, kind, data, peer in from_json(trace or "[]")
+    )

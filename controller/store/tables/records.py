@@ -31,6 +31,7 @@ journal = Table(
     text("plmn", nullable=True),
     text("home_plmn", nullable=True),
     text("body"),
+    text("trace", nullable=True),  # The messages, packed. Most are never read.
     Index(None, "ue", "id"),
     Index(None, "serving_cell", "id"),
     Index(None, "target_cell", "id"),

@@ -1,0 +1,185 @@
+"""Runs the benchmarks that are named, or all, and writes `benchmarks/results.json`."""
+
+import asyncio
+import json
+import sys
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from functools import partial
+from importlib.util import find_spec
+from itertools import count
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import uvloop
+
+from benchmarks import measures, networks, openflow
+from benchmarks.load import Crowd, Line
+from benchmarks.servers import Controller, controller, process
+
+ROUNDS = 5
+results: dict[str, float] = {}
+_folder, _numbers = TemporaryDirectory(), count()
+
+
+def new_db() -> str:
+    return f"sqlite:///{_folder.name}/{next(_numbers)}.db"
+
+
+def show(key: str, value: float, detail: str = "") -> None:
+    results[key] = round(value, 3)
+    print(f"{key:24}{value:10,.2f}  {detail}", flush=True)
+
+
+def show_ratio(key: str, pairs: list[tuple[float, float]], unit: str) -> None:
+    ratios, (ours, theirs) = [a / b for a, b in pairs], map(median, zip(*pairs, strict=True))
+    show(
+        key,
+        median(ratios),
+        f"({min(ratios):.2f} to {max(ratios):.2f}); {ours:,.2f} against {theirs:,.2f} {unit}",
+    )
+
+
+async def compare(
+    key: str,
+    ours: Callable[[], Awaitable[float]],
+    theirs: Callable[[], Awaitable[float]],
+    unit: str,
+) -> None:
+    show_ratio(key, [(await ours(), await theirs()) for _ in range(ROUNDS)], unit)
+
+
+@asynccontextmanager
+async def loaded(
+    network: dict[str, Any], ues: int, db: str = ""
+) -> AsyncIterator[tuple[Controller, Line, Crowd]]:
+    crowd = Crowd(network, ues)
+    async with controller(db or new_db()) as served, Line.to(served.grpc, crowd) as line:
+        await served.call("PATCH", "/network", network)
+        await line.set_up(crowd.stations.values())
+        await line.connect(crowd.cells)
+        yield served, line, crowd
+
+
+async def decisions() -> None:
+    async with (
+        loaded(networks.part_of_country(networks.CELLS // 10, 1000), 10_000) as (
+            served,
+            line,
+            crowd,
+        ),
+        process("benchmarks.baselines", "echo") as (_, echo_at),
+        process("benchmarks.baselines", "a3") as (_, a3_at),
+        Line.to(echo_at, crowd, echoes=True) as echo,
+        Line.to(a3_at, crowd) as a3,
+    ):
+        p50 = partial(measures.p50_ms, crowd=crowd)
+        await compare("latency_ratio", partial(p50, line), partial(p50, echo), "ms")
+        rate = partial(measures.reports_per_s, crowd=crowd)
+        await compare(
+            "throughput_ratio",
+            partial(rate, line, controller=served),
+            partial(rate, a3),
+            "reports/s",
+        )
+        p99 = partial(measures.p99_ms, crowd=crowd, until=lambda seconds: seconds > 5, loaded=True)
+        await compare("tail_ratio", partial(p99, line), partial(p99, echo), "ms")
+
+
+async def scale() -> None:
+    db, country = new_db(), networks.part_of_country(networks.CELLS, 10_000)
+    crowd = Crowd(country, 100_000)
+    async with controller(db) as served:
+        await served.call("PATCH", "/network", country | {"plmn_tables": []})
+        async with controller(new_db()) as small:
+            await small.call("PATCH", "/network", networks.part_of_country(100, 0))
+            await compare(
+                "edit_ratio",
+                partial(measures.edit_ms, served),
+                partial(measures.edit_ms, small),
+                "ms",
+            )
+        await served.call("PATCH", "/network", {"plmn_tables": country["plmn_tables"]})
+    async with controller(db) as served, Line.to(served.grpc, crowd) as line:
+        show("start_s", served.start_s, "with the whole country and 10,000 rules")
+        await line.set_up(crowd.stations.values())
+        before = await served.memory_bytes()
+        await line.connect(crowd.cells)
+        show(
+            "bytes_per_ue",
+            (await served.memory_bytes() - before) / len(crowd.cells),
+            "growth of resident memory",
+        )
+
+        async def cost_us(served: Controller, line: Line, crowd: Crowd) -> float:
+            return 1e6 / await measures.reports_per_s(line, crowd, served)
+
+        async with loaded(networks.part_of_country(networks.CELLS // 10, 1000), 10_000) as tenth:
+            await compare(
+                "scale_ratio", partial(cost_us, served, line, crowd), partial(cost_us, *tenth), "µs"
+            )
+
+
+async def import_stall() -> None:
+    pairs, took_s = [], []
+    for _ in range(3):
+        async with loaded(networks.village(), 3000) as (served, line, crowd):
+            calm = await measures.p99_ms(line, crowd, lambda seconds: seconds > 8)
+            started_s = time.perf_counter()
+            importing = asyncio.create_task(served.call("POST", "/imports", networks.country()))
+            pairs.append((await measures.p99_ms(line, crowd, lambda _: importing.done()), calm))  # noqa: B023
+            took_s.append(time.perf_counter() - started_s)
+            assert importing.result()["added"] > networks.CELLS
+    show_ratio("import_stall_ratio", pairs, "ms")
+    show("import_s", median(took_s))
+
+
+async def os_ken() -> None:
+    if not find_spec("os_ken"):
+        print("os-ken is not installed, so it is left out.")
+        return
+    async with process("benchmarks.openflow") as (_, port):
+        rounds = [await openflow.measure(int(port)) for _ in range(3)]
+    show("os_ken_round_trip_ms", median(ms for ms, _ in rounds), "it does less work for each event")
+    show("os_ken_events_per_s", median(rate for _, rate in rounds))
+
+
+async def simulator() -> None:
+    started_s = time.perf_counter()
+    async with process("controller", "demo", "--json") as (_, line):
+        show(
+            "simulator_speed",
+            json.loads(line)["duration_s"] / (time.perf_counter() - started_s),
+            "times real time",
+        )
+
+
+async def soak() -> None:
+    """Two million reports. After each 100,000, a tenth of the UEs leave and new ones come."""
+    async with loaded(networks.village(), 10_000) as (served, line, crowd):
+        memory = []
+        for _ in range(20):
+            await measures.reports_per_s(line, crowd, served)
+            await line.flood([crowd.turn_over(1000)])
+            memory.append(await served.memory_bytes() / 2**20)
+    detail = "MiB after each 200,000 reports: " + ", ".join(f"{each:.0f}" for each in memory[1::2])
+    show("soak_growth_mib", memory[-1] - memory[9], f"in the second million; {detail}")
+
+
+async def main(wanted: list[str]) -> None:
+    known = {
+        each.__name__: each for each in (decisions, scale, import_stall, os_ken, simulator, soak)
+    }
+    if unknown := set(wanted) - known.keys():
+        sys.exit(f"there is no benchmark {unknown.pop()}; there are {', '.join(known)}")
+    for name in wanted or known:
+        await known[name]()
+
+
+if __name__ == "__main__":
+    with _folder:
+        uvloop.run(main(sys.argv[1:]))
+    Path(__file__).with_name("results.json").write_text(json.dumps(results, indent=2) + "\n")

@@ -1,0 +1,72 @@
+"""The measures. Each returns one round's figure for the controller, or for its baseline."""
+
+import asyncio
+import itertools
+import time
+from collections.abc import Callable
+from random import Random
+from statistics import median, quantiles
+
+from benchmarks.load import PER_FRAME, Crowd, Line
+from benchmarks.servers import Controller
+
+_PROBES_PER_S = 50
+_FRAMES_PER_S = 100
+_FRAMES_PER_ROUND = 1000
+_edits = itertools.count()
+
+
+async def p50_ms(line: Line, crowd: Crowd) -> float:
+    for ue, trigger in crowd.triggers(300):
+        await line.probe(ue, trigger)
+        await line.finish()
+        await asyncio.sleep(0.002)
+    return median(line.take_latencies()) * 1000
+
+
+async def p99_ms(
+    line: Line, crowd: Crowd, until: Callable[[float], bool], loaded: bool = False
+) -> float:
+    """Probes go out at random times, whether or not the earlier ones have been answered."""
+    frames = crowd.frames(_FRAMES_PER_S, with_handovers=False) if loaded else []
+    started_s, random = time.perf_counter(), Random(2)
+
+    async def keep_reporting() -> None:
+        for number, frame in enumerate(itertools.cycle(frames)):
+            await asyncio.sleep(started_s + number / _FRAMES_PER_S - time.perf_counter())
+            await line.write(frame)
+            if until(time.perf_counter() - started_s):
+                return
+
+    async with asyncio.TaskGroup() as group:
+        group.create_task(keep_reporting())
+        while not until(time.perf_counter() - started_s):
+            await asyncio.sleep(random.expovariate(_PROBES_PER_S))
+            await line.probe(*crowd.triggers(1)[0])
+    await line.finish()
+    return quantiles(line.take_latencies(), n=100, method="inclusive")[-1] * 1000
+
+
+async def reports_per_s(line: Line, crowd: Crowd, controller: Controller | None = None) -> float:
+    """For a controller, the time runs until each handover is complete and in the journal."""
+    frames, before = crowd.frames(_FRAMES_PER_ROUND), line.handovers
+    started_s = time.perf_counter()
+    await line.flood(frames)
+    if controller:
+        await controller.call("GET", "/decisions?limit=1")
+    elapsed_s = time.perf_counter() - started_s
+    if controller:
+        assert line.handovers - before == _FRAMES_PER_ROUND // 2
+        assert not await controller.metric("ranctl_reports_shed_total")
+        assert not await controller.metric("ranctl_journal_dropped_total")
+    return _FRAMES_PER_ROUND * PER_FRAME / elapsed_s
+
+
+async def edit_ms(controller: Controller) -> float:
+    times_s = []
+    for _ in range(20):
+        rule = {"match": {"plmn": "001-09"}, "allow": [f"001-0{next(_edits) % 2 + 1}"]}
+        started_s = time.perf_counter()
+        await controller.call("PUT", "/plmn-tables/edited", {"rules": [rule]})
+        times_s.append(time.perf_counter() - started_s)
+    return median(times_s) * 1000
