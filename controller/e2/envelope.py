@@ -3,7 +3,6 @@
 from functools import cache
 from typing import Any, TypeVar
 
-from google.protobuf.descriptor import Descriptor
 from google.protobuf.message import Message
 
 E = TypeVar("E", bound=Message)
@@ -16,7 +15,14 @@ MESSAGES_PER_FRAME = 2000
 
 def wrap(envelope: type[E], body: Message, **fields: Any) -> E:
     """Builds an envelope, with `body` in the oneof field of its type."""
-    return envelope(**fields, **{_field_for(envelope.DESCRIPTOR, body.DESCRIPTOR): body})
+    return put(envelope(**fields), body)
+
+
+def put(envelope: E, body: Message) -> E:
+    field = getattr(envelope, _field_for(type(envelope), type(body)))
+    field.SetInParent()
+    field.MergeFrom(body)
+    return envelope
 
 
 def unwrap(envelope: Message) -> Any:
@@ -26,8 +32,8 @@ def unwrap(envelope: Message) -> Any:
 
 
 @cache
-def _field_for(envelope: Descriptor, body: Descriptor) -> str:
-    for field in envelope.oneofs[0].fields:
-        if field.message_type is body:
+def _field_for(envelope: type[Message], body: type[Message]) -> str:
+    for field in envelope.DESCRIPTOR.oneofs[0].fields:
+        if field.message_type is body.DESCRIPTOR:
             return str(field.name)
-    raise TypeError(f"{envelope.name} cannot carry {body.name}")
+    raise TypeError(f"{envelope.__name__} cannot carry {body.__name__}")

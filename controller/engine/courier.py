@@ -7,7 +7,7 @@ from typing import NamedTuple
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
-from controller.e2.envelope import wrap
+from controller.e2.envelope import put
 from controller.engine.live import Live, Node
 from controller.engine.tasks import Awaited, Tasks
 
@@ -93,7 +93,9 @@ class Courier:
         transaction_id, awaited = next(self._ids), Awaited[Reply](self._tasks)
         if node := self._live.nodes.get(name):
             self._pending.setdefault(name, {})[transaction_id] = awaited
-            node.send(wrap(pb.ControlRequest, command, transaction_id=transaction_id), ue_id)
+            message = pb.ControllerMessage(node=name, ue_id=ue_id)
+            put(message.control_request, command).transaction_id = transaction_id
+            node.link.send(message)
         else:
             awaited.resolve(Unanswered("it is not connected"))
         return _Sent(name, transaction_id, awaited)

@@ -138,6 +138,8 @@ class Engine:
     def _on_edit(self, edit: Edit) -> None:
         if any(change.kind == "xapps" for change in edit.changes):
             self.configure_xapps()
+        if any(change.kind == "cells" for change in edit.changes):
+            self.sieve.reconsider()
         self.devices.on_edit(edit)
 
     def _on_timer(self, key: state.Key, schedule: state.Schedule) -> None:

@@ -1,6 +1,6 @@
 """What the nodes have said of themselves. It is in memory only: they resend it on connecting."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -49,6 +49,8 @@ class Live:
         self.ues: dict[str, Ue] = {}
         self.watched: set[str] = set()
         """The UEs whose latest report a trigger selected."""
+        self.calm: dict[Link, dict[str, str]] = defaultdict(dict)
+        """For each agent, the UEs whose reports may be passed over, and their nodes."""
         self.ues_per_link: Counter[Link] = Counter()
 
     def load(self, cell: Cell) -> float:
@@ -80,4 +82,5 @@ class Live:
     def _unlist(self, ue: Ue) -> None:
         node = self.nodes[ue.node]
         node.ues.discard(ue.id)
+        self.calm[node.link].pop(ue.id, None)
         self.ues_per_link[node.link] -= 1

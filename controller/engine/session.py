@@ -76,6 +76,7 @@ class Session:
             if engine.recorder:
                 engine.recorder.write("gone", node.name)
         engine.live.ues_per_link.pop(self._link, None)
+        engine.live.calm.pop(self._link, None)
         if isinstance(engine.clock, SimulatedClock):
             await engine.clock.release(self)
 

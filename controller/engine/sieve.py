@@ -1,6 +1,7 @@
 """Passing over the reports that no xApp's trigger selects, without building anything for them."""
 
 import math
+import sys
 from collections.abc import Container, Iterable, Iterator
 
 from controller.e2 import v1 as pb
@@ -20,9 +21,13 @@ class Sieve:
     def select(self, triggers: list[Trigger]) -> None:
         self._trigger = Trigger(
             min((each.neighbour_margin_db for each in triggers), default=math.inf),
-            max((each.serving_below_dbm for each in triggers), default=-math.inf),
+            max([-200, *(each.serving_below_dbm for each in triggers)]),
             any(each.roaming for each in triggers),
         )
+        self.reconsider()
+
+    def reconsider(self) -> None:
+        self._live.calm.clear()
 
     def sift(self, messages: Iterable[pb.AgentMessage], link: Link) -> Iterator[pb.AgentMessage]:
         """Yields all but the reports that are plainly valid, and of no interest.
@@ -30,36 +35,38 @@ class Sieve:
         This loop is most of the cost of a report. Each message must be handled before the next
         is asked for, since it may change what is known of a UE.
         """
-        find_ue, nodes, watched = self._live.ues.get, self._live.nodes, self._live.watched
-        margin_db, roamers = self._trigger.neighbour_margin_db, self._trigger.roaming
-        weak_dbm, cells = (
-            max(self._trigger.serving_below_dbm, -200),
-            self._configuration.network.cells,
-        )
+        calm, watched = self._live.calm[link], self._live.watched
+        margin_db, weak_dbm = self._trigger.neighbour_margin_db, self._trigger.serving_below_dbm
         for message in messages:
             report = message.measurement_report
             serving_dbm = report.serving_rsrp_dbm  # It reads as 0 in any other kind of message.
-            if not serving_dbm or (ue := find_ue(message.ue_id)) is None:
-                yield message
-                continue
-            if (
-                weak_dbm < serving_dbm < 0
-                and not (ue.dual_connectivity or (roamers and ue.serving_plmn != ue.home_plmn))
-                and (cell := cells.get(ue.serving_cell))
-                and cell.base_station == ue.node == message.node
-                and nodes[ue.node].link is link
-                and len(neighbours := report.neighbours) <= MAX_NEIGHBOURS
-            ):
-                bar_dbm = serving_dbm + margin_db if serving_dbm < -margin_db else 0
-                for neighbour in neighbours:
-                    if not -200 <= neighbour.rsrp_dbm < bar_dbm:
+            if weak_dbm < serving_dbm < 0 and len(heard := report.neighbours[:]) <= MAX_NEIGHBOURS:
+                bar_dbm = serving_dbm + margin_db if serving_dbm < -margin_db else 0.0
+                for neighbour in heard:
+                    if not -200.0 <= neighbour.rsrp_dbm < bar_dbm:
                         break
                 else:
-                    if ue.id in watched:
+                    if calm.get(message.ue_id) != message.node and not self._calms(message, link):
                         yield message
-                        # An xApp that was not shown this one, for a procedure, needs another.
-                        if ue.id not in self._busy:
-                            watched.discard(ue.id)
                     continue
-            watched.add(ue.id)
+            if serving_dbm and (ue := self._live.ues.get(message.ue_id.lower())):
+                watched.add(ue.id)
+                calm.pop(ue.id, None)
             yield message
+
+    def _calms(self, message: pb.AgentMessage, link: Link) -> bool:
+        """Whether the UE's unselected reports can be passed over, from this one on."""
+        live, ue = self._live, self._live.ues.get(message.ue_id)
+        if ue is None or ue.node != message.node or live.nodes[ue.node].link is not link:
+            return False
+        if ue.id in live.watched:
+            if ue.id not in self._busy:  # No xApp is shown a report during a procedure.
+                live.watched.discard(ue.id)
+            return False
+        cell = self._configuration.network.cells.get(ue.serving_cell)
+        if cell is None or cell.base_station != ue.node or ue.dual_connectivity:
+            return False
+        if self._trigger.roaming and ue.serving_plmn != ue.home_plmn:
+            return False
+        live.calm[link][message.ue_id] = sys.intern(message.node)
+        return True

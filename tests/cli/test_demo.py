@@ -3,6 +3,15 @@ import json
 
 from tests.rig import ranctl
 
+WANTS_EVERY_REPORT = """
+from controller.sdk import XApp, hookimpl
+
+class Curious(XApp):
+    @hookimpl
+    def propose_handover(self):
+        pass
+"""
+
 
 async def figures(*arguments):
     finished = await ranctl("demo", "--json", *arguments)
@@ -17,10 +26,10 @@ async def test_the_demo_explains_some_decisions():
         assert shown in finished.out
 
 
-async def test_a_seed_fixes_the_run():
-    one, same, other = await asyncio.gather(
-        *(figures("--duration", 20, "--seed", n) for n in (5, 5, 6))
-    )
+async def test_a_seed_fixes_the_run_whether_or_not_reports_are_sifted(tmp_path):
+    (curious := tmp_path / "curious.py").write_text(WANTS_EVERY_REPORT)
+    runs = [("--seed", 5), ("--seed", 5, "--xapp", curious), ("--seed", 6)]
+    one, same, other = await asyncio.gather(*(figures("--duration", 25, *run) for run in runs))
     assert one == same != other
     assert one["protocol_errors"] == 0
 

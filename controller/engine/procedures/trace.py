@@ -1,12 +1,12 @@
 """A message that was exchanged, kept as it is until someone wants to read it."""
 
+import json
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
-from pydantic_core import from_json, to_json
 
 from controller.e2 import v1 as pb
 from controller.model.decisions import CONTROLLER, Exchange, time_of
@@ -56,7 +56,7 @@ def pack(messages: Sequence[Traced]) -> str | None:
         )
         for time_ms, node, direction, body, peer in messages
     ]
-    return to_json(rows).decode() if rows else None
+    return json.dumps(rows) if rows else None
 
 
 def unpack(trace: str | None) -> tuple[Exchange, ...]:
@@ -64,5 +64,5 @@ def unpack(trace: str | None) -> tuple[Exchange, ...]:
         Traced(
             time_ms, node, direction, getattr(pb, kind).FromString(b64decode(data)), peer
         ).exchange()
-        for time_ms, node, direction, kind, data, peer in from_json(trace or "[]")
+        for time_ms, node, direction, kind, data, peer in json.loads(trace or "[]")
     )
