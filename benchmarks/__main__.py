@@ -2,11 +2,13 @@
 
 import asyncio
 import json
+import signal
 import sys
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from functools import partial
+from importlib import import_module
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
@@ -17,6 +19,7 @@ from typing import Any
 import uvloop
 
 from benchmarks import measures, networks, openflow
+from benchmarks.cluster import measure as measure_cluster
 from benchmarks.load import Crowd, Line
 from benchmarks.servers import Controller, controller, process
 
@@ -169,13 +172,32 @@ async def soak() -> None:
     show("soak_growth_mib", memory[-1] - memory[9], f"in the second million; {detail}")
 
 
+async def cluster() -> None:
+    """Only on request: it needs PostgreSQL, NATS and the tests' packages."""
+    servers = import_module("tests.rig.servers")
+    with servers.Postgres() as postgres:
+        async with servers.nats_server(port := servers.free_port()):
+            for fault in (signal.SIGKILL, signal.SIGSTOP):
+                url = f"nats://127.0.0.1:{port}"
+                rounds = [
+                    await measure_cluster(postgres.new_database(), url, fault) for _ in range(3)
+                ]
+                local_ms, crossing_ms, failovers_s = zip(*rounds, strict=True)
+                show(
+                    f"failover_{fault.name.lower()}_s",
+                    median(failovers_s),
+                    f"at most {max(failovers_s):.2f}",
+                )
+    show("crossing_handover_ms", median(crossing_ms), f"against {median(local_ms):.2f} within one")
+
+
 async def main(wanted: list[str]) -> None:
     known = {
         each.__name__: each for each in (decisions, scale, import_stall, os_ken, simulator, soak)
     }
     if unknown := set(wanted) - known.keys():
         sys.exit(f"there is no benchmark {unknown.pop()}; there are {', '.join(known)}")
-    for name in wanted or known:
+    for name in wanted or [name for name in known if name != "cluster"]:
         await known[name]()
 
 

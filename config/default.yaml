@@ -5,6 +5,10 @@
 # Where the configuration and the journal are kept. It is created and migrated at start.
 db: sqlite:///ranctl.db
 
+# A NATS server, like nats://HOST:4222, through which controllers that share a PostgreSQL database
+# reach each other's nodes. Several may be given, with commas between.
+nats: null
+
 # Where the REST API and the gRPC southbound listen. Port 0 takes any free port.
 http: 127.0.0.1:8080
 grpc: 127.0.0.1:36421

@@ -1,6 +1,7 @@
 """The settings of one controller process. Their defaults and meanings are in `config/`."""
 
 import os
+import re
 from importlib.resources import files
 from ipaddress import ip_address
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -63,6 +64,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="RANCTL_", env_parse_none_str="null", frozen=True)
 
     db: str
+    nats: str | None
     http: Listener
     grpc: Listener
     clock: ClockKind
@@ -96,6 +98,20 @@ class Settings(BaseSettings):
     def _tls_is_whole(self) -> Self:
         if bool(self.tls_cert) != bool(self.tls_key) or (self.tls_client_ca and not self.tls_cert):
             raise ValueError("give both tls_cert and tls_key, or neither and no tls_client_ca")
+        return self
+
+    @model_validator(mode="after")
+    def _a_cluster_has_what_it_needs(self) -> Self:
+        if self.nats and self.clock is ClockKind.SIMULATED:
+            raise ValueError(
+                "the simulated clock is for a single controller; leave out --nats or --clock"
+            )
+        if self.nats and not self.db.startswith("postgres"):
+            raise ValueError(
+                "controllers that share NATS must share PostgreSQL; give --db postgresql://…"
+            )
+        if self.nats and not re.fullmatch(r"((nats|tls)://[^\s,/]+,?)+", self.nats):
+            raise ValueError("write nats like nats://HOST:4222")
         return self
 
     @classmethod

@@ -41,6 +41,10 @@ async def running(
             _check_exposure(engine)
             if file:
                 engine.record_to(file)
+            if settings.nats:
+                from controller import cluster  # Only a cluster pays for importing NATS.
+
+                await stack.enter_async_context(cluster.joined(engine, settings.nats))
             http = await stack.enter_async_context(northbound.serving(engine, settings.http))
             grpc = await stack.enter_async_context(southbound.serving(engine, settings.grpc))
             yield Running(engine, http, grpc)

@@ -36,6 +36,7 @@ def serve(
     clock: Annotated[
         ClockKind | None, typer.Option(help="Agents drive a simulated clock.", show_default="real")
     ] = None,
+    nats: Annotated[str | None, typer.Option(metavar="URL", help="NATS, for a cluster.")] = None,
     insecure: Annotated[
         bool, typer.Option("--insecure", help="Serve any address with no tokens.")
     ] = False,
@@ -48,7 +49,14 @@ def serve(
     ] = None,
 ) -> None:
     """Run the controller until SIGINT or SIGTERM."""
-    flags = {"db": db, "http": http, "grpc": grpc, "clock": clock, "insecure": insecure or None}
+    flags = {
+        "db": db,
+        "http": http,
+        "grpc": grpc,
+        "clock": clock,
+        "nats": nats,
+        "insecure": insecure or None,
+    }
     if reload and not xapps:
         raise typer.BadParameter("it watches the files of --xapp; give one", param_hint="--reload")
     run(_serve(config, flags, xapps or [], reload, record), interrupted_status=0)

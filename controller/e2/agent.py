@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import suppress
 from typing import Any, Self
@@ -19,13 +19,12 @@ log = logging.getLogger(__name__)
 
 _RETRY_S = (0.05, 0.1, 0.2, 0.5, 1.0)
 _REFUSALS = (grpc.StatusCode.UNAUTHENTICATED, grpc.StatusCode.PERMISSION_DENIED)
+_PING_TIMES = ("grpc.keepalive_time_ms", "grpc.keepalive_timeout_ms", "grpc.http2.ping_timeout_ms")
 _CHANNEL_OPTIONS = (
     ("grpc.max_receive_message_length", MAX_FRAME_BYTES),
     ("grpc.enable_http_proxy", 0),
     # A channel of its own each time, so that gRPC's shared back-off never delays a retry.
     ("grpc.use_local_subchannel_pool", 1),
-    ("grpc.keepalive_time_ms", 10_000),
-    ("grpc.keepalive_timeout_ms", 10_000),
     ("grpc.http2.max_pings_without_data", 0),
 )
 
@@ -36,6 +35,7 @@ class Agent:
     `describe` returns each node's `SetupRequest` by name. It is called for every connection, so
     it must tell the present state. Messages sent while there is no connection are dropped,
     because the next setup supersedes them. Setup and subscriptions are handled here.
+    `address` may be several, with commas between; it keeps one stream, and tries them in turn.
     `credentials` default to those in the environment.
 
         async with Agent("127.0.0.1:36421", describe) as agent:
@@ -55,6 +55,9 @@ class Agent:
         self._credentials = credentials or Credentials.from_environment()
         self.simulated_clock = False
         self._address, self._describe, self._patience_s = address, describe, patience_s
+        self._addresses = deque(each.strip() for each in address.split(","))
+        # With another controller to go to, a silent one is soon left.
+        self._silence_ms = 1000 if len(self._addresses) > 1 else 10_000
         self._subscriptions: dict[str, dict[int, pb.SubscriptionRequest]] = defaultdict(dict)
         self._outbox: list[pb.AgentMessage] = []
         self._inbox: list[pb.ControllerMessage] = []
@@ -149,6 +152,8 @@ class Agent:
             try:
                 await self._run_stream()
                 self._failure = "the controller closed the stream"
+            except TimeoutError:
+                self._failure = "no answer"
             except grpc.aio.AioRpcError as error:
                 self._failure = error.details() or error.code().name
                 if error.code() in _REFUSALS:
@@ -160,16 +165,19 @@ class Agent:
                 failures = 0
                 self._news.set()
             self._connected = False
+            self._addresses.rotate(-1)
             await asyncio.sleep(_RETRY_S[min(failures, len(_RETRY_S) - 1)])
             failures += 1
 
     async def _run_stream(self) -> None:
-        async with self._credentials.channel(self._address, _CHANNEL_OPTIONS) as channel:
+        options = (*_CHANNEL_OPTIONS, *((name, self._silence_ms) for name in _PING_TIMES))
+        async with self._credentials.channel(self._addresses[0], options) as channel:
             connect = channel.stream_stream(
                 CONNECT, pb.AgentFrame.SerializeToString, pb.ControllerFrame.FromString
             )
             stream = connect(metadata=self._credentials.metadata)
-            await stream.wait_for_connection()
+            async with asyncio.timeout(self._silence_ms / 1000):
+                await stream.wait_for_connection()
             self._set_up()
             writer = asyncio.create_task(self._write(stream))
             try:

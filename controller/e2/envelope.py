@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any, TypeVar
 
+from google.protobuf.descriptor import Descriptor
 from google.protobuf.message import Message
 
 E = TypeVar("E", bound=Message)
@@ -19,7 +20,7 @@ def wrap(envelope: type[E], body: Message, **fields: Any) -> E:
 
 
 def put(envelope: E, body: Message) -> E:
-    field = getattr(envelope, _field_for(type(envelope), type(body)))
+    field = getattr(envelope, _field_for(envelope.DESCRIPTOR, body.DESCRIPTOR))
     field.SetInParent()
     field.MergeFrom(body)
     return envelope
@@ -32,8 +33,8 @@ def unwrap(envelope: Message) -> Any:
 
 
 @cache
-def _field_for(envelope: type[Message], body: type[Message]) -> str:
-    for field in envelope.DESCRIPTOR.oneofs[0].fields:
-        if field.message_type is body.DESCRIPTOR:
+def _field_for(envelope: Descriptor, body: Descriptor) -> str:
+    for field in envelope.oneofs[0].fields:
+        if field.message_type is body:
             return str(field.name)
-    raise TypeError(f"{envelope.__name__} cannot carry {body.__name__}")
+    raise TypeError(f"{envelope.name} cannot carry {body.name}")

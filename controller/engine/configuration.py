@@ -2,15 +2,18 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 
 from controller.engine.clock import Clock
 from controller.model.edits import Edit
 from controller.model.errors import TooMany
 from controller.model.network import Network
-from controller.store.configuration import commit_revision
-from controller.store.database import Database
+from controller.store.configuration import CHANNEL, commit_revision, latest_revision
+from controller.store.database import Database, Unavailable
+from controller.store.history import changes_between
 
 MAX_WAITING = 256
+_LOOK_EVERY_S = 1
 
 
 class Configuration:
@@ -40,14 +43,48 @@ class Configuration:
 
     async def _change(self, edit_of: Callable[[Network], Edit], author: str, dry_run: bool) -> Edit:
         async with self._turn:
-            edit = await asyncio.to_thread(edit_of, self.network)
-            for check in self.checks:
-                check(edit)
-            if dry_run or not edit.changes:
-                return edit
-            revision, now_ms = edit.network.revision, self._clock.now_ms
-            await commit_revision(self._database, revision, edit.changes, author, now_ms)
-            self.network = edit.network
-            for listener in self.listeners:
-                listener(edit)
-            return edit
+            while True:
+                await self._catch_up()
+                edit = await asyncio.to_thread(edit_of, self.network)
+                for check in self.checks:
+                    check(edit)
+                if dry_run or not edit.changes:
+                    return edit
+                revision, now_ms = edit.network.revision, self._clock.now_ms
+                if await commit_revision(self._database, revision, edit.changes, author, now_ms):
+                    self._enforce(edit)
+                    return edit
+
+    async def keep_following(self) -> None:
+        """Takes in other controllers' revisions. It looks anyway, in case a notice was lost."""
+        noticed = asyncio.Event()
+        while True:
+            with suppress(Unavailable):
+                async with self._database.listening(CHANNEL, noticed.set) as is_lost:
+                    while not is_lost():
+                        noticed.clear()
+                        await self.catch_up()
+                        with suppress(TimeoutError):
+                            await asyncio.wait_for(noticed.wait(), _LOOK_EVERY_S)
+            await asyncio.sleep(_LOOK_EVERY_S)
+
+    async def catch_up(self) -> None:
+        if self._database.shared:
+            async with self._turn:
+                await self._catch_up()
+
+    async def _catch_up(self) -> None:
+        if not self._database.shared:
+            return
+        async with self._database.read() as connection:
+            latest = await latest_revision(connection)
+        if latest > self.network.revision:
+            changes = await changes_between(self._database, self.network.revision, latest)
+            self._enforce(
+                Edit(changes, await asyncio.to_thread(self.network.after, changes, latest), {})
+            )
+
+    def _enforce(self, edit: Edit) -> None:
+        self.network = edit.network
+        for listener in self.listeners:
+            listener(edit)

@@ -53,7 +53,7 @@ class Courier:
         self._owed: dict[str, dict[str, list[_Debt]]] = {}
 
     async def request(self, node: str, ue_id: str, command: Message) -> Reply:
-        if node in self._owed and node in self._live.nodes:
+        if node in self._owed and self._live.reach(node):
             for debt in self._owed[node].pop(ue_id, ()):
                 self._tasks.spawn(self._reply_to(self._send(node, ue_id, debt.command)))
         return await self._reply_to(self._send(node, ue_id, command))
@@ -91,7 +91,7 @@ class Courier:
 
     def _send(self, name: str, ue_id: str, command: Message) -> _Sent:
         transaction_id, awaited = next(self._ids), Awaited[Reply](self._tasks)
-        if node := self._live.nodes.get(name):
+        if node := self._live.reach(name):
             self._pending.setdefault(name, {})[transaction_id] = awaited
             message = pb.ControllerMessage(node=name, ue_id=ue_id)
             put(message.control_request, command).transaction_id = transaction_id
@@ -107,7 +107,7 @@ class Courier:
             self._pending.get(sent.node, {}).pop(sent.transaction_id, None)
 
     def _start_paying(self, node: str, ue_id: str, debt: _Debt) -> None:
-        if node in self._live.nodes:
+        if self._live.reach(node):
             first = self._send(node, ue_id, debt.command)
             self._tasks.spawn(self._pay(node, ue_id, debt, first))
 

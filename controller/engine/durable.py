@@ -61,6 +61,13 @@ class Durable:
         for key, schedule in stored.timers.items():
             self._set_timer(key, schedule)
 
+    def forget(self, subject: str) -> None:
+        """Drops a subject from memory, with whatever of it was not stored."""
+        for key in list(self._timers.get(subject, ())):
+            self._set_timer(key, None)
+        self._values.pop(subject, None)
+        self.unsaved = self.unsaved.without({subject})
+
     def fire_overdue(self) -> None:
         """Gives timers whose xApp was not running another chance."""
         for timers in list(self._timers.values()):

@@ -10,6 +10,7 @@ from controller.engine.background import Background
 from controller.engine.clock import Clock, RealClock, SimulatedClock
 from controller.engine.configuration import Configuration
 from controller.engine.courier import Courier
+from controller.engine.custody import Custody, SharedCustody
 from controller.engine.devices.registry import Devices
 from controller.engine.devices.signalling import Signalling
 from controller.engine.dual_connectivity import DualConnectivity
@@ -22,6 +23,7 @@ from controller.engine.live import Live, Node
 from controller.engine.loading import Loader
 from controller.engine.metrics import Metrics
 from controller.engine.mobility import Mobility
+from controller.engine.peers import Peers
 from controller.engine.pipeline import Pipeline
 from controller.engine.planning import Planner
 from controller.engine.recorder import Recorder
@@ -57,8 +59,10 @@ class Engine:
         self.live = live = Live()
         self.configuration = configuration = Configuration(database, clock, network)
         self.durable = durable = Durable(clock)
+        self.custody = custody = (SharedCustody if database.shared else Custody)(database, durable)
+        self.peers = Peers()
         self.journal = journal = Journal(
-            database, durable, clock, metrics, settings.journal_max_entries
+            database, durable, custody, clock, metrics, settings.journal_max_entries
         )
         surroundings = Surroundings(configuration, clock, durable, journal, live)
         self.host = host = Host(xapps, surroundings, settings)
@@ -73,14 +77,16 @@ class Engine:
         planner = Planner(host, live, configuration, shadows)
         self.dual_connectivity = DualConnectivity(planner, ues, configuration, journal, clock)
         self.mobility = Mobility(pipeline, planner, shadows, ues, configuration, journal, tasks)
-        self.devices = Devices(configuration, host, live, courier, durable, journal, tasks)
+        self.devices = Devices(surroundings, host, courier, custody, tasks)
         self.signalling = Signalling(host, shadows)
         self.recorder: Recorder | None = None
 
         durable.on_due = self._on_timer
         configuration.checks.append(host.check)
         configuration.listeners.append(self._on_edit)
+        metrics.database_up.set_function(lambda: not database.failure)
         metrics.nodes.set_function(lambda: len(live.nodes))
+        metrics.remote_nodes.set_function(lambda: len(live.remote))
         metrics.ues.set_function(lambda: len(live.ues))
         metrics.revision.set_function(lambda: configuration.network.revision)
 
@@ -92,17 +98,22 @@ class Engine:
             clock = await SimulatedClock.resume(database) if simulated else RealClock()
             network = await load_network(database)
             engine = cls(settings, xapps, database, clock, network)
-            async with database.read() as connection:
-                engine.durable.adopt(await state.load(connection))
+            await engine.custody.start()
             engine.configure_xapps()
             await engine.gate.load()
-            chores = [engine.journal.keep_writing(), engine.gate.keep_watching()]
+            chores = [
+                engine.journal.keep_writing(),
+                engine.gate.keep_watching(),
+                engine.custody.keep(),
+            ]
+            chores += [engine.configuration.keep_following()] if database.shared else []
             running = [asyncio.create_task(chore) for chore in chores]
             try:
                 yield engine
             finally:
                 for task in running:
                     task.cancel()
+                await asyncio.wait(running)
                 await engine._stop()
 
     def record_to(self, file: TextIO) -> None:
@@ -134,6 +145,12 @@ class Engine:
     def drop_node(self, node: Node, why: str) -> None:
         self.reset_node(node, why)
         del self.live.nodes[node.name]
+        self.peers.on_nodes_changed()
+
+    def resume_sending(self, node: Node) -> None:
+        """Sends a node what it was owed while it could not be reached."""
+        self.courier.on_setup(node)
+        self.devices.outbox.on_setup(node.name)
 
     def _on_edit(self, edit: Edit) -> None:
         if any(change.kind == "xapps" for change in edit.changes):
@@ -143,7 +160,10 @@ class Engine:
         self.devices.on_edit(edit)
 
     def _on_timer(self, key: state.Key, schedule: state.Schedule) -> None:
-        (self.devices if key.subject else self.background).on_timer(key, schedule)
+        if key.subject:
+            self.devices.on_timer(key, schedule)
+        elif self.custody.leads:
+            self.background.on_timer(key, schedule)
 
     async def _stop(self) -> None:
         self.durable.stop()
@@ -155,3 +175,4 @@ class Engine:
             await self.journal.flush()
         except Unavailable as error:
             log.error("the newest journal entries are lost: %s", error)
+        await self.custody.stop()

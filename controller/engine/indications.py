@@ -63,6 +63,8 @@ class Indications:
         live, most = self._engine.live, self._engine.settings.max_ues_per_agent
         if live.ues_per_link[node.link] >= most and ue.id not in live.ues:
             raise exhausted(f"this agent has {most} UEs already (max_ues_per_agent)")
+        if ue.id not in live.ues:
+            ue = self._engine.peers.on_new_ue(ue, report)
         self._engine.ues.on_context(ue, report)
         self._engine.devices.on_context(ue)
 
@@ -125,4 +127,5 @@ class Indications:
                 cell, round(each.load, 6), each.connected_ues, each.throughput_mbps
             )
         node.cell_loads |= loads
+        self._engine.peers.on_loads(node)
         self._engine.background.tell("on_cell_metrics", cells=tuple(node.cell_loads.values()))

@@ -16,6 +16,7 @@ from typing import Any
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.engine.clock import Clock
+from controller.engine.custody import Custody
 from controller.engine.durable import Durable
 from controller.engine.metrics import Metrics
 from controller.engine.procedures.trace import Traced, pack, unpack
@@ -23,7 +24,7 @@ from controller.model.decisions import Decision, Ruling, time_of
 from controller.model.events import Event
 from controller.store import alarms, state
 from controller.store import journal as stored
-from controller.store.database import Database, Unavailable
+from controller.store.database import Database, Serial, Unavailable
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +41,8 @@ class Entry:
     model: type[Decision | Event]
     fields: dict[str, Any]
     messages: Sequence[Traced] = ()
+    subject: str | None = None
+    """Whose state it follows from. If that cannot be stored, neither is this."""
     id: int | None = None
 
     def built(self, number: int | None) -> Decision | Event:
@@ -56,31 +59,41 @@ class _AlarmChange:
     message: str | None
     ue: str | None
     time_ms: int
+    subject = None
 
 
 class Journal:
     def __init__(
-        self, database: Database, durable: Durable, clock: Clock, metrics: Metrics, keep: int
+        self,
+        database: Database,
+        durable: Durable,
+        custody: Custody,
+        clock: Clock,
+        metrics: Metrics,
+        keep: int,
     ) -> None:
         self.failure: str | None = None
         """Why the latest write failed, if it did."""
         self.grown = asyncio.Event()
         """Set, and replaced, whenever entries have been stored."""
+        self.stored_count = 0
         self.witness: Callable[[Ruling], None] | None = None
         """Is told of every ruling as it is made, for a recording or a replay."""
         self._database, self._durable, self._clock = database, durable, clock
         self.metrics, self._keep = metrics, keep
         self._queue: deque[Entry | _AlarmChange] = deque()
         self._filled = asyncio.Event()
-        self._writing = asyncio.Lock()
+        self._custody = custody
 
-    def record(self, messages: Sequence[Traced] = (), **fields: Any) -> Entry:
+    def record(
+        self, messages: Sequence[Traced] = (), subject: str | None = None, **fields: Any
+    ) -> Entry:
         self.metrics.decisions.labels(fields["kind"], fields["outcome"]).inc()
-        self._enqueue(entry := Entry(Decision, fields, messages))
+        self._enqueue(entry := Entry(Decision, fields, messages, subject))
         return entry
 
-    def publish(self, **fields: Any) -> None:
-        self._enqueue(Entry(Event, fields | {"time": time_of(self._clock.now_ms)}))
+    def publish(self, subject: str | None = None, **fields: Any) -> None:
+        self._enqueue(Entry(Event, fields | {"time": time_of(self._clock.now_ms)}, (), subject))
 
     def raise_alarm(self, alarm_id: str, message: str, ue: str | None = None) -> None:
         printable = "".join(filter(str.isprintable, message[:1000]))
@@ -136,15 +149,18 @@ class Journal:
             self.metrics.journal_dropped.inc()
 
     async def _flush(self) -> None:
-        async with self._writing:
+        async with self._custody.writing:
             waiting, durable = list(self._queue), self._durable
             unsaved, durable.unsaved = durable.unsaved, state.Entries()
             if not (waiting or unsaved):
                 return
             try:
-                async with self._database.write() as connection:
-                    await state.save(connection, unsaved)
-                    ids = await self._append(connection, waiting)
+                async with self._database.write(Serial.JOURNAL) as connection:
+                    lost = await self._custody.refused(connection, unsaved.subjects())
+                    await state.save(connection, unsaved.without(lost))
+                    ids = await self._append(
+                        connection, [w for w in waiting if w.subject not in lost]
+                    )
             except Unavailable as error:
                 self.failure = str(error)
                 durable.unsaved.values = unsaved.values | durable.unsaved.values
@@ -156,6 +172,7 @@ class Journal:
             for entry, number in ids:
                 entry.id = number
             if ids:
+                self.stored_count += len(ids)
                 self.announce_growth()
 
     async def _append(

@@ -46,6 +46,8 @@ class Node:
 class Live:
     def __init__(self) -> None:
         self.nodes: dict[str, Node] = {}
+        self.remote: dict[str, Node] = {}
+        """Those that other controllers serve. Their links lead through the cluster."""
         self.ues: dict[str, Ue] = {}
         self.watched: set[str] = set()
         """The UEs whose latest report a trigger selected."""
@@ -53,8 +55,11 @@ class Live:
         """For each agent, the UEs whose reports may be passed over, and their nodes."""
         self.ues_per_link: Counter[Link] = Counter()
 
+    def reach(self, name: str) -> Node | None:
+        return self.nodes.get(name) or self.remote.get(name)
+
     def load(self, cell: Cell) -> float:
-        node = self.nodes.get(cell.base_station)
+        node = self.reach(cell.base_station)
         latest = node.cell_loads.get(cell.id) if node else None
         return latest.load if latest else 0.0
 

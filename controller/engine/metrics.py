@@ -12,8 +12,10 @@ class Metrics:
         self.registry = CollectorRegistry()
         ProcessCollector(registry=self.registry)
         self.nodes = self._gauge("nodes", "Connected nodes")
+        self.remote_nodes = self._gauge("remote_nodes", "Nodes reached through other controllers")
         self.ues = self._gauge("ues", "Connected UEs")
         self.revision = self._gauge("revision", "The revision of the configuration in force")
+        self.database_up = self._gauge("database_up", "Whether the latest write succeeded")
         self.messages = self._counter("messages", "Messages from nodes")
         self.reports_shed = self._counter(
             "reports_shed", "Stale reports passed over under overload"

@@ -218,8 +218,8 @@ class Session:
                 self._indications.on_context(node, ue, pb.SetupRequest())
             except Rejected as error:
                 self.reject(error, node.name, ue.id)
-        engine.courier.on_setup(node)
-        engine.devices.outbox.on_setup(node.name)
+        engine.peers.on_nodes_changed()
+        engine.resume_sending(node)
 
 
 def _announces(message: pb.AgentMessage) -> bool:

@@ -61,8 +61,19 @@ class Ues:
         elif before:
             self._switch_path(ue, before.bearers_moved(ue))  # Its procedure may have given up.
             self._release_nodes_left(before)
-        elif isinstance(report, pb.SetupRequest | pb.UeArrived):
+        elif isinstance(report, pb.SetupRequest | pb.UeArrived) and not ue.previous_cell:
             self._switch_path(ue, ue.bearers)  # A crash may have cut its last handover short.
+
+    def on_gone_elsewhere(self, ue: Ue, report: Message) -> None:
+        """Another controller's node serves a UE that was here."""
+        before = self._live.ues.get(ue.id)
+        if before:
+            self._forget(ue.id)
+        if run := self.procedures.get(ue.id):
+            run.elsewhere = ue
+            run.on_ue_seen(ue, report)
+        elif before:
+            self._release_nodes_left(before, later=ue)
 
     def on_released(self, ue: Ue, why: str) -> None:
         if run := self.procedures.get(ue.id):
@@ -84,7 +95,7 @@ class Ues:
                 self._forget(run.ue.id)
                 self._release_nodes_left(run.ue, but=run.released)
             elif run.latest:
-                self._release_nodes_left(run.ue, but=run.released)
+                self._release_nodes_left(run.ue, but=run.released, later=run.latest)
 
     def _switch_path(self, ue: Ue, bearers: Sequence[Bearer]) -> None:
         if ue.core_node and bearers:
@@ -93,8 +104,10 @@ class Ues:
             )
             self._courier.owe(ue.core_node, ue.id, switch)
 
-    def _release_nodes_left(self, before: Ue, but: Container[str] = ()) -> None:
-        for node in before.nodes_left(self._live.ues.get(before.id)):
+    def _release_nodes_left(
+        self, before: Ue, but: Container[str] = (), later: Ue | None = None
+    ) -> None:
+        for node in before.nodes_left(later or self._live.ues.get(before.id)):
             if node not in but:
                 self._courier.owe(node, before.id, pb.UeContextRelease())
 

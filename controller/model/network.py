@@ -197,8 +197,8 @@ class Network:
             index[self.cells[key].base_station].append(self.cells[key].id)
         return index
 
-    def after(self, changes: Iterable[Change]) -> "Network":
-        """The next revision. It shares the collections and indexes that did not change."""
+    def after(self, changes: Iterable[Change], revision: int | None = None) -> "Network":
+        """A later revision. It shares the collections and indexes that did not change."""
         changed: dict[str, Any] = {}
         for change in changes:
             if change.kind not in changed:
@@ -207,7 +207,9 @@ class Network:
                 del changed[change.kind][change.key]
             else:
                 changed[change.kind][change.key] = change.after
-        network = replace(self, revision=self.revision + 1, **changed)
+        network = replace(
+            self, revision=self.revision + 1 if revision is None else revision, **changed
+        )
         for index, kind in _INDEXES.items():
             # Built now, so that no decision has to wait for one.
             vars(network)[index] = getattr(network if kind in changed else self, index)

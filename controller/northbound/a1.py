@@ -10,7 +10,7 @@ from controller.model.errors import Conflict, Invalid, Mistake, NotFound, parse,
 from controller.model.network import Network
 from controller.model.policies import Policy, PolicyStatus
 from controller.model.resource import Value
-from controller.northbound.notifications import NOTIFIER
+from controller.northbound.notifications import NOTIFIER, status_of
 from controller.northbound.routing import Call, Routes
 from controller.northbound.writes import write
 from controller.sdk import XApp
@@ -79,7 +79,7 @@ async def put_policy(call: Call, query: Destination, body: PolicyBody) -> Policy
 
     if any(change.before is None for change in (await write(call, added)).changes):
         call.status, call.headers["Location"] = 201, call.request.rel_url.raw_path
-    notifier.take_as_known(policy)
+    await notifier.take_as_known(policy)
     return body
 
 
@@ -99,7 +99,7 @@ async def delete_policy(call: Call) -> None:
 @routes.add("GET", f"{_POLICY}/status", sparse=True)
 async def read_status(call: Call) -> PolicyStatus:
     """Ask whether a policy is enforced"""
-    return call.engine.host.policy_status(_policy(call))
+    return await status_of(call.engine, _policy(call))
 
 
 def _type(call: Call) -> tuple[str, Any]:

@@ -8,7 +8,7 @@ from controller.engine.answers import many
 from controller.engine.devices.turn import Turn
 from controller.model.decisions import OPERATOR, DecisionKind, Reason
 from controller.model.errors import Conflict, Invalid, Mistake, NotFound, quoted
-from controller.model.identities import Dnn, SnpnId, Supi
+from controller.model.identities import Dnn, SnpnId
 from controller.model.resource import Value
 from controller.northbound.routing import Call, Routes
 from controller.store.database import Unavailable
@@ -46,7 +46,7 @@ async def read_device(call: Call) -> DeviceView:
 
     The id is a UE's id or a SUPI.
     """
-    device = _find(call)
+    device = await _find(call)
     answers = call.engine.host.ask("explain_access", many(sdk.AccessStatus), device=device)
     shared = {name: getattr(device, name) for name in DeviceView.model_fields if name != "access"}
     return DeviceView(**shared, access=[each for answer in answers for each in answer.value or ()])
@@ -63,7 +63,7 @@ async def clear_access_records(call: Call, query: SnpnQuery) -> None:
 @routes.add("POST", "/api/v1/devices/{id}/required-sessions")
 async def require_session(call: Call, body: SessionDemand) -> Explanation:
     """Page a device to open a LADN session"""
-    network, device = call.engine.configuration.network, _find(call)
+    network, device = call.engine.configuration.network, await _find(call)
     if (ladn := network.ladns.get(body.dnn)) is None:
         raise Invalid([Mistake("dnn", f"there is no LADN {body.dnn}; /api/v1/ladns lists them")])
     if not network.ladn_subscription(ladn.dnn, device.supi):
@@ -77,7 +77,7 @@ async def require_session(call: Call, body: SessionDemand) -> Explanation:
 async def _tell(
     call: Call, event: sdk.AccessCleared | sdk.SessionWanted, words: str, kind: DecisionKind
 ) -> Explanation:
-    journal, device = call.engine.journal, _find(call)
+    journal, device = call.engine.journal, await _find(call)
     if journal.failure:
         raise Unavailable(journal.failure)
     if call.engine.recorder:
@@ -94,14 +94,10 @@ def _play(event: sdk.DeviceEvent, words: str, kind: DecisionKind, turn: Turn) ->
     turn.tell(event)
 
 
-def _find(call: Call) -> sdk.Device:
-    devices = call.engine.devices
-    ids = (
-        devices.with_supi(Supi(call.key))
-        if Supi.pattern.fullmatch(call.key)
-        else [call.key.lower()]
-    )
-    found = [each for each in map(devices.get, sorted(ids)) if each and call.grant.sees(each.plmn)]
+async def _find(call: Call) -> sdk.Device:
+    found = [
+        each for each in await call.engine.devices.find(call.key) if call.grant.sees(each.plmn)
+    ]
     if len(found) > 1:
         raise Conflict(f"several UEs have this SUPI; name one of {', '.join(d.id for d in found)}")
     if not found:

@@ -7,15 +7,17 @@ from aiohttp import web
 from pydantic import Field
 
 from controller.e2.codec import MAX_EQUIVALENT_PLMNS
+from controller.engine.engine import Engine
 from controller.engine.pipeline import Judgement
 from controller.model.decisions import Decision, Verdict
 from controller.model.errors import Forbidden, Invalid, Mistake
-from controller.model.grants import Role
+from controller.model.grants import Grant, Role
 from controller.model.identities import CellId, Plmn, Rat, UeId
 from controller.model.resource import Value
 from controller.model.topology import Cell
 from controller.model.ue import Restrictions, TrackingArea, Ue
-from controller.northbound.live import find_ue
+from controller.northbound.everywhere import Everywhere
+from controller.northbound.live import no_such_ue, visible_ue
 from controller.northbound.routing import Call, Routes
 from controller.sdk import Move
 
@@ -53,7 +55,7 @@ async def check_handover(call: Call, body: HandoverCheck) -> Verdict:
 
     The answer comes from the pipeline that decides for real UEs. Nothing is carried out.
     """
-    source = _cell(call, "serving_cell", body.serving_cell)
+    source = _cell(call.engine, "serving_cell", body.serving_cell)
     restrictions = None
     if body.core_plmns is not None:
         restrictions = Restrictions(body.core_plmns, body.forbidden_areas, body.forbidden_rats)
@@ -64,7 +66,8 @@ async def check_handover(call: Call, body: HandoverCheck) -> Verdict:
     ue = Ue(
         body.ue, source.base_station, source.id, plmn, body.home_plmn or plmn, None, restrictions
     )
-    return call.engine.pipeline.judge(Judgement(_move(call, ue, body.target_cell))).verdict()
+    move = _move(call.engine, call.grant, ue, body.target_cell)
+    return call.engine.pipeline.judge(Judgement(move)).verdict()
 
 
 @routes.add("POST", "/api/v1/ues/{id}/handover")
@@ -74,28 +77,42 @@ async def command_handover(call: Call, body: HandoverCommand) -> Decision:
     Tables and xApps still apply. The answer comes when the procedure has ended, and its `outcome`
     says how.
     """
-    move = _move(call, find_ue(call), body.target_cell)
+    order = _Order(ue=call.key, target_cell=body.target_cell)
     try:
         async with asyncio.timeout(_COMMAND_WAIT_S):
-            return await call.engine.mobility.command(move)
+            decisions = await _hand_over(call.engine, call.grant, order, 2 * _COMMAND_WAIT_S)
     except TimeoutError:
         raise web.HTTPGatewayTimeout(
             text="the procedure goes on, as it will until someone drives a simulated clock; "
-            f"its end will show at /api/v1/decisions?ue={move.ue.id}"
+            "its end will show at /api/v1/decisions"
         ) from None
+    if not decisions:
+        raise no_such_ue(call.key)
+    return decisions[0]
 
 
-def _move(call: Call, ue: Ue, target: CellId) -> Move:
-    if not call.grant.sees(ue.serving_plmn):
+class _Order(HandoverCommand):
+    ue: str
+
+
+@Everywhere
+async def _hand_over(engine: Engine, grant: Grant, question: _Order) -> list[Decision]:
+    if (ue := visible_ue(engine, grant, question.ue)) is None:
+        return []
+    return [await engine.mobility.command(_move(engine, grant, ue, question.target_cell))]
+
+
+def _move(engine: Engine, grant: Grant, ue: Ue, target: CellId) -> Move:
+    if not grant.sees(ue.serving_plmn):
         raise Forbidden(f"the serving PLMN {ue.serving_plmn} is not one of this token's")
     if target == ue.serving_cell:
         raise Invalid([Mistake("target_cell", f"{target} is the serving cell; name another")])
     return Move(
-        ue, _cell(call, "serving_cell", ue.serving_cell), _cell(call, "target_cell", target)
+        ue, _cell(engine, "serving_cell", ue.serving_cell), _cell(engine, "target_cell", target)
     )
 
 
-def _cell(call: Call, field: str, cell_id: CellId) -> Cell:
-    if (cell := call.engine.configuration.network.cells.get(cell_id)) is None:
+def _cell(engine: Engine, field: str, cell_id: CellId) -> Cell:
+    if (cell := engine.configuration.network.cells.get(cell_id)) is None:
         raise Invalid([Mistake(field, f"there is no cell {cell_id}; /api/v1/cells lists them")])
     return cell

@@ -39,6 +39,7 @@ async def list_history(call: Call, query: RevisionQuery) -> Page[Revision]:
 @routes.add("GET", "/api/v1/revisions/{id}")
 async def read_revision(call: Call, query: Since) -> RevisionView:
     """Read one revision, with its difference"""
+    await call.engine.configuration.catch_up()
     number, database = _existing(call, call.number or None, call.key), call.engine.database
     since = number - 1 if query.since is None else _existing(call, query.since, query.since)
     (revision,) = await list_revisions(database, number + 1, limit=1)
@@ -52,6 +53,7 @@ async def restore_revision(call: Call, query: WriteQuery) -> Difference:
 
     That is a new revision, so it can be taken back in turn. Revision 0 is the empty configuration.
     """
+    await call.engine.configuration.catch_up()
     number, latest = (
         _existing(call, call.number, call.key),
         call.engine.configuration.network.revision,

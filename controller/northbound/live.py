@@ -3,14 +3,17 @@
 from datetime import datetime
 
 from controller.e2 import v1 as pb
+from controller.engine.engine import Engine
 from controller.engine.live import Node, NodeKind
 from controller.model.bearers import Bearer, Secondary
 from controller.model.decisions import time_of
 from controller.model.errors import NotFound, quoted
+from controller.model.grants import Grant
 from controller.model.identities import CellId, Name, Plmn, UeId
 from controller.model.resource import Value
 from controller.model.ue import Restrictions, Slice, Ue
-from controller.northbound.paging import Page, PageQuery, page_by_key
+from controller.northbound.everywhere import Everywhere
+from controller.northbound.paging import Page, PageQuery, after_key, page_by_key
 from controller.northbound.routing import Call, Routes
 
 routes = Routes("Live state", by_plmn=True)
@@ -71,52 +74,74 @@ class UeQuery(PageQuery):
         return all(one in (None, other) for one, other in zip(asked, actual, strict=True))
 
 
+class Key(Value):
+    id: str
+
+
+@Everywhere
+async def _nodes(engine: Engine, _: Grant, question: NodeQuery) -> list[NodeView]:
+    nodes = after_key(engine.live.nodes, question, lambda node: question.kind in (None, node.kind))
+    return [_node_view(engine, node) for node in nodes]
+
+
+@Everywhere
+async def _node(engine: Engine, _: Grant, question: Key) -> list[NodeView]:
+    return [_node_view(engine, node)] if (node := engine.live.nodes.get(question.id)) else []
+
+
+@Everywhere
+async def _ues(engine: Engine, grant: Grant, question: UeQuery) -> list[UeView]:
+    def wanted(ue: Ue) -> bool:
+        return question.wants(ue) and grant.sees(ue.serving_plmn, ue.home_plmn)
+
+    return [_ue_view(engine, ue) for ue in after_key(engine.live.ues, question, wanted)]
+
+
+@Everywhere
+async def _ue(engine: Engine, grant: Grant, question: Key) -> list[UeView]:
+    return [_ue_view(engine, ue)] if (ue := visible_ue(engine, grant, question.id)) else []
+
+
 @routes.add("GET", "/api/v1/nodes")
 async def list_nodes(call: Call, query: NodeQuery) -> Page[NodeView]:
     """List the connected nodes"""
-    return page_by_key(
-        call,
-        query,
-        call.engine.live.nodes,
-        show=lambda node: _node_view(call, node),
-        wanted=lambda node: query.kind in (None, node.kind),
-    )
+    found = {str(node.id): node for node in await _nodes(call.engine, call.grant, query)}
+    return page_by_key(call, query, found, lambda node: node)
 
 
 @routes.add("GET", "/api/v1/nodes/{id}")
 async def read_node(call: Call) -> NodeView:
     """Read one connected node"""
-    if (node := call.engine.live.nodes.get(call.key)) is None:
+    if not (found := await _node(call.engine, call.grant, Key(id=call.key))):
         raise NotFound(f"no node {quoted(call.key)} is connected")
-    return _node_view(call, node)
+    return found[0]
 
 
 @routes.add("GET", "/api/v1/ues")
 async def list_ues(call: Call, query: UeQuery) -> Page[UeView]:
     """List the connected UEs"""
-    return page_by_key(
-        call,
-        query,
-        call.engine.live.ues,
-        lambda ue: _ue_view(call, ue),
-        lambda ue: query.wants(ue) and call.grant.sees(ue.serving_plmn, ue.home_plmn),
-    )
+    found = {str(ue.id): ue for ue in await _ues(call.engine, call.grant, query)}
+    return page_by_key(call, query, found, lambda ue: ue)
 
 
 @routes.add("GET", "/api/v1/ues/{id}")
 async def read_ue(call: Call) -> UeView:
     """Read one connected UE"""
-    return _ue_view(call, find_ue(call))
+    if not (found := await _ue(call.engine, call.grant, Key(id=call.key))):
+        raise no_such_ue(call.key)
+    return found[0]
 
 
-def find_ue(call: Call) -> Ue:
-    ue = call.engine.live.ues.get(call.key.lower())
-    if ue is None or not call.grant.sees(ue.serving_plmn, ue.home_plmn):
-        raise NotFound(f"no UE {quoted(call.key)} is connected; an id is {UeId.form}")
-    return ue
+def visible_ue(engine: Engine, grant: Grant, key: str) -> Ue | None:
+    ue = engine.live.ues.get(key.lower())
+    return ue if ue and grant.sees(ue.serving_plmn, ue.home_plmn) else None
 
 
-def _node_view(call: Call, node: Node) -> NodeView:
+def no_such_ue(key: str) -> NotFound:
+    return NotFound(f"no UE {quoted(key)} is connected; an id is {UeId.form}")
+
+
+def _node_view(engine: Engine, node: Node) -> NodeView:
     return NodeView(
         id=node.name,
         kind=node.kind,
@@ -130,13 +155,13 @@ def _node_view(call: Call, node: Node) -> NodeView:
                 period_ms=each.period_ms,
                 refusal=node.subscriptions[each.subscription_id] or None,
             )
-            for each in call.engine.subscriptions.active.values()
+            for each in engine.subscriptions.active.values()
             if each.subscription_id in node.subscriptions
         ],
     )
 
 
-def _ue_view(call: Call, ue: Ue) -> UeView:
+def _ue_view(engine: Engine, ue: Ue) -> UeView:
     shared = {name: getattr(ue, name) for name in UeView.model_fields if hasattr(ue, name)}
-    in_procedure = ue.id in call.engine.ues.procedures
+    in_procedure = ue.id in engine.ues.procedures
     return UeView(**shared, arrived_at=time_of(ue.arrived_ms), in_procedure=in_procedure)

@@ -9,12 +9,25 @@ from aiohttp import web
 from yarl import URL
 
 from controller.engine.engine import Engine
-from controller.model.policies import Policy, PolicyStatus
+from controller.model.grants import ANYONE, Grant
+from controller.model.policies import ENFORCED, Policy, PolicyStatus
+from controller.northbound.everywhere import Everywhere
 
 log = logging.getLogger(__name__)
 
 _LOOK_EVERY_S = 0.5
 _RETRY_S = _TIMEOUT_S = 5
+
+
+@Everywhere
+async def _statuses(engine: Engine, _: Grant, question: Policy) -> list[PolicyStatus]:
+    return [engine.host.policy_status(question)]
+
+
+async def status_of(engine: Engine, policy: Policy) -> PolicyStatus:
+    """A policy is enforced if any controller enforces it."""
+    statuses = await _statuses(engine, ANYONE, policy)
+    return ENFORCED if ENFORCED in statuses else statuses[0]
 
 
 class Notifier:
@@ -35,8 +48,8 @@ class Notifier:
         plain = destination.isprintable() and url.scheme in ("http", "https") and not url.user
         return plain and not listed.isdisjoint({host, f"{host}:{url.port}"})
 
-    def take_as_known(self, policy: Policy) -> None:
-        self._told.setdefault(policy.key, self._engine.host.policy_status(policy))
+    async def take_as_known(self, policy: Policy) -> None:
+        self._told.setdefault(policy.key, await status_of(self._engine, policy))
 
     async def running(self, _: web.Application) -> AsyncIterator[None]:
         async with aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_TIMEOUT_S)) as session:
@@ -51,9 +64,9 @@ class Notifier:
             await asyncio.sleep(_LOOK_EVERY_S)
             policies = self._engine.configuration.network.policies
             self._told = {key: status for key, status in self._told.items() if key in policies}
-            for key, policy in policies.items():
+            for key, policy in policies.items() if self._engine.custody.leads else ():
                 if (to := policy.notification_destination) and key not in self._sending:
-                    status = self._engine.host.policy_status(policy)
+                    status = await status_of(self._engine, policy)
                     if status != self._told.get(key) and self.may_send_to(to):
                         self._sending[key] = asyncio.create_task(
                             self._send(session, key, to, status)

@@ -26,8 +26,9 @@ async def readiness(call: Call) -> Health:
 
     If not, the answer is 503 and says why.
     """
-    if problem := await call.engine.database.problem():
-        raise web.HTTPServiceUnavailable(text=problem)
+    problems = (await call.engine.database.problem(), call.engine.peers.problem())
+    if any(problems):
+        raise web.HTTPServiceUnavailable(text="; ".join(filter(None, problems)))
     return Health()
 
 

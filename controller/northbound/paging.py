@@ -1,7 +1,7 @@
 """Lists, a page at a time."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Generic, TypeVar
 
@@ -48,8 +48,16 @@ def page_by_key(
     show: Callable[[V], T],
     wanted: Callable[[V], bool] = lambda _: True,
 ) -> Page[T]:
-    keys = sorted(source)
-    rest = keys[bisect_right(keys, query.after) :]
     return page(
-        call, query.limit, ((key, show(source[key])) for key in rest if wanted(source[key]))
+        call, query.limit, ((key, show(source[key])) for key in _keys(source, query, wanted))
     )
+
+
+def after_key(source: Mapping[str, V], query: PageQuery, wanted: Callable[[V], bool]) -> list[V]:
+    """A page's worth, and one more to show that there is more."""
+    return [source[key] for key in islice(_keys(source, query, wanted), query.limit + 1)]
+
+
+def _keys(source: Mapping[str, V], query: PageQuery, wanted: Callable[[V], bool]) -> Iterator[str]:
+    keys = sorted(source)
+    return (key for key in keys[bisect_right(keys, query.after) :] if wanted(source[key]))

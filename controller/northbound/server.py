@@ -4,7 +4,7 @@ import os
 import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from controller.northbound import (
     decisions,
     devices,
     events,
+    everywhere,
     files,
     handovers,
     history,
@@ -72,6 +73,7 @@ def _application(engine: Engine) -> web.Application:
     app.on_response_prepare.append(add_headers)
     app[events.EVENT_CLIENTS] = set()
     app[ENGINE], app[NOTIFIER] = engine, Notifier(engine)
+    engine.peers.answer = partial(everywhere.answer, engine)
     app.cleanup_ctx.append(app[NOTIFIER].running)
     app.add_routes(web.route(route.method, route.path, route.handle) for route in ROUTES)
     app.router.add_get("/openapi.json", _openapi)

@@ -8,29 +8,30 @@ from sqlalchemy import Executable, Table, bindparam, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.model.network import KINDS, Change, Network, tally
-from controller.store.database import Database
+from controller.store.database import Database, Serial
 from controller.store.layouts import LAYOUTS, Row
 from controller.store.tables import metadata
 from controller.store.tables.control import revision_changes, revisions
 
+CHANNEL = "ranctl_revisions"
 _ROWS_PER_STATEMENT = 100  # Preparing a statement holds the event loop, so each is kept short.
 
 
 async def load_network(database: Database) -> Network:
-    async with database.read() as connection:
-        revision = await connection.scalar(select(func.max(revisions.c.number)))
+    async with database.read(patient=True) as connection:
+        revision = await latest_revision(connection)
         rows = {
             table: await _all_rows(connection, table)
             for layout in LAYOUTS.values()
             for table in layout.tables()
         }
-    return await asyncio.to_thread(_assemble, revision or 0, rows)
+    return await asyncio.to_thread(_assemble, revision, rows)
 
 
 async def commit_revision(
     database: Database, number: int, changes: Sequence[Change], author: str, time_ms: int
-) -> None:
-    """Stores all of the changes or none."""
+) -> bool:
+    """Stores all of the changes or none. False if another controller has taken the number."""
     stale, fresh = await asyncio.to_thread(_plan, number, changes)
     fresh[revisions] = [
         {
@@ -41,12 +42,21 @@ async def commit_revision(
             "summary": _summary(changes),
         }
     ]
-    async with database.write() as connection:
+    async with database.write(Serial.REVISION) as connection:
+        if database.shared:
+            if await latest_revision(connection) != number - 1:
+                return False
+            await connection.execute(select(func.pg_notify(CHANNEL, "")))
         for table, keys in stale.items():
             owner = next(iter(table.primary_key))
             await _execute(connection, table.delete().where(owner == bindparam("owner")), keys)
         for table in metadata.sorted_tables:
             await _execute(connection, table.insert(), fresh.get(table, []))
+    return True
+
+
+async def latest_revision(connection: AsyncConnection) -> int:
+    return await connection.scalar(select(func.max(revisions.c.number))) or 0
 
 
 async def _execute(connection: AsyncConnection, statement: Executable, rows: list[Row]) -> None:
@@ -71,7 +81,7 @@ def _assemble(revision: int, rows: Mapping[Table, Sequence[Row]]) -> Network:
         for value in layout.values(rows)[()]:
             resource = KINDS[kind].model.model_validate(value)
             changes.append(Change(kind, resource.key, None, resource))
-    return Network(revision - 1).after(changes)
+    return Network().after(changes, revision)
 
 
 def _plan(

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 from sqlalchemy.pool import AsyncAdaptedQueuePool
 
@@ -25,6 +25,21 @@ def parse_url(text: str) -> URL:
         ) from None
 
 
+def errors_of(url: URL) -> tuple[type[Exception], ...]:
+    """SQLAlchemy passes on as they are the errors that asyncpg raises while connecting."""
+    if url.get_backend_name() == "sqlite":
+        return SQLAlchemyError, OSError
+    import asyncpg
+
+    return (
+        SQLAlchemyError,
+        OSError,
+        asyncpg.PostgresError,
+        asyncpg.InterfaceError,
+        asyncpg.InternalClientError,
+    )
+
+
 def file_of(url: URL) -> Path | None:
     if url.get_backend_name() != "sqlite" or not url.database or url.database == ":memory:":
         return None
@@ -33,7 +48,15 @@ def file_of(url: URL) -> Path | None:
 
 def create_engine(url: URL) -> AsyncEngine:
     if url.get_backend_name() != "sqlite":
-        return create_async_engine(url, pool_pre_ping=True)
+        options = {
+            "timeout": PATIENCE_S,
+            "command_timeout": 120,
+            # A controller that is paused in a transaction must not keep its locks from the others.
+            "server_settings": {"idle_in_transaction_session_timeout": f"{PATIENCE_S}s"},
+        }
+        if mode := url.query.get("sslmode"):  # libpq's name for it, which users write.
+            url = url.difference_update_query(["sslmode"]).update_query_dict({"ssl": str(mode)})
+        return create_async_engine(url, pool_pre_ping=True, pool_size=10, connect_args=options)
     # A database in memory lives in its connection, so all must take turns at the same one.
     engine = create_async_engine(
         url,

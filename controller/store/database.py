@@ -2,22 +2,23 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Iterator
-from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import ExitStack, asynccontextmanager, contextmanager, nullcontext, suppress
+from enum import IntEnum, auto
 from importlib.resources import files
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from filelock import FileLock, Timeout
-from sqlalchemy import URL, Connection
-from sqlalchemy.exc import DBAPIError, SQLAlchemyError
+from sqlalchemy import URL, Connection, func, select
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
-from controller.store.connections import create_engine, file_of, parse_url
+from controller.store.connections import PATIENCE_S, create_engine, errors_of, file_of, parse_url
 from controller.store.tables.records import probe
 
 _PROBE_EVERY_S = 0.5
@@ -27,16 +28,30 @@ class Unavailable(Exception):
     """The database could not do the work, and none of it was done."""
 
 
+class Serial(IntEnum):
+    """Each is the key of an advisory lock."""
+
+    MIGRATION = 0x72616E00
+    REVISION = auto()
+    JOURNAL = auto()
+    TOKEN = auto()
+
+
 class Database:
     def __init__(self, url: URL) -> None:
         self.url, self.file = url, file_of(url)
-        self._reading = create_engine(url)
-        self._writing = self._reading.execution_options(writes=True)
+        self.shared = url.get_backend_name() == "postgresql"
+        """Whether other controllers may be using it."""
+        self._engine = self._reading = create_engine(url)
+        self._writing = self._engine.execution_options(writes=True)
+        if self.shared:
+            self._reading = self._engine.execution_options(isolation_level="REPEATABLE READ")
         # SQLite has one writer. Waiting here is fair, and unlike its own lock has no time limit.
         self._writer = asyncio.Lock()
         self._inode: int | None = None
-        self._failure: str | None = None
-        self._probed_s = 0.0
+        self.failure: str | None = None
+        """Why the latest write failed, if it did."""
+        self._probe: asyncio.Task[None] | None = None
 
     @classmethod
     @asynccontextmanager
@@ -50,60 +65,95 @@ class Database:
                         database._inode = _create(database.file)
                         if alone:
                             stack.enter_context(_claimed(database.file))
-                async with database.write() as connection:
+                async with database.write(Serial.MIGRATION, patient=True) as connection:
                     await connection.run_sync(_migrate)
                 yield database
             finally:
-                await database._reading.dispose()
+                await database._engine.dispose()
 
     @asynccontextmanager
-    async def read(self) -> AsyncIterator[AsyncConnection]:
-        """A transaction that sees one consistent state."""
-        async with self._transaction(self._reading) as connection:
+    async def read(self, patient: bool = False) -> AsyncIterator[AsyncConnection]:
+        """A transaction that sees one consistent state. A `patient` one may idle for long."""
+        async with self._transaction(self._reading, patient) as connection:
             yield connection
 
     @asynccontextmanager
-    async def write(self) -> AsyncIterator[AsyncConnection]:
-        """A transaction that is durable once the block has ended."""
+    async def write(
+        self, serial: Serial | None = None, patient: bool = False
+    ) -> AsyncIterator[AsyncConnection]:
+        """A transaction that is durable once the block has ended.
+
+        Those with the same `serial` run one at a time, in all controllers. On SQLite, all do.
+        """
         waited = self._writer.locked()
-        async with self._writer:
-            if waited and self._failure:  # Else each in a queue would wait out the same lock.
-                raise Unavailable(self._failure)
+        async with nullcontext() if self.shared else self._writer:
+            if waited and self.failure:  # Else each in a queue would wait out the same lock.
+                raise Unavailable(self.failure)
             try:
-                async with self._transaction(self._writing) as connection:
+                async with self._transaction(self._writing, patient) as connection:
+                    if self.shared and serial:
+                        await connection.execute(select(func.pg_advisory_xact_lock(serial.value)))
                     yield connection
             except Unavailable as error:
-                self._failure = str(error)
+                self.failure = str(error)
                 raise
-            self._failure = None
+            self.failure = None
 
     async def problem(self) -> str | None:
         """Why it cannot be written to, as found by the latest write or by a trial."""
-        if not self._writer.locked() and time.monotonic() > self._probed_s + _PROBE_EVERY_S:
-            self._probed_s = time.monotonic()
-            with suppress(Unavailable):
-                async with self.write() as connection:
-                    await connection.execute(probe.delete())
-                    await connection.execute(probe.insert(), {"time_ms": int(time.time() * 1000)})
-        return self._failure
+        if self._probe is None and not self._writer.locked():
+            self._probe = asyncio.create_task(self._try_writing())
+        if (trial := self._probe) and not (await asyncio.wait([trial], timeout=2 * PATIENCE_S))[0]:
+            return f"the database {self.url.database} does not answer"
+        return self.failure
 
     @asynccontextmanager
-    async def _transaction(self, engine: AsyncEngine) -> AsyncIterator[AsyncConnection]:
+    async def listening(
+        self, channel: str, on_notice: Callable[[], object]
+    ) -> AsyncIterator[Callable[[], bool]]:
+        """LISTENs on PostgreSQL, and yields a way to ask whether the connection is lost."""
+        with self._explained():
+            async with self._writing.connect() as connection:
+                driver: Any = (await connection.get_raw_connection()).driver_connection
+                try:
+                    await driver.add_listener(channel, lambda *_: on_notice())
+                    yield driver.is_closed
+                finally:
+                    await connection.invalidate()  # It must not go back to the pool, listening.
+
+    async def _try_writing(self) -> None:
+        """Its finding stands for a moment, so that asking often costs no more."""
+        with suppress(Unavailable):
+            async with self.write() as connection:
+                await connection.execute(probe.delete())
+                await connection.execute(probe.insert(), {"time_ms": int(time.time() * 1000)})
+        asyncio.get_running_loop().call_later(_PROBE_EVERY_S, setattr, self, "_probe", None)
+
+    @asynccontextmanager
+    async def _transaction(
+        self, engine: AsyncEngine, patient: bool
+    ) -> AsyncIterator[AsyncConnection]:
         with self._explained():
             # SQLite would go on writing to a file that no longer has a name, and lose it all.
             if self.file and not (self.file.exists() and self.file.stat().st_ino == self._inode):
                 raise OSError("its file is gone; put it back, or restart the controller")
             async with engine.begin() as connection:
+                if patient and self.shared:
+                    await connection.exec_driver_sql(
+                        "SET LOCAL idle_in_transaction_session_timeout = 0"
+                    )
                 yield connection
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except (SQLAlchemyError, OSError) as error:
+        except errors_of(self.url) as error:
             # The driver's own words, without the statement and the values in it.
             cause = error.orig if isinstance(error, DBAPIError) else error
-            raise Unavailable(f"the database {self.url.database} failed: {cause}") from error
+            raise Unavailable(
+                f"the database {self.url.database} failed: {str(cause) or type(cause).__name__}"
+            ) from error
 
 
 def alembic_config(connection: Connection) -> Config:

@@ -1,11 +1,11 @@
 """The durable state and timers of xApps, and of the controller itself."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from sqlalchemy import Table, bindparam, select
+from sqlalchemy import Executable, Table, bindparam, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.store.tables.records import state, timers
@@ -32,10 +32,24 @@ class Entries:
     def __bool__(self) -> bool:
         return bool(self.values or self.timers)
 
+    def subjects(self) -> set[str]:
+        return {key.subject for key in (*self.values, *self.timers)}
 
-async def load(connection: AsyncConnection) -> Entries:
-    values = await connection.execute(select(state).order_by(*state.primary_key))
-    schedules = await connection.execute(select(timers).order_by(*timers.primary_key))
+    def without(self, subjects: Collection[str]) -> "Entries":
+        return Entries(
+            {key: value for key, value in self.values.items() if key.subject not in subjects},
+            {key: timer for key, timer in self.timers.items() if key.subject not in subjects},
+        )
+
+
+async def load(connection: AsyncConnection, subjects: Collection[str] | None = None) -> Entries:
+    """Those of some subjects, or of all."""
+
+    def rows_of(table: Table) -> Executable:
+        query = select(table).order_by(*table.primary_key)
+        return query if subjects is None else query.where(table.c.subject.in_(subjects))
+
+    values, schedules = [await connection.execute(rows_of(table)) for table in (state, timers)]
     return Entries(
         {Key(*row[:3]): json.loads(row.value) for row in values},
         {Key(*row[:3]): Schedule(*row[3:]) for row in schedules},

@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from controller.model.errors import Conflict, NotFound, quoted
 from controller.model.grants import Grant
-from controller.store.database import Database
+from controller.store.database import Database, Serial
 from controller.store.tables.control import tokens
 
 PREFIX = "ranctl_token_"
@@ -25,7 +25,7 @@ def digest_of(secret: str) -> str:
 
 async def create(database: Database, grant: Grant) -> str:
     secret = PREFIX + secrets.token_hex(32)
-    async with database.write() as connection:
+    async with database.write(Serial.TOKEN) as connection:
         if await connection.scalar(select(tokens).filter_by(name=grant.name, revoked=False)):
             raise Conflict(
                 f"there is a token {grant.name} already; revoke it, or choose another name"

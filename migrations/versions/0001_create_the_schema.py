@@ -22,6 +22,12 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_base_stations")),
     )
     op.create_table(
+        "controllers",
+        sa.Column("epoch", sa.Integer(), autoincrement=True, nullable=False),
+        sa.Column("seen_ms", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("epoch", name=op.f("pk_controllers")),
+    )
+    op.create_table(
         "core_pools",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
@@ -338,6 +344,18 @@ def upgrade() -> None:
             "ladn", "plmn", "tac", name=op.f("uq_ladn_tracking_areas_ladn_plmn_tac")
         ),
     )
+    op.create_table(
+        "owners",
+        sa.Column("subject", sa.Text(), nullable=False),
+        sa.Column("epoch", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["epoch"], ["controllers.epoch"], name=op.f("fk_owners_epoch"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("subject", name=op.f("pk_owners")),
+    )
+    with op.batch_alter_table("owners", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_owners_epoch"), ["epoch"], unique=False)
+
     op.create_table(
         "revision_changes",
         sa.Column("revision", sa.Integer(), nullable=False),

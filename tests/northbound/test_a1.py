@@ -9,6 +9,8 @@ from tests.networks import EAST, NORTH, PARTNER, UE, WEST, WEST_2, town
 from tests.rig import said
 from tests.rig.script import say, setup
 
+pytestmark = pytest.mark.both_databases
+
 TYPE = "//A1-P/v2/policytypes/ORAN_TrafficSteeringPreference_2.0.0"
 POLICY = f"{TYPE}/policies/p1"
 

@@ -18,6 +18,8 @@ from tests.networks import (
     town,
 )
 
+pytestmark = pytest.mark.both_databases
+
 NEW = "001-01-0000901"
 AS_YAML = {"Content-Type": "application/yaml"}
 

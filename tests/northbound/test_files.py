@@ -7,6 +7,8 @@ from openpyxl import Workbook
 
 from tests.networks import FACTORY, STRANGER, SUPI, WEST, A, B, C, rule, table, town, venue
 
+pytestmark = pytest.mark.both_databases
+
 SHEET = f"""\
 table,plmn,cell,allow,allow_rats,action,combine
 roaming,{A},,{B},,,union
@@ -168,13 +170,3 @@ async def test_real_ran_simulator_models_import(start, shared, name, cells):
     api = (await start()).api
     report = await api.upload((shared / "ran-simulator" / name).read_bytes())
     assert len(await api.items("/cells", plmn="138-426")) == cells, report.body
-
-
-async def test_ireland_imports_once_and_survives_export_and_apply(start, shared, tmp_path):
-    api, data = (await start()).api, (shared / "ireland.csv.gz").read_bytes()
-    assert "68,753 cells" in (await api.upload(data)).body["notes"][0]
-    assert (await api.upload(data)).body["changes"] == []
-    exported = await api.get("/network")
-    assert sum(len(station["cells"]) for station in exported["base_stations"]) == 68_753
-    other = await start(exported, db=f"sqlite:///{tmp_path}/other.db")
-    assert await other.api.get("/network") == exported

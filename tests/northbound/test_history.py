@@ -6,6 +6,8 @@ from controller.model.ue import Restrictions
 from tests.networks import EAST, PARTNER, WEST, A, B, C, D, rule, station, table, town, venue
 from tests.rig import ranctl
 
+pytestmark = pytest.mark.both_databases
+
 
 def border(*rules):
     network = town(*rules)

@@ -2,6 +2,8 @@ import pytest
 
 from tests.networks import EAST, NORTH, PARTNER, WEST, town
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.fixture
 def three_decisions(start, field):

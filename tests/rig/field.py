@@ -43,7 +43,7 @@ class Field(AsyncExitStack):
         self.wire, self.figures = self.ran.wire, self.ran.figures
         self._answer, self.wire.answer = self.wire.answer, self._answer_or_fail
         self._deliver, self.wire.deliver = self.wire.deliver, self._deliver_despite_cuts
-        await self.enter_async_context(self.wire.connected(self._controller.grpc))
+        await self._connect()
         await self.run(0)
         return self
 
@@ -109,6 +109,9 @@ class Field(AsyncExitStack):
     def roles(self, ue):
         """The nodes that should hold one."""
         return {ue.cell.base_station, ue.secondary_node, ue.core_node} - {None}
+
+    async def _connect(self):
+        await self.enter_async_context(self.wire.connected(self._controller.grpc))
 
     def _answer_or_fail(self, node, ue_id, request):
         self.steps.append(step := Step(node, unwrap(request)))

@@ -1,10 +1,14 @@
 """Outside servers, each started on a free loopback port."""
 
 import asyncio
+import itertools
 import os
 import shutil
 import socket
+import subprocess
 from contextlib import asynccontextmanager
+from pathlib import Path
+from tempfile import mkdtemp
 
 import pytest
 
@@ -58,3 +62,54 @@ async def dns_server(folder, zone, records):
     )
     async with server(program("nsd"), "-d", "-c", folder / "nsd.conf", ready="nsd started"):
         yield port
+
+
+class Postgres:
+    """A server of its own, in a folder that its user can reach."""
+
+    def __init__(self):
+        self._bin = (
+            Path(program("pg_ctl", ":".join(map(str, Path("/usr/lib/postgresql").glob("*/bin")))))
+            .resolve()
+            .parent
+        )
+        self._user = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
+        self._folder, self._port, self._numbers = Path(mkdtemp()), free_port(), itertools.count()
+        if self._user:
+            shutil.chown(self._folder, self._user)
+
+    def __enter__(self):
+        self._run(
+            "initdb", "--no-sync", "--auth=trust", "--username=ranctl", "--encoding=UTF8", "data"
+        )
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        shutil.rmtree(self._folder)
+
+    def start(self):
+        options = f"-h 127.0.0.1 -p {self._port} -k '' -c fsync=off"
+        self._run("pg_ctl", "-D", "data", "-l", "log", "-o", options, "--wait", "start")
+
+    def stop(self):
+        self._run("pg_ctl", "-D", "data", "-m", "fast", "--wait", "stop")
+
+    def new_database(self):
+        name = f"test_{next(self._numbers)}"
+        self._run("createdb", "-h", "127.0.0.1", "-p", str(self._port), "-U", "ranctl", name)
+        return f"postgresql://ranctl@127.0.0.1:{self._port}/{name}"
+
+    def _run(self, name, *arguments):
+        subprocess.run(
+            [self._bin / name, *arguments],
+            cwd=self._folder,
+            user=self._user,
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
+
+
+def nats_server(port):
+    return server(program("nats-server"), "-a", "127.0.0.1", "-p", port, ready="Server is ready")

@@ -1,6 +1,9 @@
+import pytest
 from sqlalchemy import text
 
 from tests.networks import EAST, OLD, WEST, A, B, C, rule, station, table, town
+
+pytestmark = pytest.mark.both_databases
 
 FULL_CELL = {
     "id": "001-01-000000901",

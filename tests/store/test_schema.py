@@ -7,6 +7,8 @@ from controller.store.database import Database, Unavailable
 from controller.store.tables import metadata
 from tests.networks import EAST, A, B, rule, town
 
+pytestmark = pytest.mark.both_databases
+
 
 async def test_the_migrations_build_the_schema_of_the_models(db_url):
     def compare(connection):

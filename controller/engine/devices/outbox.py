@@ -58,7 +58,7 @@ class Outbox:
                 left.append(entry)
         self._keep(ue_id, left)
         for node in stuck:
-            if node in self._live.nodes and not self._stuck[node]:
+            if self._live.reach(node) and not self._stuck[node]:
                 wait_ms = self._retry_ms.get(node, _FIRST_RETRY_MS)
                 self._retry_ms[node] = min(2 * wait_ms, _LAST_RETRY_MS)
                 self._clock.call_at(self._clock.now_ms + wait_ms, partial(self.on_setup, node))

@@ -44,7 +44,7 @@ class Reaction:
                 journal.metrics.publish(xapp, name, value)
             case sdk.Publish(kind_of_event, data):
                 fields = {"type": kind_of_event, "xapp": xapp, "ue": ue, "data": data}
-                self._news.append(partial(journal.publish, **fields, **about))
+                self._news.append(partial(journal.publish, self._subject, **fields, **about))
             case sdk.RaiseAlarm(kind_of_alarm, subject, message):
                 alarm = f"{xapp}:{kind_of_alarm}:{subject}"
                 self._news.append(partial(journal.raise_alarm, alarm, str(message), ue))
@@ -73,7 +73,9 @@ class Reaction:
     def announce(self, outcome: Outcome, messages: Sequence[Traced] = (), **about: Any) -> None:
         """`about` has the revision, and the cell and PLMN, for the journal."""
         about |= {"time": time_of(self.now_ms), "kind": self.kind or DecisionKind.OTHER}
-        record = partial(self._journal.record, ue=self._subject or None, **about)
+        record = partial(
+            self._journal.record, subject=self._subject, ue=self._subject or None, **about
+        )
         if self.reasons or messages:
             record(outcome=outcome, reasons=self.reasons, messages=messages)
         if self.imagined:

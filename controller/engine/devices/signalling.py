@@ -11,8 +11,8 @@ from controller.e2 import v1 as pb
 from controller.e2.codec import read_supi
 from controller.engine.answers import one
 from controller.engine.devices.commands import UE, Addressed, forward_all
+from controller.engine.devices.course import Play
 from controller.engine.devices.reading import read_nas_report, read_registration, read_session
-from controller.engine.devices.registry import Play
 from controller.engine.devices.turn import Turn
 from controller.engine.host import Host
 from controller.engine.shadows import Shadows

@@ -45,12 +45,14 @@ class Procedure:
         self._undo: list[tuple[str, Message]] = []
         self._silent: set[str] = set()
         self._whereabouts: Awaited[Ue | str] = Awaited(tasks)
+        self.elsewhere: Ue | None = None
+        """Its context at another controller's node, if it has gone there."""
         self.interrupted: str | None = None
 
     @property
     def latest(self) -> Ue | None:
         """The UE's context as it is now, unless it is out of sight."""
-        return self._live.ues.get(self.ue.id)
+        return self._live.ues.get(self.ue.id) or self.elsewhere
 
     def say(self, message: str, xapp: str = CONTROLLER) -> None:
         self.reasons.append(Reason(xapp=xapp, message=message))
@@ -60,7 +62,7 @@ class Procedure:
         name = command.DESCRIPTOR.name
         if self.interrupted and not self.commanded:
             raise StepFailed(self.interrupted)
-        if node not in self._live.nodes:
+        if not self._live.reach(node):
             raise Refused(f"{node} is not connected, so {name} cannot be sent")
         self._trace(node, "to_node", command, sender)
         reply = await self._courier.request(node, self.ue.id, command)

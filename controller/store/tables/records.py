@@ -3,6 +3,7 @@
 from sqlalchemy import (
     BigInteger,
     Column,
+    ForeignKey,
     Index,
     Integer,
     Table,
@@ -59,6 +60,24 @@ timers = Table(
     key("name"),
     Column("due_ms", BigInteger, nullable=False),
     Column("every_ms", BigInteger),
+)
+
+# The controllers that share the database. To remove one's row is to fence it.
+controllers = Table(
+    "controllers",
+    metadata,
+    Column("epoch", Integer, primary_key=True, autoincrement=True),
+    Column("seen_ms", BigInteger, nullable=False),
+)
+
+# Which of them holds each subject's state and timers.
+owners = Table(
+    "owners",
+    metadata,
+    key("subject"),
+    Column(
+        "epoch", ForeignKey("controllers.epoch", ondelete="CASCADE"), nullable=False, index=True
+    ),
 )
 
 # At most one row: a time that the simulated clock has not passed.

@@ -1,0 +1,142 @@
+"""This controller's part in the cluster: what it tells the others, and what it does for them."""
+
+import asyncio
+import re
+import secrets
+from base64 import b64decode
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+from google.protobuf.message import Message
+from prometheus_client import Gauge
+
+from controller.cluster.bus import Bus
+from controller.cluster.directory import Directory, encoded, loads_of
+from controller.e2 import v1 as pb
+from controller.e2.codec import read_ue
+from controller.e2.envelope import unwrap, wrap
+from controller.engine.courier import Unanswered
+from controller.engine.engine import Engine
+from controller.engine.live import Node
+from controller.engine.peers import Peers
+from controller.model.identities import CellId, Name
+from controller.model.ue import Ue
+
+_HEARTBEAT_S = 0.25
+_MAX_EXPECTED = 100_000
+
+
+class Member(Peers):
+    def __init__(self, engine: Engine, urls: str) -> None:
+        super().__init__()
+        self._engine, self._id, self._version = engine, secrets.token_hex(8), 0
+        self._changed = asyncio.Event()
+        self._reported: dict[str, Node] = {}
+        self._expected: dict[str, CellId] = {}
+        """The UEs that other controllers are handing to this one, and where from."""
+        # Named after the database, so that several networks can share one NATS.
+        network = re.sub(r"[^\w-]", "_", engine.database.url.database or "ranctl")
+        self.bus = Bus(
+            urls,
+            f"ranctl.{network}",
+            self._id,
+            {
+                "heartbeat": lambda beat: self.directory.on_heartbeat(beat),
+                "ue": self._on_ue_elsewhere,
+                f"{self._id}.nodes": self._list_nodes,
+                f"{self._id}.command": lambda message: engine.tasks.spawn(
+                    self._carry_out(*message)
+                ),
+                f"{self._id}.question": lambda question: (
+                    self.answer(question) if self.answer else None
+                ),
+            },
+        )
+        self.directory = Directory(engine, self.bus)
+
+    def problem(self) -> str | None:
+        return (
+            None
+            if self.bus.connected
+            else "NATS cannot be reached, and so nor can other controllers' nodes"
+        )
+
+    def on_nodes_changed(self) -> None:
+        self._version += 1
+        self._changed.set()
+
+    def on_loads(self, node: Node) -> None:
+        self._reported[node.name] = node
+
+    def on_new_ue(self, ue: Ue, report: Message) -> Ue:
+        if isinstance(report, pb.UeUpdate | pb.UeArrived):
+            message = wrap(pb.AgentMessage, report, node=ue.node, ue_id=ue.id)
+            self.bus.tell("ue", [self._engine.clock.now_ms, encoded(message)])
+        came_from = self._expected.pop(ue.id, None)
+        return replace(ue, previous_cell=came_from) if isinstance(report, pb.UeArrived) else ue
+
+    async def ask(self, question: Any, within_s: float) -> list[Any]:
+        asked = (
+            self.bus.ask(f"{peer}.question", question, within_s) for peer in self.directory.peers
+        )
+        return [answer for answer in await asyncio.gather(*asked) if answer is not None]
+
+    async def keep_beating(self) -> None:
+        while True:
+            self._changed.clear()
+            loads, self._reported = {name: loads_of(n) for name, n in self._reported.items()}, {}
+            stored = self._engine.journal.stored_count
+            self.bus.tell(
+                "heartbeat",
+                {"id": self._id, "version": self._version, "stored": stored, "loads": loads},
+            )
+            self.directory.drop_silent()
+            await asyncio.sleep(_HEARTBEAT_S / 5)
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._changed.wait(), _HEARTBEAT_S)
+
+    async def _list_nodes(self, _: None) -> list[Any]:
+        return self.directory.own_nodes()
+
+    async def _carry_out(self, sender: str, data: str) -> str | None:
+        message = pb.ControllerMessage.FromString(b64decode(data))
+        if message.node not in self._engine.live.nodes:
+            return None
+        if peer := self.directory.peers.get(sender):
+            peer.note_command(message.node, message.ue_id)
+        if isinstance(command := unwrap(message.control_request), pb.HandoverRequest):
+            self._expected[message.ue_id] = CellId(command.context.serving_cell)
+            if len(self._expected) > _MAX_EXPECTED:
+                del self._expected[next(iter(self._expected))]
+        reply = await self._engine.courier.request(message.node, message.ue_id, command)
+        return None if isinstance(reply, Unanswered) else encoded(wrap(pb.AgentMessage, reply))
+
+    def _on_ue_elsewhere(self, news: list[Any]) -> None:
+        engine, message = self._engine, pb.AgentMessage.FromString(b64decode(news[1]))
+        here = engine.live.ues.get(message.ue_id)
+        if message.ue_id in engine.ues.procedures or (here and here.arrived_ms <= news[0]):
+            report = unwrap(message)
+            engine.ues.on_gone_elsewhere(
+                read_ue(message.ue_id, Name(message.node), report.context), report
+            )
+
+
+@asynccontextmanager
+async def joined(engine: Engine, urls: str) -> AsyncIterator[None]:
+    """It does not wait for NATS: a controller serves its own nodes without."""
+    engine.peers = member = Member(engine, urls)
+    registry = engine.metrics.registry
+    Gauge("ranctl_nats_up", "Whether NATS is connected", registry=registry).set_function(
+        lambda: member.bus.connected
+    )
+    Gauge("ranctl_peers", "Other controllers heard", registry=registry).set_function(
+        lambda: len(member.directory.peers)
+    )
+    member.bus.spawn(member.bus.connect())
+    member.bus.spawn(member.keep_beating())
+    try:
+        yield
+    finally:
+        await member.bus.close()

@@ -1,0 +1,61 @@
+import asyncio
+from contextlib import AsyncExitStack
+
+from controller.e2 import Agent
+from tests.rig.field import Field
+
+
+async def until(condition):
+    """Asks a real clock's world again and again. The test's timeout is the only limit."""
+    while not await condition():  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
+
+
+class _Agents:
+    """Several agents, which look to the simulator's wire like one."""
+
+    simulated_clock = False
+
+    def __init__(self, agents):
+        self._agents = agents
+
+    @property
+    def now_ms(self):
+        return next(iter(self._agents.values())).now_ms
+
+    def send(self, node, body, ue_id=""):
+        self._agents[node].send(node, body, ue_id)
+
+    async def receive(self, within_s):
+        await asyncio.sleep(min(within_s, 0.005))
+        return [message for agent in set(self._agents.values()) for message in agent._take_inbox()]
+
+
+class SplitField(Field):
+    """One simulated network, whose western nodes prefer one controller and the rest the other."""
+
+    def __init__(self, first, second, western):
+        super().__init__(first)
+        self._orders = {True: f"{first.grpc},{second.grpc}", False: f"{second.grpc},{first.grpc}"}
+        self._western = western
+
+    async def _connect(self):
+        stack, agents = await self.enter_async_context(AsyncExitStack()), {}
+        for west, addresses in self._orders.items():
+            nodes = {
+                name: node
+                for name, node in self.ran.nodes.items()
+                if (name in self._western) == west
+            }
+            agent = Agent(addresses, lambda nodes=nodes: self._set_up(nodes))
+            agents |= dict.fromkeys(nodes, await stack.enter_async_context(agent))
+        self.wire.agent = _Agents(agents)
+        self.wire._start_ms = self.wire.agent.now_ms
+
+    def _set_up(self, nodes):
+        self.wire._streams += 1
+        return {name: node.set_up() for name, node in nodes.items()}
+
+    async def until(self, condition):
+        while not (await met if asyncio.iscoroutine(met := condition()) else met):
+            await self.run(20)
