@@ -14,7 +14,7 @@ examples: .venv/.dev
 	cd examples/node-agent && npm install --silent --no-audit --no-fund
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses auto
+	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 bench: .venv/.installed
 	$(INSTALL) --editable '.[bench]'

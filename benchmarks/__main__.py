@@ -193,7 +193,8 @@ async def cluster() -> None:
 
 async def main(wanted: list[str]) -> None:
     known = {
-        each.__name__: each for each in (decisions, scale, import_stall, os_ken, simulator, soak)
+        each.__name__: each
+        for each in (decisions, scale, import_stall, os_ken, simulator, soak, cluster)
     }
     if unknown := set(wanted) - known.keys():
         sys.exit(f"there is no benchmark {unknown.pop()}; there are {', '.join(known)}")

@@ -1,10 +1,14 @@
+import asyncio
 import os
+import shutil
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from controller.store.database import Database
 from tests.rig import Controller, Field, Process, Script
 from tests.rig.servers import Postgres
 
@@ -44,6 +48,20 @@ def postgres():
         yield server
 
 
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """Migrated once, because that is most of the time that a controller takes to start."""
+    file = tmp_path_factory.mktemp("empty") / "ranctl.db"
+
+    async def migrate():
+        async with Database.open(f"sqlite:///{file}"):
+            pass
+
+    with ThreadPoolExecutor() as apart:
+        apart.submit(asyncio.run, migrate()).result()
+    return file
+
+
 def pytest_generate_tests(metafunc):
     if (
         metafunc.definition.get_closest_marker("both_databases")
@@ -56,6 +74,7 @@ def pytest_generate_tests(metafunc):
 def db_url(request, tmp_path):
     if getattr(request, "param", None) == "postgresql":
         return request.getfixturevalue("postgres").new_database()
+    shutil.copy(request.getfixturevalue("empty_database"), tmp_path / "ranctl.db")
     return f"sqlite:///{tmp_path}/ranctl.db"
 
 

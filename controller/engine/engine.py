@@ -153,9 +153,9 @@ class Engine:
         self.devices.outbox.on_setup(node.name)
 
     def _on_edit(self, edit: Edit) -> None:
-        if any(change.kind == "xapps" for change in edit.changes):
+        if "xapps" in edit.kinds:
             self.configure_xapps()
-        if any(change.kind == "cells" for change in edit.changes):
+        if "cells" in edit.kinds:
             self.sieve.reconsider()
         self.devices.on_edit(edit)
 

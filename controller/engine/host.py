@@ -165,7 +165,7 @@ class Host:
 
     def check(self, edit: Edit) -> None:
         """Refuses configuration for an xApp that is not installed, or that it would not accept."""
-        for change in edit.changes:
+        for change in edit.changes_to("xapps"):
             if not isinstance(config := change.after, XAppConfig):
                 continue
             path = edit.paths[change.kind, change.key]

@@ -92,7 +92,7 @@ def _scope(old: Network, edit: Edit) -> tuple[_Touches, Callable[[Cell], list[st
     """Which moves the edit can concern, and the targets that each cell has."""
     new, relations = edit.network, Relations(edit.network)
     cells = {change.key for change in edit.changes if change.kind == "cells"}
-    kinds = {change.kind for change in edit.changes}
+    kinds = edit.kinds
     everything = bool(kinds - {"cells", "plmn_tables"})
 
     def touches(ue: Ue, target: str) -> bool:

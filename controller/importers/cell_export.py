@@ -56,7 +56,7 @@ def read_cell_export(rows: list[Row], options: Options) -> Imported:
         )
 
     stations = defaultdict(list)
-    for _, sighting in sorted(newest.items()):
+    for sighting in map(newest.__getitem__, sorted(newest)):
         stations[sighting.base_station].append(sighting.cell)
     by_plmn = Counter(cell[: cell.index("-", 4)] for cell in newest)
     repeats = len(body) - len(skipped) - len(newest)

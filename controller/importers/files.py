@@ -19,9 +19,14 @@ _KNOWN_SHEETS = (
 
 
 def read_document(data: bytes, options: Options) -> tuple[Imported, Document]:
+    """The plain document in the first is used up in making the second."""
     imported = read_file(data, options)
     with imported.naming_rows():
-        return imported, parse(Document, imported.document)
+        document = parse(Document, imported.document)
+    # Freed one by one, since freeing a country in one go would stop the other threads.
+    while stations := imported.document.get("base_stations"):
+        stations.pop()
+    return imported, document
 
 
 def read_file(data: bytes, options: Options) -> Imported:
@@ -33,10 +38,10 @@ def read_file(data: bytes, options: Options) -> Imported:
     text = decode(data)
     if not text.strip():
         raise Unreadable("it is empty")
-    if is_model(text):
-        return read_model(text)
     if not text.lstrip().startswith("{") and _is_sheet(list(read_rows(text[:20_000]))):
         return _read_sheets({"": list(read_rows(text))}, options)
+    if is_model(text):
+        return read_model(text)
     if not isinstance(document := read_structured(data), dict):
         raise Unreadable(
             "it is neither a network document in YAML or JSON, nor a ran-simulator model, "

@@ -52,7 +52,8 @@ def column_name(field: str) -> str:
 
 def read_rows(text: str) -> Iterator[Row]:
     """The rows that are not empty, with their fields trimmed."""
-    reader = csv.reader(io.StringIO(text), delimiter=_separator(text), skipinitialspace=True)
+    lines = (found[0] for found in re.finditer(r".+\n?|\n", text))
+    reader = csv.reader(lines, delimiter=_separator(text[:100_000]), skipinitialspace=True)
     line = 1
     try:
         for fields in reader:

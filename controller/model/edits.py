@@ -1,7 +1,7 @@
 """Edits to the configuration. Each is worked out and checked whole before anything applies."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from controller.model.document import Document, Entry, flatten
 from controller.model.errors import Conflict, Invalid, Mistake, NotFound, Path, parse, quoted
@@ -21,6 +21,14 @@ class Edit:
     network: Network
     paths: dict[Key, Path]
     """Where each resource stands in the user's input, for further checks to name."""
+    kinds: frozenset[str] = field(init=False)
+    """Those that have changes."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kinds", frozenset(change.kind for change in self.changes))
+
+    def changes_to(self, *kinds: str) -> list[Change]:
+        return [] if self.kinds.isdisjoint(kinds) else [c for c in self.changes if c.kind in kinds]
 
 
 def replace(network: Network, document: Document) -> Edit:
@@ -36,7 +44,7 @@ def merge(network: Network, document: Document) -> Edit:
         new = entry.resource
         if (old := network.collection(entry.kind).get(new.key)) is None:
             return entry
-        said = {field: getattr(new, field) for field in new.model_fields_set}
+        said = {name: getattr(new, name) for name in new.model_fields_set}
         # Two valid halves need not make a valid whole.
         return entry._replace(resource=parse(type(old), vars(old) | said, entry.path))
 

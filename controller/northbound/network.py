@@ -62,7 +62,7 @@ async def write_network(
     revision = edit.network.revision - bool(query.dry_run and edit.changes)
     set_etag(call, str(revision))
     impact = await assess(call.engine, edit, call.grant) if query.dry_run else None
-    return Difference.of(revision, edit.changes, impact)
+    return await asyncio.to_thread(Difference.of, revision, edit.changes, impact)
 
 
 def _etag(network: Network) -> str:

@@ -14,6 +14,7 @@ from controller.store.tables import metadata
 from controller.store.tables.control import revision_changes, revisions
 
 CHANNEL = "ranctl_revisions"
+_CHANGES_AT_ONCE = 1000
 _ROWS_PER_STATEMENT = 100  # Preparing a statement holds the event loop, so each is kept short.
 
 
@@ -32,26 +33,29 @@ async def commit_revision(
     database: Database, number: int, changes: Sequence[Change], author: str, time_ms: int
 ) -> bool:
     """Stores all of the changes or none. False if another controller has taken the number."""
-    stale, fresh = await asyncio.to_thread(_plan, number, changes)
-    fresh[revisions] = [
-        {
-            "number": number,
-            "time_ms": time_ms,
-            "author": author,
-            **tally(changes),
-            "summary": _summary(changes),
-        }
-    ]
+    stale, counts = await asyncio.to_thread(lambda: (_stale_rows(changes), tally(changes)))
+    revision = {
+        "number": number,
+        "time_ms": time_ms,
+        "author": author,
+        "summary": _summary(changes),
+    }
     async with database.write(Serial.REVISION) as connection:
         if database.shared:
             if await latest_revision(connection) != number - 1:
                 return False
             await connection.execute(select(func.pg_notify(CHANNEL, "")))
+        await connection.execute(revisions.insert(), revision | counts)
         for table, keys in stale.items():
             owner = next(iter(table.primary_key))
             await _execute(connection, table.delete().where(owner == bindparam("owner")), keys)
-        for table in metadata.sorted_tables:
-            await _execute(connection, table.insert(), fresh.get(table, []))
+        # A part at a time: freeing the rows of a whole country at once would stop everything.
+        for start in range(0, len(changes), _CHANGES_AT_ONCE):
+            fresh = await asyncio.to_thread(
+                _fresh_rows, number, changes[start : start + _CHANGES_AT_ONCE]
+            )
+            for table in metadata.sorted_tables:
+                await _execute(connection, table.insert(), fresh.get(table, []))
     return True
 
 
@@ -84,20 +88,22 @@ def _assemble(revision: int, rows: Mapping[Table, Sequence[Row]]) -> Network:
     return Network().after(changes, revision)
 
 
-def _plan(
-    number: int, changes: Sequence[Change]
-) -> tuple[dict[Table, list[Row]], dict[Table, list[Row]]]:
-    """The owners whose rows to delete, and the rows to insert, for each table."""
-    stale, fresh = defaultdict(list), defaultdict(list)
+def _stale_rows(changes: Sequence[Change]) -> dict[Table, list[Row]]:
+    """For each table, the owners whose rows to delete."""
+    stale = defaultdict(list)
+    for kind, key, before, _ in changes:
+        for table in LAYOUTS[kind].tables() if before else ():
+            stale[table].append({"owner": key})
+    return stale
+
+
+def _fresh_rows(number: int, changes: Sequence[Change]) -> dict[Table, list[Row]]:
+    fresh = defaultdict(list)
     for kind, key, before, after in changes:
         old, new = (resource.plain() if resource else None for resource in (before, after))
-        if old is not None:
-            for table in LAYOUTS[kind].tables():
-                stale[table].append({"owner": key})
-        if new is not None:
-            for table, row in LAYOUTS[kind].rows(new):
-                fresh[table].append(row)
+        for table, row in LAYOUTS[kind].rows(new) if new else ():
+            fresh[table].append(row)
         fresh[revision_changes].append(
             {"revision": number, "kind": kind, "key": key, "before": old, "after": new}
         )
-    return stale, fresh
+    return fresh

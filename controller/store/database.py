@@ -166,12 +166,14 @@ def alembic_config(connection: Connection) -> Config:
 
 def _migrate(connection: Connection) -> None:
     config = alembic_config(connection)
-    known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
-    if newer := set(MigrationContext.configure(connection).get_current_heads()) - known:
+    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
+    current = set(MigrationContext.configure(connection).get_current_heads())
+    if newer := current - set(known):
         raise OSError(
             f"it is of a newer release (schema {newer.pop()}), and is left as it is; upgrade"
         )
-    command.upgrade(config, "head")
+    if current != {known[0]}:
+        command.upgrade(config, "head")
 
 
 def _create(file: Path) -> int:

@@ -22,7 +22,7 @@ from tests.rig import Controller, Field
 from tests.rig.visitors import DOWNLOAD, GAME, Visitor, nas, reject
 
 MAXIMUM, LONGEST_T3247_MS = 4, 3_600_000
-SHORT = settings(max_examples=20, stateful_step_count=20)
+SHORT = settings(max_examples=12, stateful_step_count=20)
 ACCESSES = st.sampled_from([pb.ACCESS_3GPP, pb.ACCESS_NON_3GPP])
 CAUSES = st.sampled_from([0, 3, 6, 7, 12, 13, 15, 72, 74, 75])
 

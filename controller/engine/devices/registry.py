@@ -84,9 +84,10 @@ class Devices:
         self._tasks.spawn(self._review_each(list(filter(None, self._durable.subjects()))))
 
     def on_edit(self, edit: Edit) -> None:
-        if any(change.kind in _ABOUT_ALL for change in edit.changes):
+        if edit.kinds & _ABOUT_ALL:
             self.review_all()
-        elif supis := [c.key.partition(":")[2] for c in edit.changes if "subscriptions" in c.kind]:
+        elif changes := edit.changes_to("ladn_subscriptions", "snpn_subscriptions"):
+            supis = (change.key.partition(":")[2] for change in changes)
             self._tasks.spawn(self._review_each(self._with_supi(*supis)))
 
     def on_context(self, ue: Ue) -> None:
