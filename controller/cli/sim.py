@@ -43,7 +43,10 @@ _LABELS = {
 
 def sim(
     grpc: Annotated[
-        str, typer.Option(envvar="RANCTL_GRPC", metavar="HOST:PORT", help="The southbound address.")
+        str,
+        typer.Option(
+            envvar="RANCTL_GRPC", metavar="HOST:PORT", help="The southbound; several with commas."
+        ),
     ] = "127.0.0.1:36421",
     seed: Seed = DEFAULTS.seed,
     ues: Ues = DEFAULTS.ues,

@@ -10,7 +10,6 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 from sqlalchemy.ext.asyncio import AsyncConnection
@@ -45,8 +44,12 @@ class Entry:
     """Whose state it follows from. If that cannot be stored, neither is this."""
     id: int | None = None
 
-    def built(self, number: int | None) -> Decision | Event:
-        return self.model(id=number, **self.fields)
+    def row(self, number: int) -> dict[str, Any] | None:
+        try:
+            return stored.row_of(self.model(id=number, **self.fields), pack(self.messages))
+        except Exception:  # Else it would stay at the head of the queue, and stop all writing.
+            log.exception("an entry of the journal cannot be written, and is dropped")
+            return None
 
 
 def decision_in(row: stored.Row) -> Decision:
@@ -186,11 +189,9 @@ class Journal:
             return []
         first = await stored.last_id(connection) + 1
         ids = [(entry, number) for number, entry in enumerate(entries, first)]
-        rest = iter(ids)
-        while batch := [
-            (entry.built(n), pack(entry.messages)) for entry, n in islice(rest, _BATCH)
-        ]:
-            await stored.append(connection, batch)
+        for start in range(0, len(ids), _BATCH):
+            if rows := [row for entry, n in ids[start : start + _BATCH] if (row := entry.row(n))]:
+                await stored.append(connection, rows)
         await stored.trim(connection, ids[-1][1] - self._keep)
         return ids
 

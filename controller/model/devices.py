@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from controller.model.identities import CellId, Dnn, Name, Plmn, SnpnId, UeId
 from controller.model.resource import Value
@@ -38,6 +39,8 @@ class Device:
     """Where it was last seen, if that is known."""
     plmn: Plmn | None = None
     sessions: tuple[Session, ...] = ()
+    reporter: Name | None = None
+    """The device manager that reports its own view, and gets the retry advice, if it has one."""
 
     def session(self, session_id: int) -> Session | None:
         return next((each for each in self.sessions if each.id == session_id), None)
@@ -54,5 +57,7 @@ class AccessStatus(Value):
     retry_at: datetime | None = None
     """When it may try again. Null if it may now, or if waiting will not help."""
     forbidden_tacs: tuple[int, ...] = ()
+    update_status: Literal["5U1", "5U3"] = "5U1"
+    """With 5U3, its 5G-GUTI, TAI list and ngKSI are void."""
     attempt_counter: int = 0
     entry_invalid_counter: int = 0

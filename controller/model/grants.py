@@ -15,6 +15,8 @@ from controller.model.plmn_tables import PlmnTable
 from controller.model.resource import Resource, Value
 from controller.model.snpns import SnpnSubscription
 
+_PRIVATE_KINDS = ("plmn_tables", "ladn_subscriptions", "snpn_subscriptions")
+
 
 class Role(Choice):
     VIEWER = "viewer"
@@ -79,15 +81,22 @@ class Grant(Value):
         )
 
     def check(self, edit: Edit) -> None:
+        for kind, key in edit.paths if self.plmns else ():
+            # Even unchanged, since "nothing to change" would confirm what it holds.
+            if kind in _PRIVATE_KINDS and not self.owns(edit.network.collection(kind)[key]):
+                raise self._outside(f"{KINDS[kind].noun} {key}")
         for kind, key, before, after in edit.changes if self.role is not Role.ADMIN else ():
             if kind == "xapps":
                 raise Forbidden("only an admin may change how xApps are configured")
             if not all(self.owns(each) for each in (before, after) if each):
                 named = f"{KINDS[kind].noun} {key}" if (kind, key) in edit.paths else "part of this"
-                raise Forbidden(
-                    f"{named} is not within {', '.join(self.plmns)}; this token may change only "
-                    "subscriptions of those, and tables whose every rule matches one of them"
-                )
+                raise self._outside(named)
+
+    def _outside(self, named: str) -> Forbidden:
+        return Forbidden(
+            f"{named} is not within {', '.join(self.plmns)}; this token may change only "
+            "subscriptions of those, and tables whose every rule matches one of them"
+        )
 
 
 ANYONE = Grant(name=None, role=Role.ADMIN)

@@ -7,7 +7,7 @@ from controller import sdk
 from controller.engine.answers import many
 from controller.engine.devices.turn import Turn
 from controller.model.decisions import OPERATOR, DecisionKind, Reason
-from controller.model.errors import Conflict, Invalid, Mistake, NotFound, quoted
+from controller.model.errors import Conflict, Forbidden, Invalid, Mistake, NotFound, quoted
 from controller.model.identities import Dnn, SnpnId
 from controller.model.resource import Value
 from controller.northbound.routing import Call, Routes
@@ -49,12 +49,17 @@ async def read_device(call: Call) -> DeviceView:
     device = await _find(call)
     answers = call.engine.host.ask("explain_access", many(sdk.AccessStatus), device=device)
     shared = {name: getattr(device, name) for name in DeviceView.model_fields if name != "access"}
-    return DeviceView(**shared, access=[each for answer in answers for each in answer.value or ()])
+    statuses = (each for answer in answers for each in answer.value or ())
+    return DeviceView(
+        **shared, access=[each for each in statuses if call.grant.sees(each.snpn.plmn)]
+    )
 
 
 @routes.add("DELETE", "/api/v1/devices/{id}/access-records")
 async def clear_access_records(call: Call, query: SnpnQuery) -> None:
     """Clear a device's access records"""
+    if not call.grant.sees(query.snpn.plmn if query.snpn else None):
+        raise Forbidden("this token is limited to some PLMNs; name an SNPN of theirs with ?snpn=")
     await _tell(
         call, sdk.AccessCleared(query.snpn), "clears the access record", DecisionKind.ACCESS
     )

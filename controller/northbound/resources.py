@@ -123,6 +123,8 @@ def _routes_of(kind: Kind) -> Routes:
     @routes.add("DELETE", one, summary=f"Remove one {kind.noun}", conditional=True)
     async def delete(call: Call) -> None:
         key = key_of(call)
+        await call.engine.configuration.catch_up()
+        edits.find(call.network, kind.name, key)
         await write(
             call, lambda now: edits.delete(now, kind.name, key), lambda now: etag_in(now, key)
         )

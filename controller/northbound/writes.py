@@ -76,10 +76,13 @@ async def write(
 
     def checked(network: Network) -> Edit:
         if "If-Match" in request.headers:
-            etag, wanted = etag_in(network), request.if_match or ()
+            etag, wanted = etag_in(call.grant.view_of(network)), request.if_match or ()
             if etag is None or not any(e.value in ("*", etag) and not e.is_weak for e in wanted):
                 raise Stale("it has changed since you read it; read it again, and send its ETag")
-        if request.headers.get("If-None-Match") == "*" and etag_in(network) is not None:
+        if (
+            request.headers.get("If-None-Match") == "*"
+            and etag_in(call.grant.view_of(network)) is not None
+        ):
             raise Stale("it exists already; leave out If-None-Match to replace it")
         call.grant.check(edit := edit_of(network))
         return edit

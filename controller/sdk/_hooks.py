@@ -54,7 +54,10 @@ class Hooks:
 
     @hookspec
     def propose_handover(self, report: Report) -> Iterable[Proposal] | None:
-        """Names cells to move a UE to. Asked for each report of a UE that is in no procedure."""
+        """Names cells to move a UE to.
+
+        Asked for each report that the xApp's trigger selects, unless the UE is in a procedure.
+        """
 
     @hookspec(firstresult=True)
     def resolve_target(self, move: Move) -> Resolution | None:

@@ -19,7 +19,10 @@ class Intent:
 
 def _as_json(value: object) -> Any:
     """A copy, so that later changes to the value do not reach what is kept."""
-    if len(text := json.dumps(value, allow_nan=False)) > _MAX_VALUE_BYTES:
+    if (
+        len(text := json.dumps(value, allow_nan=False, ensure_ascii=False).encode())
+        > _MAX_VALUE_BYTES
+    ):
         raise ValueError(f"a value is at most {_MAX_VALUE_BYTES:,} bytes of JSON; split it")
     return json.loads(text)
 
@@ -39,6 +42,7 @@ class Explain(Intent):
 
     def __post_init__(self) -> None:
         DecisionKind(self.kind)
+        _as_json(str(self.reason))
 
 
 @final
@@ -73,6 +77,9 @@ class StartTimer(Intent):
 @dataclass(frozen=True, slots=True)
 class StopTimer(Intent):
     name: str
+
+    def __post_init__(self) -> None:
+        _check("name", self.name)
 
 
 @final

@@ -47,13 +47,8 @@ async def last_id(connection: AsyncConnection) -> int:
     return await connection.scalar(select(func.max(journal.c.id))) or 0
 
 
-async def append(
-    connection: AsyncConnection, entries: Sequence[tuple[Decision | Event, str | None]]
-) -> None:
-    """Each comes with its trace."""
-    await connection.execute(
-        journal.insert(), [_row(entry) | {"trace": trace} for entry, trace in entries]
-    )
+async def append(connection: AsyncConnection, rows: Sequence[dict[str, Any]]) -> None:
+    await connection.execute(journal.insert(), rows)
 
 
 async def trim(connection: AsyncConnection, through_id: int) -> None:
@@ -104,7 +99,7 @@ def _conditions(search: Search) -> list[ColumnElement[bool]]:
     return conditions
 
 
-def _row(entry: Decision | Event) -> dict[str, Any]:
+def row_of(entry: Decision | Event, trace: str | None) -> dict[str, Any]:
     row = {"id": entry.id, "time_ms": clock_ms_of(entry.time), "ue": entry.ue}
     if isinstance(entry, Decision):
         topic, kind, outcome = DECISION, str(entry.kind), str(entry.outcome)
@@ -116,6 +111,7 @@ def _row(entry: Decision | Event) -> dict[str, Any]:
         (topic, _, kind), outcome = entry.type.partition("."), None
         cells, plmns = (entry.cell, None), (entry.plmn, None)
     return row | {
+        "trace": trace,
         "topic": topic,
         "kind": kind,
         "outcome": outcome,

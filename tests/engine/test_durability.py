@@ -97,3 +97,10 @@ async def test_ladns_and_snpns_survive_a_restart(start):
     exported = await first.api.get("/network")
     await first.aclose()
     assert await (await start()).api.get("/network") == exported
+
+
+async def test_an_entry_that_cannot_be_written_does_not_stop_the_journal(start):
+    controller = await start()
+    for text in ("\ud800", "fine"):
+        controller.engine.journal.publish(type="test.text", xapp="test", data={"text": text})
+    assert (await controller.api.events(1))[0]["data"] == {"text": "fine"}

@@ -136,10 +136,12 @@ async def test_an_operator_on_a_shared_ran_sees_and_changes_only_its_own(start, 
     assert [each["ue"] for each in (*await api.decisions(), *await api.events(1))] == [ours.id] * 2
     for path in ("/plmn-tables/theirs", f"/ues/{theirs.id}", f"/devices/{SUPI}", "/decisions/1"):
         assert (await api.call("GET", path)).status == 404, path
+    assert (await api.call("DELETE", f"/snpn-subscriptions/{FACTORY}:{SUPI}")).status == 404
     for request in [
         ("PUT", "/plmn-tables/theirs", {"rules": [rule({"plmn": B, "rat": "nr"})]}),
         ("PUT", "/plmn-tables/new", {"rules": [rule({"cell": WEST})]}),
-        ("DELETE", f"/snpn-subscriptions/{FACTORY}:{SUPI}"),
+        ("PATCH", "/network", {"snpn_subscriptions": network["snpn_subscriptions"]}),
+        ("DELETE", f"/devices/{ours.id}/access-records"),
         ("PATCH", "/network", {"base_stations": [{"id": "new"}]}),
         ("PUT", "/network", {}),
         ("POST", "/handover-checks", {"serving_cell": WEST, "target_cell": EAST}),

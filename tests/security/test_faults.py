@@ -109,7 +109,7 @@ async def test_without_the_database_handovers_go_on_and_it_recovers(
     api = controller.api
     await api.ok("PUT", "/network", venue())
     nodes = await field(controller)
-    visitor = await Visitor.arrive(nodes)
+    visitor, stayer = await Visitor.arrive(nodes), await Visitor.arrive(nodes)
     await api.decisions()
     with trouble(tmp_path / "ranctl.db", controller.process.pid) as cause:
         assert (await api.call("PUT", "/plmn-tables/new", {})).status == 503
@@ -117,8 +117,10 @@ async def test_without_the_database_handovers_go_on_and_it_recovers(
         assert (unready.status, cause in unready.body["detail"]) == (503, True)
         await nodes.report(visitor.ue, -100, {EAST: -90}, then_ms=200)
         assert (visitor.ue.cell.id, len(nodes.sent(pb.SessionSuspend))) == (EAST, 1)
+        await nodes.tell(stayer.ue, pb.RegistrationRequest(supi=SUPI, cell=NORTH))
+        assert len(nodes.sent(pb.SessionSuspend)) == 2
         newcomer = await Visitor.arrive(nodes, session=False)
-        assert nodes.sent(pb.RegistrationReject) == [pb.RegistrationReject(cause=22)]
+        assert nodes.sent(pb.RegistrationReject) == [pb.RegistrationReject(cause=22)] * 2
     while (await api.call("GET", "//readyz")).status != 200 or not await api.decisions(
         kind="handover"
     ):
@@ -126,7 +128,9 @@ async def test_without_the_database_handovers_go_on_and_it_recovers(
     await api.ok("PUT", "/plmn-tables/new", {})
     await controller.stop(9)
     api = (await serve("--clock", "simulated")).api
-    assert (await api.get(f"/devices/{SUPI}"))["sessions"][0]["suspended_by"] == "ladn_buffering"
+    assert (await api.get(f"/devices/{visitor.ue.id}"))["sessions"][0][
+        "suspended_by"
+    ] == "ladn_buffering"
     assert (await api.call("GET", f"/devices/{newcomer.ue.id}")).status == 404
 
 

@@ -3,7 +3,7 @@ import pytest
 from controller.e2 import v1 as pb
 from tests.networks import EAST, NORTH, STRANGER, SUPI, WEST, WEST_2, venue
 from tests.rig import said
-from tests.rig.visitors import DOWNLOAD, GAME, Visitor
+from tests.rig.visitors import DOWNLOAD, GAME, Visitor, reject
 
 BUFFER, NOTIFY, DROP = pb.APPLY_ACTION_BUFFER, pb.APPLY_ACTION_BUFFER_NOTIFY, pb.APPLY_ACTION_DROP
 
@@ -213,3 +213,25 @@ async def test_a_ue_that_deregisters_leaves_nothing_behind(scene):
     await field.tell(visitor.ue, pb.Deregistered())
     assert not field.ran.user_plane.holds(visitor.ue.id)
     assert (await api.call("GET", f"/devices/{visitor.ue.id}")).status == 404
+
+
+async def test_a_subscription_obliges_from_when_it_is_added_until_the_obligation_is_removed(scene):
+    api, field, _ = await scene(supi=STRANGER, wants_information=False, session=False)
+    path, required = (
+        f"/ladn-subscriptions/stadium:{STRANGER}",
+        {"consequence": "block", "services": ["video"]},
+    )
+    await api.ok("PUT", path, {"required_session": required})
+    await field.run(100)
+    await field.skip(30_000)
+    await api.ok("PUT", path, {})
+    await field.run(100)
+    assert [list(each.services) for each in field.sent(pb.ServiceBlock)] == [["video"], []]
+
+
+async def test_a_device_manager_gets_the_retry_advice_and_no_other_command(scene):
+    _, field, visitor = await scene()
+    await field.tell(visitor.ue, reject(75), node="ransim-upf")
+    assert field.flow()[-1] == "ransim-upf RetryAdvice"
+    await leave(visitor)
+    assert "east SessionSuspend" in field.flow()

@@ -179,7 +179,7 @@ async def test_ending_a_subscription_ends_its_registration(scene, ending):
     await api.ok(
         "PUT", SUBSCRIPTION, {"valid_until": time_of(field.wire.agent.now_ms + MINUTE).isoformat()}
     )
-    await play(field, ue, pb.RegistrationRequest(supi=SUPI, cell=CAMPUS))
+    await play(field, ue, pb.RegistrationRequest(supi=SUPI, cell=CAMPUS), reject(22), reject(75))
     if ending == "removal":
         await api.ok("DELETE", SUBSCRIPTION)
     await field.skip(MINUTE if ending == "expiry" else 0)
@@ -239,3 +239,15 @@ async def test_subscriptions_are_addressed_in_any_case_and_a_date_lasts_its_whol
     assert (
         "is not a time" in (await api.call("PUT", path, {"valid_from": 45000})).errors["valid_from"]
     )
+
+
+async def test_a_device_with_a_clean_record_is_forgotten_after_a_day(start, field):
+    controller = await start(venue() | {"ladns": [], "ladn_subscriptions": []})
+    api, nodes = controller.api, await field(controller)
+    stranger, barred = await nodes.connect(CAMPUS), await nodes.connect(CAMPUS)
+    await play(nodes, stranger, pb.RegistrationRequest(supi=STRANGER, cell=CAMPUS))
+    await play(nodes, barred, reject(75, True))
+    assert "no subscription" in (await api.get(f"/devices/{STRANGER}"))["access"][0]["reason"]
+    await nodes.skip(24 * 60 * MINUTE)
+    assert (await api.call("GET", f"/devices/{STRANGER}")).status == 404
+    assert (await api.get(f"/devices/{SUPI}"))["access"][0]["update_status"] == "5U3"

@@ -113,7 +113,7 @@ class LadnBuffering(XApp[Settings]):
         subscribed = self._subscribed(device)
         if isinstance(event, sdk.Registered):
             wants, held = event.request.wants_ladn_information, dict(event.request.ladn_versions)
-            known = {"wants": wants, "held": held} if wants or subscribed else None
+            known = {"wants": wants, "held": held} if self.context.network.ladns else None
         elif isinstance(event, sdk.Deregistered | sdk.RegistrationRejected):
             known = None
         if known and (known["wants"] or self.settings.always_announce):
@@ -152,6 +152,8 @@ class LadnBuffering(XApp[Settings]):
             trigger = obligations.Trigger.HAS_SESSION
             if demanded:
                 yield sdk.Explain(f"the UE has a session with {dnn} already")
+        elif saved.get(name) == obligations.Phase.BLOCKED and not subscription.required_session:
+            trigger = obligations.Trigger.LEFT
         elif demanded:
             trigger = obligations.Trigger.DEMANDED
         elif event == sdk.TimerExpired(name):

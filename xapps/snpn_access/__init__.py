@@ -1,30 +1,22 @@
 """Access to standalone non-public networks, and what a forged reject can do to it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from datetime import datetime
 
 from pydantic import TypeAdapter
 
 from controller import sdk
 from controller.sdk import Access, Device, DeviceEvent, Intent, NasEvent, SnpnId, XApp, hookimpl
-from xapps.snpn_access import admission, record
-from xapps.snpn_access.explanations import describe_report, describe_side
+from xapps.snpn_access import admission, record, standing
+from xapps.snpn_access.explanations import describe_event, describe_report, describe_side
 from xapps.snpn_access.record import Record
 from xapps.snpn_access.settings import Settings
+from xapps.snpn_access.standing import Standing
 
 _REJECTS = (NasEvent.REJECT, NasEvent.AUTHENTICATION_REJECT)
+_ACCESS = sdk.DecisionKind.ACCESS
 _MAX_SNPNS_PER_UE = 64
-
-
-@dataclass(frozen=True, slots=True)
-class Standing:
-    """All that is kept of one UE in one SNPN."""
-
-    record: Record = field(default_factory=Record)
-    registered: frozenset[Access] = frozenset()
-    subscribed: bool = False
-    issued: tuple[int, str | None] | None = None
-    """The cause and the cell of the controller's own latest reject, until the UE reports it."""
 
 
 _STANDING = TypeAdapter(Standing)
@@ -63,100 +55,72 @@ class SnpnAccess(XApp[Settings]):
                 yield from self._react(device, snpn, event)
 
     @hookimpl
-    def explain_access(self, device: Device) -> Iterator[sdk.AccessStatus]:
-        now_ms = self.context.now_ms
-        for snpn in map(SnpnId, sorted(self.context.saved(device.id))):
-            standing = self._standing(device.id, snpn)
-            for access, side in standing.record.sides.items():
-                refusal, registered = (
-                    self._refusal(device, snpn, access),
-                    access in standing.registered,
-                )
-                from_ms = record.allowed_from(standing.record, access, self.settings, now_ms)
-                reasons = [refusal.reason] if refusal else []
-                if not (refusal and side.allowed):
-                    reasons.append(
-                        "it is registered" if registered else describe_side(standing.record, access)
-                    )
-                yield sdk.AccessStatus(
-                    snpn=snpn,
-                    access=access,
-                    registered=registered,
-                    allowed=side.allowed and not refusal,
-                    reason="; ".join(reasons),
-                    retry_at=sdk.time_of(from_ms)
-                    if from_ms and from_ms > now_ms and not refusal
-                    else None,
-                    forbidden_tacs=tuple(standing.record.areas),
-                    attempt_counter=side.attempts,
-                    entry_invalid_counter=side.invalid,
-                )
+    def explain_access(self, device: Device) -> list[sdk.AccessStatus]:
+        snpns = map(SnpnId, sorted(self.context.saved(device.id)))
+        return [self._status(device, snpn, access) for snpn in snpns for access in Access]
+
+    def _status(self, device: Device, snpn: SnpnId, access: Access) -> sdk.AccessStatus:
+        now_ms, kept = self.context.now_ms, self._standing(device.id, snpn)
+        side, refusal = kept.record.sides[access], self._refusal(device, snpn, access)
+        registered = side.allowed and access in kept.registered
+        reasons = [refusal.reason] if refusal else []
+        if not (refusal and side.allowed):
+            reasons.append("it is registered" if registered else describe_side(kept.record, access))
+        from_ms = (
+            None if refusal else record.allowed_from(kept.record, access, self.settings, now_ms)
+        )
+        return sdk.AccessStatus(
+            snpn=snpn,
+            access=access,
+            registered=registered,
+            allowed=side.allowed and not refusal,
+            reason="; ".join(reasons),
+            retry_at=sdk.time_of(from_ms) if from_ms and from_ms > now_ms else None,
+            forbidden_tacs=tuple(kept.record.areas),
+            update_status="5U3" if kept.record.roaming_not_allowed else "5U1",
+            attempt_counter=side.attempts,
+            entry_invalid_counter=side.invalid,
+        )
 
     def _react(self, device: Device, snpn: SnpnId, event: DeviceEvent) -> Iterator[Intent]:
-        now_ms, before = self.context.now_ms, self._standing(device.id, snpn)
-        subscription = self.context.network.snpn_subscription(snpn, device.supi)
-        standing, why = self._next(device, snpn, before, event)
-        standing = replace(standing, subscribed=admission.stands(subscription, now_ms))
-        if standing.subscribed and not before.subscribed and snpn in self.context.saved(device.id):
-            standing, why = replace(standing, record=Record()), "the subscription is in force again"
-        for access in sorted(standing.registered):
+        context, why = self.context, describe_event(event)
+        new = old = self._standing(device.id, snpn)
+        if isinstance(event, sdk.NasReport) and event.snpn and self._is_abnormal(event):
+            why += ", which is outside the SNPN"
+        else:
+            new = standing.after(
+                old, event, device.cell, self.settings, context.now_ms, context.random
+            )
+        subscription = context.network.snpn_subscription(snpn, device.supi)
+        new = replace(new, subscribed=admission.stands(subscription, context.now_ms))
+        if new.subscribed and not old.subscribed and snpn in context.saved(device.id):
+            new, why = replace(new, record=Record()), "the subscription is in force again"
+        for access in sorted(new.registered):
             if refusal := self._refusal(device, snpn, access):
-                standing = replace(standing, registered=standing.registered - {access})
-                yield sdk.Explain(
-                    f"the registration ends: {refusal.reason}", sdk.DecisionKind.ACCESS
-                )
+                new = replace(new, registered=new.registered - {access})
+                yield sdk.Explain(f"the registration ends: {refusal.reason}", _ACCESS)
                 yield sdk.Deregister(access, refusal.cause)
-        changed = standing.record != before.record
-        if why and (changed or isinstance(event, sdk.AccessCleared | sdk.NasReport)):
+        asked = isinstance(event, sdk.AccessCleared | sdk.NasReport)
+        if why and (asked or new.record != old.record):
             access = event.access if isinstance(event, sdk.NasReport) else Access.THREE_GPP
-            result = describe_side(standing.record, access)
-            yield sdk.Explain(f"{snpn}: {why}; now {result}", sdk.DecisionKind.ACCESS)
-            yield self._advice(snpn, standing.record)
+            yield sdk.Explain(f"{snpn}: {why}; now {describe_side(new.record, access)}", _ACCESS)
+            yield self._advice(snpn, new.record)
+        yield from self._keep(snpn, new, subscription.valid_until if subscription else None)
 
-        deadlines = record.deadlines(standing.record)
-        if standing.registered and subscription and subscription.valid_until:
-            deadlines.append(sdk.clock_ms_of(subscription.valid_until))
-        yield (
-            sdk.StartTimer(snpn, max(min(deadlines) - now_ms, 0))
-            if deadlines
-            else sdk.StopTimer(snpn)
-        )
-        empty = standing == Standing()
-        yield sdk.Save(snpn, None if empty else _STANDING.dump_python(standing, mode="json"))
-
-    def _next(
-        self, device: Device, snpn: SnpnId, old: Standing, event: DeviceEvent
-    ) -> tuple[Standing, str | None]:
-        """The standing after an event, and that event in words if it can change the record."""
+    def _keep(self, snpn: SnpnId, kept: Standing, valid_until: datetime | None) -> list[Intent]:
+        """One timer stands for whichever of its deadlines comes first."""
         now_ms = self.context.now_ms
-        match event:
-            case sdk.Registered(request) if request.snpn:
-                accepted = record.accepted(old.record, request.access)
-                return replace(
-                    old, record=accepted, registered=old.registered | {request.access}
-                ), None
-            case sdk.RegistrationRejected(request, cause) if request.snpn:
-                registered = old.registered - {request.access}
-                return replace(old, registered=registered, issued=(cause, device.cell)), None
-            case sdk.Deregistered():
-                return replace(old, registered=frozenset()), None
-            case sdk.AccessCleared():
-                return replace(old, record=Record()), "the record is cleared"
-            case sdk.TimerExpired(name) if name == snpn:
-                return replace(
-                    old, record=record.after(old.record, self.settings, now_ms)
-                ), "a timer expired"
-            case sdk.NasReport() if event.snpn or event.event is NasEvent.SWITCHED_OFF:
-                if self._is_abnormal(event):
-                    return old, f"{describe_report(event)}, which is outside the SNPN"
-                new = record.reported(old.record, event, self.settings, now_ms, self.context.random)
-                lost = {event.access} if event.event in _REJECTS else set[Access]()
-                registered = (
-                    frozenset() if event.event is NasEvent.SWITCHED_OFF else old.registered - lost
-                )
-                return Standing(new, registered, old.subscribed), describe_report(event)
-            case _:
-                return old, None
+        forget_ms = (kept.forget_ms or now_ms + standing.KEPT_IDLE_MS) if kept.is_idle else None
+        if forget_ms and forget_ms <= now_ms:
+            return [sdk.StopTimer(snpn), sdk.Save(snpn, None)]
+        expiry_ms = sdk.clock_ms_of(valid_until) if valid_until and kept.registered else None
+        due_ms = min(
+            filter(None, (*record.deadlines(kept.record), forget_ms, expiry_ms)), default=0
+        )
+        return [
+            sdk.StartTimer(snpn, max(due_ms - now_ms, 0)) if due_ms else sdk.StopTimer(snpn),
+            sdk.Save(snpn, _STANDING.dump_python(replace(kept, forget_ms=forget_ms), mode="json")),
+        ]
 
     def _advice(self, snpn: SnpnId, kept: Record) -> sdk.AdviseRetry:
         now_ms = self.context.now_ms
@@ -191,4 +155,6 @@ class SnpnAccess(XApp[Settings]):
 def _snpn_of(event: DeviceEvent) -> SnpnId | None:
     if isinstance(event, sdk.Registered | sdk.RegistrationRejected):
         return event.request.snpn
+    if isinstance(event, sdk.TimerExpired):
+        return SnpnId(event.name)
     return event.snpn if isinstance(event, sdk.NasReport | sdk.AccessCleared) else None

@@ -1,6 +1,6 @@
 """An access record in words."""
 
-from controller.sdk import Access, NasEvent, NasReport
+from controller.sdk import Access, AccessCleared, DeviceEvent, NasEvent, NasReport, TimerExpired
 from xapps.snpn_access.record import Record
 
 
@@ -17,6 +17,19 @@ def describe_side(record: Record, access: Access) -> str:
     if access is Access.THREE_GPP and record.areas:
         return f"it may register, except in tracking area {', '.join(map(str, record.areas))}"
     return "it may register"
+
+
+def describe_event(event: DeviceEvent) -> str:
+    """Nothing, for an event that is not told to the UE."""
+    match event:
+        case NasReport() if event.snpn or event.event is NasEvent.SWITCHED_OFF:
+            return describe_report(event)
+        case AccessCleared():
+            return "the record is cleared"
+        case TimerExpired():
+            return "a timer expired"
+        case _:
+            return ""
 
 
 def describe_report(report: NasReport) -> str:

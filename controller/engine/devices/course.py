@@ -39,9 +39,7 @@ class Course:
         before, turn = self._durable.entries(ue_id), self._new_turn(device)
         if inspect.isawaitable(playing := play(turn)):
             await playing
-        turn.end_sessions_that_cannot_stay()
-        self._outbox.add(ue_id, turn.commands)
-        self.remember(turn.device)
+        self._conclude(turn)
         changed = self._durable.entries(ue_id) != before
         if turn.if_not_stored and changed and not await self._journal.commit():
             self._durable.restore(ue_id, before)
@@ -49,8 +47,15 @@ class Course:
             turn = self._new_turn(replace(turn.device, sessions=device.sessions))
             turn.reaction.kind = kind
             turn.refuse(CONTROLLER, "the database is away, so the UE must try later", refusal)
+            turn.tell(sdk.Changed())  # The request still showed where the UE is.
+            self._conclude(turn)
         self._announce(turn, trigger)
         return turn
+
+    def _conclude(self, turn: Turn) -> None:
+        turn.end_sessions_that_cannot_stay()
+        self._outbox.add(turn.device.id, turn.commands)
+        self.remember(turn.device)
 
     def _new_device(self, ue_id: str, node: str) -> sdk.Device:
         device = sdk.Device(sdk.UeId(ue_id), sdk.Name(node))

@@ -1,6 +1,7 @@
 """The devices that the controller remembers. Each takes its turns one at a time, in order."""
 
 import asyncio
+import logging
 from collections import deque
 from dataclasses import replace
 from functools import partial
@@ -21,6 +22,8 @@ from controller.model.edits import Edit
 from controller.model.identities import Supi, UeId
 from controller.model.ue import Ue
 from controller.store.state import Key, Schedule
+
+log = logging.getLogger(__name__)
 
 MAX_WAITING_TURNS = 64
 _TRIES = 3
@@ -125,7 +128,11 @@ class Devices:
         waiting = self._waiting[ue_id]
         try:
             while waiting:
-                turn = await self._decide(ue_id, current := waiting.popleft())
+                turn, current = None, waiting.popleft()
+                try:
+                    turn = await self._decide(ue_id, current)
+                except Exception:  # The turns behind it, timers among them, must still be played.
+                    log.exception("a turn of UE %s failed", ue_id)
                 if not current.decided.cancelled():
                     current.decided.set_result(turn)
                 if turn:

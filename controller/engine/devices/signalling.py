@@ -51,6 +51,8 @@ class Signalling:
                 known["cell"] = sdk.CellId(body.cell) if body.cell else None
                 play = partial(Turn.tell, event=sdk.Changed())
             case pb.NasReport():
+                relayed = node in network.base_stations
+                known = {"node": node, "reporter": None} if relayed else {"reporter": node}
                 play = partial(Turn.tell, event=read_nas_report(body, network))
             case pb.DownlinkDataReport():
                 return partial(_note_data, node, body.session_id)

@@ -92,6 +92,8 @@ class Turn:
                 accept.ladns.append(each.message.ladn)
             elif accept and isinstance(each.message, pb.Paging) and each.message.ListFields():
                 accept.required_sessions.append(each.message.required_session)
+            elif isinstance(each.message, pb.RetryAdvice) and self.device.reporter:
+                self.commands.append(each._replace(node=self.device.reporter))
             else:
                 self.commands.append(each)
         self.reaction.carry_out(xapp, intent, cell=self.device.cell, plmn=self.device.plmn)
