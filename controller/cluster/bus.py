@@ -51,7 +51,8 @@ class Bus:
         for task in self._tasks:
             task.cancel()
         with suppress(Error, OSError, TimeoutError, AttributeError):  # It may never have connected.
-            await asyncio.wait_for(self._client.close(), 1)
+            async with asyncio.timeout(1):
+                await self._client.close()
 
     def spawn(self, work: Awaitable[Any]) -> None:
         self._tasks.add(task := asyncio.ensure_future(work))

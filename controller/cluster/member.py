@@ -95,7 +95,8 @@ class Member(Peers):
             self.directory.drop_silent()
             await asyncio.sleep(_HEARTBEAT_S / 5)
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._changed.wait(), _HEARTBEAT_S)
+                async with asyncio.timeout(_HEARTBEAT_S):
+                    await self._changed.wait()
 
     async def _list_nodes(self, _: None) -> list[Any]:
         return self.directory.own_nodes()

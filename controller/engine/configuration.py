@@ -65,7 +65,8 @@ class Configuration:
                         noticed.clear()
                         await self.catch_up()
                         with suppress(TimeoutError):
-                            await asyncio.wait_for(noticed.wait(), _LOOK_EVERY_S)
+                            async with asyncio.timeout(_LOOK_EVERY_S):
+                                await noticed.wait()
             await asyncio.sleep(_LOOK_EVERY_S)
 
     async def catch_up(self) -> None:

@@ -2,9 +2,9 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Coroutine, Mapping
 from contextlib import asynccontextmanager
-from typing import Self, TextIO
+from typing import Any, Self, TextIO
 
 from controller.engine.background import Background
 from controller.engine.clock import Clock, RealClock, SimulatedClock
@@ -41,6 +41,13 @@ from controller.store.configuration import load_network
 from controller.store.database import Database, Unavailable
 
 log = logging.getLogger(__name__)
+
+
+async def _logged(chore: Coroutine[Any, Any, None]) -> None:
+    try:
+        await chore
+    except Exception:
+        log.exception("a background task has stopped; restart the controller")
 
 
 class Engine:
@@ -107,7 +114,7 @@ class Engine:
                 engine.custody.keep(),
             ]
             chores += [engine.configuration.keep_following()] if database.shared else []
-            running = [asyncio.create_task(chore) for chore in chores]
+            running = [asyncio.create_task(_logged(chore)) for chore in chores]
             try:
                 yield engine
             finally:

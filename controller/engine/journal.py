@@ -14,7 +14,7 @@ from typing import Any
 
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from controller.engine.clock import Clock
+from controller.engine.clock import Clock, SimulatedClock
 from controller.engine.custody import Custody
 from controller.engine.durable import Durable
 from controller.engine.metrics import Metrics
@@ -84,6 +84,8 @@ class Journal:
         """Is told of every ruling as it is made, for a recording or a replay."""
         self._database, self._durable, self._clock = database, durable, clock
         self.metrics, self._keep = metrics, keep
+        # Simulated time stands still meanwhile, and a slow disk must not change a seeded run.
+        self._patience_s = _PATIENCE_S * (30 if isinstance(clock, SimulatedClock) else 1)
         self._queue: deque[Entry | _AlarmChange] = deque()
         self._filled = asyncio.Event()
         self._custody = custody
@@ -117,7 +119,8 @@ class Journal:
         self.write_soon()
         if self.failure is None:
             with suppress(Unavailable, TimeoutError):
-                await asyncio.wait_for(self.flush(), _PATIENCE_S)
+                async with asyncio.timeout(self._patience_s):
+                    await self.flush()
                 return True
         return False
 

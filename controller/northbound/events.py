@@ -77,7 +77,8 @@ async def _stream(
             await response.write((text or f"id: {position}\n\n").encode())
             if len(rows) < search.limit:
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(grown.wait(), _HEARTBEAT_S)
+                    async with asyncio.timeout(_HEARTBEAT_S):
+                        await grown.wait()
             grown = engine.journal.grown
             rows, position = await asyncio.shield(journal.follow(engine.database, search, position))
 

@@ -52,7 +52,7 @@ def create_engine(url: URL) -> AsyncEngine:
             "timeout": PATIENCE_S,
             "command_timeout": 120,
             # A controller that is paused in a transaction must not keep its locks from the others.
-            "server_settings": {"idle_in_transaction_session_timeout": f"{PATIENCE_S}s"},
+            "server_settings": {"idle_in_transaction_session_timeout": "4s"},
         }
         if mode := url.query.get("sslmode"):  # libpq's name for it, which users write.
             url = url.difference_update_query(["sslmode"]).update_query_dict({"ssl": str(mode)})
