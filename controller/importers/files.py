@@ -51,8 +51,16 @@ def read_file(data: bytes, options: Options) -> Imported:
 
 
 def _is_sheet(rows: list[Row]) -> bool:
-    headers = (find_header(rows, names) for kind in _SHEETS for names in kind.REQUIRED)
-    return is_cell_export(rows) or any(header is not None for header in headers)
+    return is_cell_export(rows) or _kind_and_header(rows) is not None
+
+
+def _kind_and_header(rows: list[Row]) -> tuple[int, int] | None:
+    """Which of `_SHEETS` the rows are, and which row is their header."""
+    for number, kind in enumerate(_SHEETS):
+        for names in kind.REQUIRED:
+            if (header := find_header(rows, names)) is not None:
+                return number, header
+    return None
 
 
 def _read_sheets(sheets: dict[str, list[Row]], options: Options) -> Imported:
@@ -60,17 +68,12 @@ def _read_sheets(sheets: dict[str, list[Row]], options: Options) -> Imported:
     notes: list[str] = []
     parts, found = [], dict[int, list[Record]]()
     for sheet, rows in sheets.items():
-        headers = (
-            (number, header)
-            for number, kind in enumerate(_SHEETS)
-            for names in kind.REQUIRED
-            if (header := find_header(rows, names)) is not None
-        )
         if is_cell_export(rows):
             parts.append(read_cell_export(rows, options))
-        elif first := next(headers, None):
-            columns = _SHEETS[first[0]].COLUMNS
-            found.setdefault(first[0], []).extend(records(rows, first[1], columns, sheet, notes))
+        elif recognised := _kind_and_header(rows):
+            number, header = recognised
+            columns = _SHEETS[number].COLUMNS
+            found.setdefault(number, []).extend(records(rows, header, columns, sheet, notes))
         elif rows:
             notes.append(f"{sheet}of no known kind, is passed over")
     parts += [_SHEETS[number].read(rows, options) for number, rows in found.items()]

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from controller.importers.imported import Imported, Options
-from controller.importers.sheets import Record, words
-from controller.model.errors import MAX_MISTAKES, Invalid, Mistake, quoted
+from controller.importers.sheets import Record, read_each, words
+from controller.model.errors import Invalid, Mistake, quoted
 from controller.model.identities import CellId, Name, Plmn, Rat
 from controller.model.plmn_tables import Allowance, PlmnTable
 
@@ -29,22 +29,16 @@ _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 
 def read(rows: list[Record], options: Options) -> Imported:
     tables: dict[str, dict[object, tuple[str, dict[str, Any]]]] = {}
-    mistakes: list[Mistake] = []
-    for row in rows:
-        try:
-            name = row.read("table", Name) if "table" in row.values else options.table
-            if name is None:
-                raise Invalid(
-                    [Mistake(f"{row.place}, table", "give the table's name in every row")]
-                )
-            rules = tables.setdefault(name, {})
-            if any(value for column, value in row.values.items() if column != "table"):
-                _add(rules, row)
-        except Invalid as error:
-            if len(mistakes := mistakes + error.mistakes) > MAX_MISTAKES:
-                break
-    if mistakes:
-        raise Invalid(mistakes)
+
+    def take(row: Record) -> None:
+        name = row.read("table", Name) if "table" in row.values else options.table
+        if name is None:
+            raise Invalid([Mistake(f"{row.place}, table", "give the table's name in every row")])
+        rules = tables.setdefault(name, {})
+        if any(value for column, value in row.values.items() if column != "table"):
+            _add(rules, row)
+
+    read_each(rows, take)
     places = {
         f"plmn_tables[{index}].rules[{position}]": place
         for index, rules in enumerate(tables.values())

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from itertools import islice, zip_longest
 from typing import NamedTuple, TypeVar
 
-from controller.model.errors import Invalid, Mistake, Unreadable, quoted
+from controller.model.errors import MAX_MISTAKES, Invalid, Mistake, Unreadable, quoted
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_ROWS = 30
@@ -96,6 +96,20 @@ def records(
         values = {c: _unguarded(f) for c, f in zip_longest(known, fields, fillvalue="") if c}
         if any(values.values()) and list(map(column_name, fields)) != names:
             found.append(Record(f"{sheet}line {line}", values))
+    return found
+
+
+def read_each(rows: Iterable[Record], read: Callable[[Record], T]) -> list[T]:
+    """Reads every row, or raises `Invalid` with the mistakes of all that are bad."""
+    found, mistakes = [], list[Mistake]()
+    for row in rows:
+        try:
+            found.append(read(row))
+        except Invalid as error:
+            if len(mistakes := mistakes + error.mistakes) > MAX_MISTAKES:
+                break
+    if mistakes:
+        raise Invalid(mistakes)
     return found
 
 

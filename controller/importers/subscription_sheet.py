@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from controller.importers.imported import Imported, Options
-from controller.importers.sheets import Record, words
-from controller.model.errors import MAX_MISTAKES, Invalid, Mistake
+from controller.importers.sheets import Record, read_each, words
 from controller.model.identities import Plmn, SnpnId, Supi
 from controller.model.snpns import SnpnSubscription
 
@@ -16,15 +15,7 @@ REQUIRED = ({"supi"}, {"imsi"})
 
 
 def read(rows: list[Record], options: Options) -> Imported:
-    subscriptions, mistakes = [], list[Mistake]()
-    for row in rows:
-        try:
-            subscriptions.append(_subscription(row))
-        except Invalid as error:
-            if len(mistakes := mistakes + error.mistakes) > MAX_MISTAKES:
-                break
-    if mistakes:
-        raise Invalid(mistakes)
+    subscriptions = read_each(rows, _subscription)
     places = {f"snpn_subscriptions[{index}]": row.place for index, row in enumerate(rows)}
     note = f"{len(rows):,} SNPN subscriptions"
     return Imported({"snpn_subscriptions": subscriptions}, [note], places=places)

@@ -61,7 +61,11 @@ async def clear_access_records(call: Call, query: SnpnQuery) -> None:
     if not call.grant.sees(query.snpn.plmn if query.snpn else None):
         raise Forbidden("this token is limited to some PLMNs; name an SNPN of theirs with ?snpn=")
     await _tell(
-        call, sdk.AccessCleared(query.snpn), "clears the access record", DecisionKind.ACCESS
+        call,
+        await _find(call),
+        sdk.AccessCleared(query.snpn),
+        "clears the access record",
+        DecisionKind.ACCESS,
     )
 
 
@@ -76,13 +80,17 @@ async def require_session(call: Call, body: SessionDemand) -> Explanation:
     if not network.in_area(ladn, device.cell):
         raise Conflict(f"the UE is not in the area of {ladn.dnn}")
     words = f"asks for a session with {ladn.dnn}"
-    return await _tell(call, sdk.SessionWanted(ladn.dnn), words, DecisionKind.SESSION)
+    return await _tell(call, device, sdk.SessionWanted(ladn.dnn), words, DecisionKind.SESSION)
 
 
 async def _tell(
-    call: Call, event: sdk.AccessCleared | sdk.SessionWanted, words: str, kind: DecisionKind
+    call: Call,
+    device: sdk.Device,
+    event: sdk.AccessCleared | sdk.SessionWanted,
+    words: str,
+    kind: DecisionKind,
 ) -> Explanation:
-    journal, device = call.engine.journal, await _find(call)
+    journal = call.engine.journal
     if journal.failure:
         raise Unavailable(journal.failure)
     if call.engine.recorder:
