@@ -30,12 +30,19 @@ from tests.networks import (
 from tests.rig import ranctl, said
 from tests.rig.cluster import SplitField, until
 from tests.rig.script import measured
-from tests.rig.servers import free_port, nats_server
+from tests.rig.servers import Postgres, free_port, nats_server
 from tests.rig.visitors import Visitor, reject
 
 WESTERN = {"west", "near-1", "ransim-upf", "factory"}
 PATIENT = {"RANCTL_STEP_DEADLINE_MS": "5000", "RANCTL_ARRIVAL_DEADLINE_MS": "5000"}
 QUICK = {"time_to_trigger_ms": 0, "ping_pong_guard_ms": 0}
+
+
+@pytest.fixture(scope="module")
+def postgres():
+    """Not the one that other tests share, because one of these stops it."""
+    with Postgres() as server:
+        yield server
 
 
 @pytest.fixture

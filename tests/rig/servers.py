@@ -73,10 +73,12 @@ class Postgres:
             .resolve()
             .parent
         )
-        self._user = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
         self._folder, self._port, self._numbers = Path(mkdtemp()), free_port(), itertools.count()
-        if self._user:
-            shutil.chown(self._folder, self._user)
+        self._as_its_user = []
+        if os.geteuid() == 0:  # It refuses to run as root.
+            # Popen's `user` would fork this process, and gRPC's threads can crash the child.
+            self._as_its_user = [program("runuser"), "-u", "postgres", "--"]
+            shutil.chown(self._folder, "postgres")
 
     def __enter__(self):
         self._run(
@@ -103,9 +105,8 @@ class Postgres:
 
     def _run(self, name, *arguments):
         subprocess.run(
-            [self._bin / name, *arguments],
+            [*self._as_its_user, self._bin / name, *arguments],
             cwd=self._folder,
-            user=self._user,
             check=True,
             stdout=subprocess.DEVNULL,
         )
