@@ -14,10 +14,10 @@ T = TypeVar("T")
 V = TypeVar("V")
 
 
-class Page(Value, Generic[T]):
+# For each `Page[X]`, pydantic would search every loaded module for the docstrings' source.
+class Page(Value, Generic[T], use_attribute_docstrings=False):
     items: list[T]
-    next: str | None
-    """The path and query of the next page, or null on the last one."""
+    next: str | None = Field(description="The path and query of the next page, if there is one.")
 
 
 class Limit(Value):
