@@ -37,7 +37,8 @@ class DcRetention(XApp[Settings]):
             why = f"{target.cell.id} is only {target.load:.0%} loaded, and needs no secondary node"
             return SecondaryPlan((), f"release {old}: {why}")
 
-        measurements = measurements or self._last_measured(target)
+        latest = {each.cell.id: each for each in (*self._last_measured(target), *measurements)}
+        measurements = list(latest.values())
         groups = self._groups(target, measurements)
         kept = groups.pop(old or "", ())
         best = next(iter(groups.values()), ())

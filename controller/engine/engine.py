@@ -81,7 +81,7 @@ class Engine:
         self.subscriptions = Subscriptions(host, live, self.sieve, own)
         self.pipeline = pipeline = Pipeline(host, live, configuration)
         shadows = Shadows(host, pipeline, ues, configuration, journal, tasks)
-        planner = Planner(host, live, configuration, shadows)
+        planner = Planner(host, pipeline, live, configuration, shadows)
         self.dual_connectivity = DualConnectivity(planner, ues, configuration, journal, clock)
         self.mobility = Mobility(pipeline, planner, shadows, ues, configuration, journal, tasks)
         self.devices = Devices(surroundings, host, courier, custody, tasks)

@@ -69,8 +69,8 @@ class Indications:
         self._engine.devices.on_context(ue)
 
     def _on_signalling(self, node: Node, ue_id: str, body: Message | None) -> None:
-        engine = self._engine
-        play = engine.signalling.read(engine.configuration.network, node.name, body)
+        engine, connected = self._engine, self._engine.live.ues.get(ue_id.lower())
+        play = engine.signalling.read(engine.configuration.network, node.name, body, connected)
         if engine.devices.is_swamped(ue := UeId(ue_id)):
             raise exhausted("too many messages about this UE are waiting")
         if len(engine.durable) >= engine.settings.max_devices and not engine.devices.get(ue):

@@ -108,6 +108,13 @@ class Pipeline:
             self._score(judgement, target)
         return judgement
 
+    def why_closed(self, move: Move) -> str | None:
+        """Why no PLMN that the move wants is open in its cell, if none is."""
+        _, resolution = self._resolve(Judgement(move))
+        if resolution.plmn and move.first_usable((resolution.plmn,)):
+            return None
+        return f"{_why_unusable(move, resolution)}: {resolution.reason}"
+
     def _resolve(self, judgement: Judgement) -> tuple[str, Resolution]:
         move, ue = judgement.move, judgement.move.ue
         answer = next(self._host.ask("resolve_target", _RESOLUTION, move=move), None)
@@ -152,5 +159,5 @@ def _why_unusable(move: Move, resolution: Resolution) -> str:
         if plmn in resolution.allowed_plmns and (bar := move.ue.barred_from(cell, plmn)):
             return bar
     if move.wanted_plmn:
-        return f"the move is wanted only in {move.wanted_plmn}, which is not open in {cell.id}"
+        return f"only {move.wanted_plmn} will do, and it is not open in {cell.id}"
     return f"{cell.id} broadcasts only {', '.join(cell.plmns)}, which the UE may not use there"

@@ -8,12 +8,13 @@ from controller.engine.answers import one
 from controller.engine.configuration import Configuration
 from controller.engine.host import Host
 from controller.engine.live import Live
+from controller.engine.pipeline import Pipeline
 from controller.engine.procedures.procedure import Procedure, Refused
 from controller.engine.shadows import Shadows
 from controller.model.decisions import DecisionKind
 from controller.model.identities import Name, Plmn
 from controller.model.ue import Ue
-from controller.sdk import Candidate, CorePlan, Measurement, Relocation, Report, SecondaryPlan
+from controller.sdk import Candidate, CorePlan, Measurement, Move, Relocation, Report, SecondaryPlan
 
 T = TypeVar("T")
 
@@ -47,9 +48,14 @@ class Plan:
 
 class Planner:
     def __init__(
-        self, host: Host, live: Live, configuration: Configuration, shadows: Shadows
+        self,
+        host: Host,
+        pipeline: Pipeline,
+        live: Live,
+        configuration: Configuration,
+        shadows: Shadows,
     ) -> None:
-        self._shadows = shadows
+        self._pipeline, self._shadows = pipeline, shadows
         self._host, self._live, self._configuration = host, live, configuration
 
     async def plan(
@@ -76,10 +82,15 @@ class Planner:
         return None
 
     def why_not(self, plan: SecondaryPlan, ue: Ue, master: str, plmn: Plmn) -> str | None:
-        """The topology and the core's restrictions hold whichever xApp made the plan."""
+        """The topology, the core's restrictions and the PLMN tables hold for any xApp's plan."""
         network = self._configuration.network
-        bars = (network.why_not_secondary(each.cell, ue, master, plmn) for each in plan.cells)
-        return next(filter(None, bars), None)
+        source = network.cells.get(ue.serving_cell)
+        for cell, _ in plan.cells:
+            if bar := network.why_not_secondary(cell, ue, master, plmn):
+                return bar
+            if source and (bar := self._pipeline.why_closed(Move(ue, source, cell, plmn))):
+                return bar
+        return None
 
     async def _plan_secondary(
         self, run: Procedure, target: Candidate, measurements: Sequence[Measurement]

@@ -1,6 +1,7 @@
 """What is remembered of a UE whether or not it is connected."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
@@ -41,6 +42,10 @@ class Device:
     sessions: tuple[Session, ...] = ()
     reporter: Name | None = None
     """The device manager that reports its own view, and gets the retry advice, if it has one."""
+    registered: bool = False
+    """Whether a registration has been accepted, and the UE has not deregistered since."""
+    blocked_by: Mapping[str, str] = field(default_factory=dict)
+    """For each DNN, the xApp that blocks services for the lack of a session with it."""
 
     def session(self, session_id: int) -> Session | None:
         return next((each for each in self.sessions if each.id == session_id), None)

@@ -51,6 +51,11 @@ class RegistrationRejected(DeviceEvent):
     request: Registration
     cause: int
 
+    @property
+    def ends_registration(self) -> bool:
+        """After #22, congestion, a UE that was registered stays so (TS 24.501 §5.5.1.3.5)."""
+        return self.cause != 22
+
 
 @final
 @dataclass(frozen=True, slots=True)
@@ -73,7 +78,7 @@ class SessionEstablished(DeviceEvent):
 @final
 @dataclass(frozen=True, slots=True)
 class SessionEnded(DeviceEvent):
-    """The UE or the controller has ended it. No event follows an xApp's own `ReleaseSession`."""
+    """An xApp is not told of the end that its own `ReleaseSession` brings."""
 
     session: Session
 

@@ -17,8 +17,11 @@ from tests.networks import (
     UNSERVED,
     WEST,
     WEST_2,
+    A,
     B,
     city,
+    rule,
+    table,
 )
 from tests.rig import ranctl, said
 from tests.rig.field import FAULTS
@@ -79,7 +82,7 @@ FLOWS = {
         serving_dbm=-114,
     ),
     "reroute": Flow(
-        {FAR: -90},
+        {FAR: -90, SMALL: -120},
         """near-1 HandoverRequired, far-1 ForwardRelocationRequest, far RerouteCommand,
         far-2 ForwardRelocationRequest, far HandoverRequest, near-1 ForwardRelocationResponse,
         west HandoverCommand, small SnReleaseRequest, west RrcReconfiguration, far-2 HandoverNotify,
@@ -239,6 +242,31 @@ async def test_the_handover_goes_on_without_a_node_that_cannot_be_kept(scene, st
     await field.report(ue, -100, {EAST: -90, SMALL: -95}, then_ms=3000)
     assert (ue.cell.id, field.holders(ue)) == (EAST, {"east", "near-1"})
     assert words in said((await api.decisions())[-1])
+
+
+async def test_a_report_that_leaves_the_secondary_cells_out_does_not_lose_them(scene):
+    _, field, ue = await scene()
+    await field.report(ue, -100, {EAST: -90})
+    assert (ue.cell.id, ue.secondary_node) == (EAST, "small")
+
+
+async def test_a_new_node_that_the_ue_does_not_reach_is_released(scene):
+    _, field, ue = await scene()
+    hand_over = field.ran.hand_over
+    field.ran.hand_over = lambda *move: hand_over(*move[:-1], None)
+    await field.report(ue, -100, FLOWS["change"].heard)
+    assert (ue.cell.id, field.holders(ue)) == (EAST, {"east", "near-1"})
+
+
+async def test_a_plmn_that_the_tables_limit_to_lte_gets_no_nr_secondary_node(scene):
+    api, field, ue = await scene()
+    only_lte = {"plmn": B, "rats": ["lte"]}
+    await api.ok("PUT", "/plmn-tables/roaming", table(rule(A, only_lte), rule(B, only_lte)))
+    await field.report(ue, -114, {FAR_PARTNER: -90, SMALL: -95})
+    await field.report(ue, -90, {SMALL: -95})
+    assert (ue.plmn, ue.secondary) == (B, None)
+    refused = (await api.decisions())[-1]
+    assert (refused["outcome"], "allows no PLMN on nr" in said(refused)) == ("refused", True)
 
 
 async def test_secondary_cells_are_added_and_dropped_by_their_measurements(scene):

@@ -6,8 +6,9 @@ import os
 import shutil
 import socket
 import subprocess
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
+from random import SystemRandom
 from tempfile import mkdtemp
 
 import pytest
@@ -26,9 +27,11 @@ def program(name, also_in="/usr/sbin"):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """Below those that the kernel hands out, so that it stays free while its server is down."""
+    while True:
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port := SystemRandom().randrange(10_000, 32_768)))
+            return port
 
 
 @asynccontextmanager

@@ -1,11 +1,12 @@
 import pytest
 
 from controller.e2 import v1 as pb
-from tests.networks import EAST, NORTH, STRANGER, SUPI, WEST, WEST_2, venue
+from tests.networks import CAMPUS, EAST, FACTORY, NORTH, STRANGER, SUPI, WEST, WEST_2, venue
 from tests.rig import said
 from tests.rig.visitors import DOWNLOAD, GAME, Visitor, reject
 
 BUFFER, NOTIFY, DROP = pb.APPLY_ACTION_BUFFER, pb.APPLY_ACTION_BUFFER_NOTIFY, pb.APPLY_ACTION_DROP
+BLOCKING = {"required_session": {"consequence": "block"}}
 
 
 @pytest.fixture
@@ -111,6 +112,24 @@ async def test_unknown_presence_is_inside_for_a_session_and_outside_for_a_new_on
     assert field.command("east SessionReject").cause == 46
 
 
+async def test_a_registration_that_names_no_cell_leaves_a_connected_ue_where_it_is(scene):
+    _, field, visitor = await scene()
+    await leave(visitor)
+    await field.tell(visitor.ue, pb.RegistrationRequest(supi=SUPI, access=pb.ACCESS_NON_3GPP))
+    assert (len(field.sent(pb.RegistrationAccept)), field.sent(pb.SessionResume)) == (1, [])
+
+
+async def test_a_session_that_another_xapp_releases_leaves_no_state_behind(start, field):
+    controller = await start(venue({"cells": [CAMPUS]}))
+    visitor = await Visitor.arrive(nodes := await field(controller), cell=CAMPUS)
+    await leave(visitor)
+    saved = controller.engine.host.xapps["ladn_buffering"].saved
+    assert len(saved(visitor.ue.id)) == 2
+    await controller.api.ok("DELETE", f"/snpn-subscriptions/{FACTORY}:{SUPI}")
+    await nodes.run(100)
+    assert (visitor.client.has_session, list(saved(visitor.ue.id))) == (False, ["registered"])
+
+
 async def test_the_timer_survives_a_change_of_the_node_that_speaks_for_the_ue(scene):
     _, field, visitor = await scene()
     await leave(visitor)
@@ -155,6 +174,15 @@ async def test_with_the_xapp_off_leaving_releases_the_session(scene, switched_of
     assert not field.ran.user_plane.holds(visitor.ue.id)
 
 
+async def test_with_the_xapp_off_the_supi_of_a_registration_is_remembered(scene):
+    api, field, _ = await scene(session=False)
+    await api.switch("ladn_buffering", enabled=False)
+    anonymous = await field.connect(WEST)
+    await field.tell(anonymous, pb.RegistrationRequest(supi=SUPI, cell=WEST))
+    await Visitor(field, anonymous).open_session()
+    assert field.sent(pb.SessionAccept)
+
+
 async def test_a_command_that_is_lost_is_sent_again(scene):
     _, field, visitor = await scene()
     field.fail("ransim-upf DownlinkRule", "silence")
@@ -196,6 +224,34 @@ async def test_services_are_blocked_until_the_session_comes(scene, services):
     await visitor.open_session()
     block = pb.ServiceBlock(dnn="stadium", services=services, all=not services)
     assert field.sent(pb.ServiceBlock) == [block, pb.ServiceBlock(dnn="stadium")]
+
+
+async def test_a_block_ends_when_its_xapp_is_switched_off(scene):
+    api, field, _ = await scene(subscription=BLOCKING, session=False)
+    await field.skip(30_000)
+    await api.switch("ladn_buffering", enabled=False)
+    await field.run(100)
+    assert [each.all for each in field.sent(pb.ServiceBlock)] == [True, False]
+
+
+async def test_a_reject_on_the_other_access_lifts_no_block(scene):
+    api, field, visitor = await scene(subscription=BLOCKING, session=False)
+    await api.ok("PUT", f"/snpn-subscriptions/{FACTORY}:{SUPI}", {"accesses": ["3gpp"]})
+    await field.skip(30_000)
+    await field.tell(visitor.ue, pb.RegistrationRequest(snpn=FACTORY, access=pb.ACCESS_NON_3GPP))
+    assert field.command("west RegistrationReject").cause == 72
+    assert [each.all for each in field.sent(pb.ServiceBlock)] == [True]
+
+
+async def test_two_required_sessions_do_not_block_each_other(scene):
+    api, field, visitor = await scene(subscription=BLOCKING, session=False)
+    await api.ok("PUT", "/ladns/shop", {"cells": [WEST]})
+    await api.ok("PUT", f"/ladn-subscriptions/shop:{SUPI}", BLOCKING)
+    await field.run(100)
+    await field.skip(30_000)
+    assert {each.dnn for each in field.sent(pb.ServiceBlock)} == {"shop", "stadium"}
+    await visitor.open_session()
+    assert visitor.client.has_session
 
 
 async def test_an_application_has_a_ue_paged_but_only_inside_the_area(scene):

@@ -6,6 +6,7 @@ from controller.e2 import v1 as pb
 from controller.model.decisions import time_of
 from tests.networks import CAMPUS, FACTORY, HOMEMADE, LAB, STRANGER, SUPI, WEST, YARD, venue
 from tests.rig import ranctl
+from tests.rig.cluster import until
 from tests.rig.visitors import nas, reject
 
 MINUTE = 60_000
@@ -184,6 +185,48 @@ async def test_ending_a_subscription_ends_its_registration(scene, ending):
         await api.ok("DELETE", SUBSCRIPTION)
     await field.skip(MINUTE if ending == "expiry" else 0)
     assert field.command("factory DeregistrationRequest").cause == 75
+
+
+async def test_ending_a_subscription_ends_its_sessions_and_allows_no_more(scene):
+    api, field, ue = await scene()
+    internet = pb.SessionRequest(
+        session_id=2, dnn="internet", user_plane_node="ransim-upf", flows=[{}]
+    )
+    await play(field, ue, pb.RegistrationRequest(supi=SUPI, cell=CAMPUS), internet)
+    assert field.ran.user_plane.holds(ue.id)
+    await api.ok("PUT", SUBSCRIPTION, {"status": "revoked"})
+    await play(field, ue, 0, internet)
+    assert not field.ran.user_plane.holds(ue.id)
+    assert field.command("factory SessionReject").cause == 29
+
+
+@pytest.mark.parametrize("elsewhere", [LAB, WEST])
+async def test_ending_a_subscription_spares_a_ue_that_has_registered_elsewhere(scene, elsewhere):
+    api, field, ue = await scene()
+    await play(field, ue, *(pb.RegistrationRequest(supi=SUPI, cell=c) for c in (CAMPUS, elsewhere)))
+    await api.ok("DELETE", SUBSCRIPTION)
+    await field.run(100)
+    assert (len(field.sent(pb.RegistrationAccept)), field.sent(pb.DeregistrationRequest)) == (2, [])
+
+
+async def test_the_controllers_own_rejects_on_both_accesses_raise_no_alarm(scene):
+    api, field, ue = await scene()
+    accesses = (pb.ACCESS_3GPP, WIFI)
+    requests = [pb.RegistrationRequest(supi=STRANGER, cell=CAMPUS, access=a) for a in accesses]
+    await play(field, ue, *requests, *(reject(75, access=a, supi=STRANGER) for a in accesses))
+    assert (len(field.sent(pb.RegistrationReject)), await api.items("/alarms")) == (2, [])
+
+
+async def test_the_reject_for_a_database_that_is_away_raises_no_alarm(scene, tmp_path):
+    api, field, ue = await scene()
+    away = (tmp_path / "ranctl.db").rename(tmp_path / "away")
+    await play(field, ue, pb.RegistrationRequest(supi=SUPI, cell=CAMPUS), reject(22))
+    away.rename(tmp_path / "ranctl.db")
+    await until(lambda: api.decisions(kind="registration"))
+    assert (field.command("factory RegistrationReject").cause, await api.items("/alarms")) == (
+        22,
+        [],
+    )
 
 
 async def test_a_handover_stays_in_its_snpn_and_out_of_forbidden_areas(scene):

@@ -1,7 +1,7 @@
 """LADN sessions that survive leaving the area (TS 23.501 §5.6.5)."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, TypedDict
 
 from pydantic import BaseModel, Field
 
@@ -31,25 +31,35 @@ class Settings(BaseModel, use_attribute_docstrings=True):
     """Whether subscribers get LADN information even if they do not say that they want it."""
 
 
+class _Registration(TypedDict):
+    accesses: list[str]
+    wants: bool
+    held: dict[str, int]
+    """The version of each LADN's information that the UE holds."""
+
+
 class LadnBuffering(XApp[Settings]):
     """Suspends a LADN session and holds its data while the UE is outside the area."""
 
     @hookimpl
     def on_device_event(self, device: Device, event: DeviceEvent) -> list[Intent]:
-        intents = list(self._inform(device, event))
+        registration = self._registration_after(device, event)
+        intents = list(self._inform(device, registration))
         for session in device.sessions:
             intents += self._steer(device, session, event)
         if isinstance(event, sdk.SessionEnded) and event.session.suspended_by:
             name = sessions.timer_of(event.session)
             intents += [sdk.StopTimer(name), Save(name, None)]
         for dnn in sorted(self._obliging(device)):
-            intents += self._oblige(device, dnn, event)
+            intents += self._oblige(device, dnn, event, registered=registration is not None)
         return intents
 
     @hookimpl
     def admit_session(self, device: Device, session: sdk.Session) -> sdk.Rejection | None:
         saved = self.context.saved(device.id)
-        for dnn in self._obliging(device) - {session.dnn}:
+        if obligations.timer_of(session.dnn) in saved:
+            return None  # Else two required sessions could each block the other.
+        for dnn in self._obliging(device):
             services = [each.lower() for each in self._obligation(device, dnn).services]
             blocked = saved.get(obligations.timer_of(dnn)) == obligations.Phase.BLOCKED
             if blocked and (not services or session.dnn in services):
@@ -107,15 +117,27 @@ class LadnBuffering(XApp[Settings]):
             if network.ladn_subscription(dnn, device.supi)
         ]
 
-    def _inform(self, device: Device, event: DeviceEvent) -> Iterator[Intent]:
+    def _registration_after(self, device: Device, event: DeviceEvent) -> _Registration | None:
+        known: _Registration | None = self.context.saved(device.id).get("registered")
+        accesses = set(known["accesses"] if known else ())
+        match event:
+            case sdk.Registered(request) if self.context.network.ladns:
+                return _Registration(
+                    accesses=sorted(accesses | {request.access}),
+                    wants=request.wants_ladn_information,
+                    held=dict(request.ladn_versions),
+                )
+            case sdk.RegistrationRejected(request) if known and event.ends_registration:
+                left = sorted(accesses - {request.access})
+                return known | {"accesses": left} if left else None
+            case sdk.Deregistered():
+                return None
+            case _:
+                return known
+
+    def _inform(self, device: Device, known: _Registration | None) -> Iterator[Intent]:
         """Keeps track of the versions that a registered UE holds, and sends it the newer ones."""
-        known = self.context.saved(device.id).get("registered")
         subscribed = self._subscribed(device)
-        if isinstance(event, sdk.Registered):
-            wants, held = event.request.wants_ladn_information, dict(event.request.ladn_versions)
-            known = {"wants": wants, "held": held} if self.context.network.ladns else None
-        elif isinstance(event, sdk.Deregistered | sdk.RegistrationRejected):
-            known = None
         if known and (known["wants"] or self.settings.always_announce):
             for ladn in subscribed:
                 if known["held"].get(ladn.dnn) != ladn.version:
@@ -137,15 +159,16 @@ class LadnBuffering(XApp[Settings]):
         subscription = self.context.network.ladn_subscription(dnn, device.supi)
         return (subscription.required_session if subscription else None) or sdk.Obligation()
 
-    def _oblige(self, device: Device, dnn: str, event: DeviceEvent) -> Iterator[Intent]:
+    def _oblige(
+        self, device: Device, dnn: str, event: DeviceEvent, registered: bool
+    ) -> Iterator[Intent]:
         network, name = self.context.network, obligations.timer_of(dnn)
         subscription, saved = (
             network.ladn_subscription(dnn, device.supi),
             self.context.saved(device.id),
         )
         demanded = isinstance(event, sdk.SessionWanted) and event.dnn == dnn
-        registered = "registered" in saved or isinstance(event, sdk.Registered)
-        gone = isinstance(event, sdk.Deregistered | sdk.RegistrationRejected)
+        gone = not registered and isinstance(event, sdk.Deregistered | sdk.RegistrationRejected)
         if gone or not (subscription and network.in_area(network.ladns[dnn], device.cell)):
             trigger = obligations.Trigger.LEFT
         elif any(session.dnn == dnn for session in device.sessions):

@@ -17,8 +17,7 @@ from xapps.snpn_access.standing import Standing
 _REJECTS = (NasEvent.REJECT, NasEvent.AUTHENTICATION_REJECT)
 _ACCESS = sdk.DecisionKind.ACCESS
 _MAX_SNPNS_PER_UE = 64
-
-
+_NOT_AUTHORISED = 29  # 5GSM "user authentication or authorization failed"
 _STANDING = TypeAdapter(Standing)
 
 
@@ -28,6 +27,14 @@ class SnpnAccess(XApp[Settings]):
     @hookimpl
     def admit_registration(self, device: Device, request: sdk.Registration) -> sdk.Rejection | None:
         return self._refusal(device, request.snpn, request.access) if request.snpn else None
+
+    @hookimpl
+    def admit_session(self, device: Device) -> sdk.Rejection | None:
+        network, now_ms = self.context.network, self.context.now_ms
+        snpn = network.snpn_of(device.cell)
+        if snpn and not admission.stands(network.snpn_subscription(snpn, device.supi), now_ms):
+            return sdk.Rejection(_NOT_AUTHORISED, f"the UE has no subscription in force in {snpn}")
+        return None
 
     @hookimpl
     def filter_target(self, target: sdk.Candidate) -> sdk.Veto | None:
@@ -51,7 +58,7 @@ class SnpnAccess(XApp[Settings]):
         if named and len(snpns) < _MAX_SNPNS_PER_UE:
             snpns.add(named)
         for snpn in sorted(snpns):
-            if named in (None, snpn):
+            if named in (None, snpn) or isinstance(event, sdk.Registered):
                 yield from self._react(device, snpn, event)
 
     @hookimpl
@@ -89,7 +96,7 @@ class SnpnAccess(XApp[Settings]):
             why += ", which is outside the SNPN"
         else:
             new = standing.after(
-                old, event, device.cell, self.settings, context.now_ms, context.random
+                old, snpn, event, device.cell, self.settings, context.now_ms, context.random
             )
         subscription = context.network.snpn_subscription(snpn, device.supi)
         new = replace(new, subscribed=admission.stands(subscription, context.now_ms))
@@ -100,6 +107,8 @@ class SnpnAccess(XApp[Settings]):
                 new = replace(new, registered=new.registered - {access})
                 yield sdk.Explain(f"the registration ends: {refusal.reason}", _ACCESS)
                 yield sdk.Deregister(access, refusal.cause)
+                if not new.registered:
+                    yield from map(sdk.ReleaseSession, device.sessions)
         asked = isinstance(event, sdk.AccessCleared | sdk.NasReport)
         if why and (asked or new.record != old.record):
             access = event.access if isinstance(event, sdk.NasReport) else Access.THREE_GPP
@@ -143,7 +152,7 @@ class SnpnAccess(XApp[Settings]):
             return False
         if report.snpn is None:
             return report.cause in (74, 75)
-        issued = self._standing(device.id, report.snpn).issued
+        issued = self._standing(device.id, report.snpn).issued.get(report.access)
         return issued not in ((report.cause, report.cell), (report.cause, None))
 
     def _is_abnormal(self, report: sdk.NasReport) -> bool:

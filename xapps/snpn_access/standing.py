@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 from random import Random
+from typing import TypeVar
 
 from controller import sdk
 from controller.sdk import Access, NasEvent
 from xapps.snpn_access import record
 from xapps.snpn_access.record import Record
 from xapps.snpn_access.settings import Settings
+
+T = TypeVar("T")
 
 KEPT_IDLE_MS = 24 * 3_600_000
 
@@ -17,8 +20,8 @@ class Standing:
     record: Record = field(default_factory=Record)
     registered: frozenset[Access] = frozenset()
     subscribed: bool = False
-    issued: tuple[int, str | None] | None = None
-    """The cause and the cell of the controller's own latest reject, until the UE reports it."""
+    issued: dict[Access, tuple[int, str | None]] = field(default_factory=dict)
+    """The cause and the cell of the controller's own latest rejects, until the UE reports them."""
     forget_ms: int | None = None
     """Set while it is kept only so that the operator can ask about it."""
 
@@ -29,6 +32,7 @@ class Standing:
 
 def after(
     old: Standing,
+    snpn: sdk.SnpnId,
     event: sdk.DeviceEvent,
     cell: str | None,
     limits: Settings,
@@ -36,13 +40,16 @@ def after(
     random: Random,
 ) -> Standing:
     match event:
-        case sdk.Registered(request) if request.snpn:
+        case sdk.Registered(request) if request.snpn == snpn:
             accepted = record.accepted(old.record, request.access)
-            return Standing(accepted, old.registered | {request.access}, old.subscribed)
+            issued = _without(old.issued, request.access)
+            return Standing(accepted, old.registered | {request.access}, old.subscribed, issued)
+        case sdk.Registered(request):  # Over one access, a UE is in one network at a time.
+            return replace(old, registered=old.registered - {request.access})
         case sdk.RegistrationRejected(request, cause) if request.snpn:
-            return Standing(
-                old.record, old.registered - {request.access}, old.subscribed, (cause, cell)
-            )
+            ended = {request.access} if event.ends_registration else set()
+            issued = old.issued | {request.access: (cause, cell)}
+            return Standing(old.record, old.registered - ended, old.subscribed, issued)
         case sdk.Deregistered():
             return replace(old, registered=frozenset())
         case sdk.AccessCleared():
@@ -58,6 +65,12 @@ def after(
             new = record.reported(old.record, event, limits, now_ms, random)
             # Only the network can end a registration, so a forged reject does not.
             ended = {a for a in Access if event.integrity_protected and not new.sides[a].allowed}
-            return Standing(new, old.registered - ended, old.subscribed)
+            return Standing(
+                new, old.registered - ended, old.subscribed, _without(old.issued, event.access)
+            )
         case _:
             return old
+
+
+def _without(by_access: dict[Access, T], access: Access) -> dict[Access, T]:
+    return {each: value for each, value in by_access.items() if each is not access}

@@ -105,7 +105,7 @@ class RegistrationRequest(_message.Message):
     LADN_VERSIONS_FIELD_NUMBER: _builtins.int
     supi: _builtins.str
     cell: _builtins.str
-    """Where the UE is. Empty if that is unknown."""
+    """Where the UE is. If empty, a connected UE is where its context says, and any other is unknown."""
     plmn: _builtins.str
     """The PLMN that it has selected. Defaults to the SNPN's, or to the one in the cell's identity."""
     snpn: _builtins.str

@@ -389,7 +389,7 @@ class ServiceBlock(_message.Message):
     SERVICES_FIELD_NUMBER: _builtins.int
     dnn: _builtins.str
     all: _builtins.bool
-    """Everything but that DNN."""
+    """Everything but the sessions that are required of the UE."""
     @_builtins.property
     def services(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     def __init__(

@@ -43,17 +43,18 @@ class Course:
         changed = self._durable.entries(ue_id) != before
         if turn.if_not_stored and changed and not await self._journal.commit():
             self._durable.restore(ue_id, before)
-            refusal, kind = turn.if_not_stored, turn.reaction.kind
-            turn = self._new_turn(replace(turn.device, sessions=device.sessions))
+            (refusal, event), kind = turn.if_not_stored, turn.reaction.kind
+            turn = self._new_turn(_without_grants(turn.device, device))
             turn.reaction.kind = kind
             turn.refuse(CONTROLLER, "the database is away, so the UE must try later", refusal)
-            turn.tell(sdk.Changed())  # The request still showed where the UE is.
+            turn.tell(event)  # The request still showed where the UE is.
             self._conclude(turn)
         self._announce(turn, trigger)
         return turn
 
     def _conclude(self, turn: Turn) -> None:
         turn.end_sessions_that_cannot_stay()
+        turn.lift_orphaned_blocks()
         self._outbox.add(turn.device.id, turn.commands)
         self.remember(turn.device)
 
@@ -68,9 +69,12 @@ class Course:
         return Turn(device, self._configuration.network, self._host, reaction)
 
     def remember(self, device: sdk.Device) -> None:
-        """A device is kept for as long as anything else is kept with it."""
+        """A device is kept for as long as anything is kept with it, or a LADN may need its SUPI."""
+        network = self._configuration.network
+        subscribes = any(network.ladn_subscription(dnn, device.supi) for dnn in network.ladns)
         key, entries = Key(device.id, CONTROLLER, "device"), self._durable.entries(device.id)
-        needed = device.sessions or entries.timers or entries.values.keys() - {key}
+        held = device.sessions or device.blocked_by or (device.registered and subscribes)
+        needed = held or entries.timers or entries.values.keys() - {key}
         self._durable.save(key, _DEVICE.dump_python(device, mode="json") if needed else None)
 
     def _announce(self, turn: Turn, trigger: Traced | None) -> None:
@@ -90,3 +94,9 @@ class Course:
             serving_cell=device.cell,
             serving_plmn=device.plmn,
         )
+
+
+def _without_grants(now: sdk.Device, before: sdk.Device) -> sdk.Device:
+    return replace(
+        now, sessions=before.sessions, registered=before.registered, blocked_by=before.blocked_by
+    )

@@ -16,7 +16,7 @@ _NAS_EVENTS = {pb.NasEvent.Value(f"NAS_EVENT_{event.name}"): event for event in 
 
 
 def read_registration(
-    wire: pb.RegistrationRequest, network: Network
+    wire: pb.RegistrationRequest, network: Network, connected: sdk.Ue | None
 ) -> tuple[sdk.Registration, dict[str, Any]]:
     """The request, and what it tells of where the device is."""
     if len(wire.ladn_versions) > MAX_LADN_VERSIONS:
@@ -25,6 +25,8 @@ def read_registration(
     snpn = sdk.SnpnId(wire.snpn) if wire.snpn else network.snpn_of(cell)
     versions = {str(sdk.Dnn(dnn)): version for dnn, version in sorted(wire.ladn_versions.items())}
     request = sdk.Registration(snpn, _access(wire.access), wire.wants_ladn_information, versions)
+    if cell is None and connected:
+        return request, {"cell": connected.serving_cell, "plmn": connected.serving_plmn}
     plmn = sdk.Plmn(wire.plmn) if wire.plmn else snpn.plmn if snpn else cell.plmn if cell else None
     return request, {"cell": cell, "plmn": plmn}
 

@@ -30,13 +30,15 @@ class Signalling:
     def __init__(self, host: Host, shadows: Shadows) -> None:
         self._host, self._shadows = host, shadows
 
-    def read(self, network: Network, node: sdk.Name, body: Message | None) -> Play:
+    def read(
+        self, network: Network, node: sdk.Name, body: Message | None, connected: sdk.Ue | None
+    ) -> Play:
         """Checks a message whole, and returns the turn that it gives its device."""
         known: dict[str, Any] = {"node": node}
         play: Play
         match body:
             case pb.RegistrationRequest():
-                request, place = read_registration(body, network)
+                request, place = read_registration(body, network, connected)
                 known |= place
                 play = partial(self._register, request)
             case pb.SessionRequest():
@@ -70,7 +72,11 @@ class Signalling:
             turn.tell(sdk.RegistrationRejected(request, rejection.cause))
             return
         turn.answer = pb.RegistrationAccept()
-        turn.if_not_stored = pb.RegistrationReject(cause=CONGESTION)
+        turn.if_not_stored = (
+            pb.RegistrationReject(cause=CONGESTION),
+            sdk.RegistrationRejected(request, CONGESTION),
+        )
+        turn.device = replace(turn.device, registered=True)
         turn.reaction.say(CONTROLLER, "no xApp refuses the registration")
         turn.tell(sdk.Registered(request))
 
@@ -87,7 +93,7 @@ class Signalling:
             turn.refuse(xapp, _stated(rejection), reject(cause=rejection.cause))
             return
         turn.answer = pb.SessionAccept(session_id=session.id)
-        turn.if_not_stored = reject(cause=INSUFFICIENT_RESOURCES)
+        turn.if_not_stored = reject(cause=INSUFFICIENT_RESOURCES), sdk.Changed()
         turn.reaction.say(CONTROLLER, f"session {session.id} with {session.dnn} is established")
         turn.add_session(session)
         turn.commands.append(forward_all(session))
@@ -148,6 +154,7 @@ def _release(session_id: int, turn: Turn) -> None:
 
 
 def _deregister(turn: Turn) -> None:
+    turn.device = replace(turn.device, registered=False)
     for session in turn.device.sessions:
         turn.end_session(session, "the UE has deregistered", tell_ue=False)
     turn.tell(sdk.Deregistered())

@@ -35,15 +35,17 @@ class Turn:
         self.commands: list[Addressed] = []
         self.answer: Message | None = None
         """To a request of the UE. It is sent once, since a UE that misses it asks again."""
-        self.if_not_stored: Message | None = None
-        """For a grant: the refusal to send instead if the database is away."""
+        self.if_not_stored: tuple[Message, sdk.DeviceEvent] | None = None
+        """For a grant: what to answer, and to tell the xApps, if the database is away."""
         self._host = host
 
     def tell(self, event: sdk.DeviceEvent, only: str | None = None) -> None:
         # Each xApp sees the device as the ones before it have left it.
         for xapp in [only] if only else self._host.implementers("on_device_event"):
-            arguments = {"device": self.device, "event": event}
-            for answer in self._host.ask("on_device_event", _with_messages, xapp, **arguments):
+            before = self.device
+            for answer in self._host.ask(
+                "on_device_event", _with_messages, xapp, device=before, event=event
+            ):
                 if answer.value is None:
                     self.reaction.say(xapp, f"{answer.failure}; skipped")
                 for intent, messages in answer.value or ():
@@ -51,6 +53,10 @@ class Turn:
                         self._carry_out(xapp, intent, messages)
                     else:
                         self.reaction.imagine(xapp, intent)
+            for session in [s for s in before.sessions if not self.device.session(s.id)]:
+                for other in self._host.implementers("on_device_event"):
+                    if other != xapp:
+                        self.tell(sdk.SessionEnded(session), only=other)
 
     def refuse(self, xapp: str, reason: str, answer: Message) -> None:
         self.reaction.say(xapp, reason)
@@ -81,11 +87,20 @@ class Turn:
                     session, f"the UE left the area of {ladn.dnn}, and no xApp keeps it"
                 )
 
+    def lift_orphaned_blocks(self) -> None:
+        for dnn, xapp in self.device.blocked_by.items():
+            if not self._host.runs(xapp):
+                why = f"the block for the lack of {dnn} ends: {xapp}, which set it, is off"
+                self.reaction.say(CONTROLLER, why, DecisionKind.SESSION)
+                self._carry_out(CONTROLLER, lift := sdk.BlockServices(dnn), messages_for(lift))
+
     def _carry_out(self, xapp: str, intent: sdk.Intent, messages: list[Addressed]) -> None:
         if isinstance(intent, sdk.SuspendSession | sdk.ResumeSession | sdk.ReleaseSession):
             if self.device.session(intent.session.id) is None:
                 return
             self._change_session(xapp, intent)
+        elif isinstance(intent, sdk.BlockServices):
+            self._change_block(xapp, intent)
         accept = self.answer if isinstance(self.answer, pb.RegistrationAccept) else None
         for each in messages:
             if accept and isinstance(each.message, pb.UeConfigurationUpdate):
@@ -108,6 +123,12 @@ class Turn:
             sessions[session.id] = replace(session, suspended_by=by)
         self.device = replace(self.device, sessions=tuple(sessions.values()))
         self._publish(xapp, _SESSION_EVENTS[type(command)], session)
+
+    def _change_block(self, xapp: str, block: sdk.BlockServices) -> None:
+        blocks = {dnn: by for dnn, by in self.device.blocked_by.items() if dnn != block.dnn}
+        if block.services or block.everything:
+            blocks[block.dnn] = xapp
+        self.device = replace(self.device, blocked_by=blocks)
 
     def _publish(self, xapp: str, name: str, session: sdk.Session) -> None:
         event = sdk.Publish(f"session.{name}", {"session_id": session.id, "dnn": session.dnn})

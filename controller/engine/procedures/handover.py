@@ -22,6 +22,7 @@ async def hand_over(run: Procedure, plan: Plan) -> None:
     await secondary.confirm(run, arrived)
     await core.switch_path(run, arrived, notify=bool(plan.through))
     await run.release_nodes_left(arrived)
+    await secondary.release_unused(run, leg, arrived)
 
 
 async def _prepare_directly(run: Procedure, plan: Plan) -> pb.SecondaryOutcome | None:

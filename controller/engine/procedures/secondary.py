@@ -63,6 +63,12 @@ async def confirm(run: Procedure, now: Ue) -> None:
         await run.insist(now.node, now.secondary.node, pb.SnReconfigurationComplete())
 
 
+async def release_unused(run: Procedure, leg: pb.SecondaryOutcome | None, now: Ue) -> None:
+    """Frees a new secondary node that was prepared, if the UE has arrived without it."""
+    if leg and leg.config.node not in (now.secondary_node, run.ue.secondary_node):
+        await run.insist(now.node, leg.config.node, pb.UeContextRelease())
+
+
 def _modifies(ue: Ue, master: str, plan: SecondaryPlan) -> bool:
     return plan.node == ue.secondary_node and (plan.by_modification or master == ue.node)
 
