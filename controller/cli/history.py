@@ -43,7 +43,7 @@ def diff(
     async def fetch() -> Any:
         async with Client(url) as client:
             number = second or (await _latest(client) if first is None else first)
-            return await client.call("GET", f"/revisions/{number}", since=first if second else None)
+            return await client.call("GET", f"/revisions/{number}", base=first if second else None)
 
     show_changes(run(fetch())["difference"], in_full=True)
 
@@ -51,7 +51,9 @@ def diff(
 def rollback(
     number: Annotated[
         int | None,
-        typer.Argument(metavar="[N]", min=0, help="Defaults to the one before the latest."),
+        typer.Argument(
+            metavar="[N]", min=0, help="Defaults to just before an operator's latest edit."
+        ),
     ] = None,
     dry_run: DryRun = False,
     url: Url = DEFAULT_URL,
@@ -60,13 +62,15 @@ def rollback(
 
     async def restore() -> Any:
         async with Client(url) as client:
-            wanted = await _latest(client) - 1 if number is None else number
+            wanted = await _latest(client, edits_only=True) - 1 if number is None else number
             return await client.call("POST", f"/revisions/{wanted}/restore", dry_run=dry_run)
 
     show_outcome(run(restore()), dry_run)
 
 
-async def _latest(client: Client) -> int:
-    if not (found := (await client.call("GET", "/revisions", limit=1))["items"]):
-        raise Failed("nothing has been configured yet")
+async def _latest(client: Client, edits_only: bool = False) -> int:
+    if not (
+        found := (await client.call("GET", "/revisions", limit=1, edits_only=edits_only))["items"]
+    ):
+        raise Failed("no operator has configured anything yet")
     return int(found[0]["number"])

@@ -15,7 +15,7 @@ from controller.importers.files import read_document
 from controller.importers.imported import Options
 from controller.importers.structured import read_yaml
 from controller.model import edits
-from controller.model.errors import parse
+from controller.model.errors import counted, parse
 from controller.model.network import Network
 from controller.model.xapp_config import XAppConfig
 
@@ -61,7 +61,8 @@ def replay(
     more = (
         f"; --json lists those past the first {_SHOWN}" if len(found.differences) > _SHOWN else ""
     )
-    out.print(f"{len(found.differences):,} differences in {found.decisions:,} decisions{more}.")
+    differences = counted(len(found.differences), "difference")
+    out.print(f"{differences} in {counted(found.decisions, 'decision')}{more}.")
 
 
 def _file(path: Path) -> partial[edits.Edit]:

@@ -8,6 +8,7 @@ import typer
 from controller.cli.configure import show_notes, table_for
 from controller.cli.differences import show_warnings
 from controller.cli.terminal import about, out, read_bytes, run
+from controller.cli.xapp_files import XAppFiles, loaders_for
 from controller.importers.files import read_document
 from controller.importers.imported import Options
 from controller.model import edits
@@ -20,17 +21,19 @@ def validate(
     paths: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Each may name what is in those before.")
     ],
+    xapps: XAppFiles = None,
 ) -> None:
     """Check files as an empty controller would, with no server."""
-    run(_validate(paths))
+    run(_validate(paths, xapps or []))
 
 
-async def _validate(paths: list[Path]) -> None:
+async def _validate(paths: list[Path], xapp_files: list[Path]) -> None:
     # Slow to import, and the clients do not need them.
     from controller.engine.engine import Engine
     from controller.engine.loading import discover
 
-    async with Engine.running(Settings.of(db="sqlite://"), discover()) as engine:
+    xapps = {**discover(), **loaders_for(xapp_files)}
+    async with Engine.running(Settings.of(db="sqlite://"), xapps) as engine:
         network = engine.configuration.network
         for path in paths:
             with about(path):

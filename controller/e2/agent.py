@@ -112,14 +112,15 @@ class Agent:
                 await self._until(lambda: bool(self._inbox))
         return self._take_inbox()
 
-    async def advance(self, now_ms: int) -> list[pb.ControllerMessage]:
+    async def advance(self, now_ms: float) -> list[pb.ControllerMessage]:
         """Moves the simulated clock, and returns the messages once the controller has settled.
 
         Messages queued since the last `await` count as sent at `now_ms`.
         """
         if not self.simulated_clock:
             raise RuntimeError("the controller's clock is real; start it with --clock simulated")
-        self._time_to_tell = self._time_awaited = now_ms
+        # Here, and not in the task that writes, is where the caller sees that it does not fit.
+        self._time_to_tell = self._time_awaited = pb.AgentFrame(now_ms=round(now_ms)).now_ms
         self._to_write.set()
         await self._until(lambda: self._time_awaited is None)
         return self._take_inbox()

@@ -51,5 +51,5 @@ class BlockingAgent:
     def receive(self, within_s: float | None = None) -> list[pb.ControllerMessage]:
         return self._runner.run(self._agent.receive(within_s))
 
-    def advance(self, now_ms: int) -> list[pb.ControllerMessage]:
+    def advance(self, now_ms: float) -> list[pb.ControllerMessage]:
         return self._runner.run(self._agent.advance(now_ms))

@@ -49,10 +49,10 @@ class SimpleAgent:
     def load(self, cell: str, load: float, throughput_mbps: float = 0) -> None:
         self._send(self._nodes.load(cell, load, throughput_mbps))
 
-    def step(self, duration_ms: int) -> list[Moved]:
+    def step(self, duration_ms: float) -> list[Moved]:
         """Sends what was said and lets time pass: in lock-step, or really if the clock is real."""
         agent = self._agent
-        end_ms = agent.now_ms + duration_ms
+        end_ms = agent.now_ms + round(duration_ms)
         if agent.simulated_clock:
             for now_ms in (agent.now_ms, end_ms):
                 while self._answer(agent.advance(now_ms)):

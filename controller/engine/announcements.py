@@ -11,6 +11,7 @@ from controller.model.identities import Name
 from controller.model.network import Network
 from controller.model.topology import BaseStationWithCells, NestedCell
 from controller.store.database import Unavailable
+from controller.store.history import NODE
 
 log = logging.getLogger(__name__)
 
@@ -19,11 +20,11 @@ Announced = Mapping[Name, Sequence[NestedCell]]
 
 async def learn(configuration: Configuration, announced: Announced) -> None:
     """Adds what is new as one revision. With nothing new, it does not wait for other writes."""
-    if not any(_new_entries(configuration.network, announced)):
+    if not any(missing(configuration.network, announced)):
         return
-    author = f"node {next(iter(announced))}" + (" and others" if len(announced) > 1 else "")
+    author = f"{NODE}{next(iter(announced))}" + (" and others" if len(announced) > 1 else "")
     try:
-        await configuration.change(lambda now: edit(now, _new_entries(now, announced)), author)
+        await configuration.change(lambda now: edit(now, missing(now, announced)), author)
     except (Unavailable, Invalid) as error:
         log.warning("announced cells were not added: %s", error)
 
@@ -34,7 +35,8 @@ def ignored(network: Network, node: Name, cells: Sequence[NestedCell]) -> list[s
     return [c.id for c in cells if c.id not in known or known[c.id].base_station != node]
 
 
-def _new_entries(network: Network, announced: Announced) -> Iterator[Entry]:
+def missing(network: Network, announced: Announced) -> Iterator[Entry]:
+    """The announced cells, and their base stations, that a network does not have."""
     taken = set()
     for node, cells in announced.items():
         if not (new := [cell for cell in cells if cell.id not in network.cells]):

@@ -2,9 +2,9 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Coroutine, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager
-from typing import Any, Self, TextIO
+from typing import Self, TextIO
 
 from controller.engine.background import Background
 from controller.engine.clock import Clock, RealClock, SimulatedClock
@@ -34,7 +34,7 @@ from controller.engine.tasks import Tasks
 from controller.engine.ues import Ues
 from controller.model.edits import Edit
 from controller.model.network import KINDS, Change, Network
-from controller.sdk import CellMetrics
+from controller.sdk import CellMetricsReports
 from controller.settings import ClockKind, Settings
 from controller.store import state
 from controller.store.configuration import load_network
@@ -43,9 +43,9 @@ from controller.store.database import Database, Unavailable
 log = logging.getLogger(__name__)
 
 
-async def _logged(chore: Coroutine[Any, Any, None]) -> None:
+async def _logged(chore: Callable[[], Awaitable[None]]) -> None:
     try:
-        await chore
+        await chore()
     except Exception:
         log.exception("a background task has stopped; restart the controller")
 
@@ -77,7 +77,7 @@ class Engine:
         self.courier = courier = Courier(live, tasks, settings.step_deadline_ms)
         self.ues = ues = Ues(live, courier, host, tasks, settings)
         self.sieve = Sieve(live, configuration, ues.procedures)
-        own = CellMetrics(settings.cell_metrics_period_ms)
+        own = CellMetricsReports(settings.cell_metrics_period_ms)
         self.subscriptions = Subscriptions(host, live, self.sieve, own)
         self.pipeline = pipeline = Pipeline(host, live, configuration)
         shadows = Shadows(host, pipeline, ues, configuration, journal, tasks)
@@ -108,12 +108,8 @@ class Engine:
             await engine.custody.start()
             engine.configure_xapps()
             await engine.gate.load()
-            chores = [
-                engine.journal.keep_writing(),
-                engine.gate.keep_watching(),
-                engine.custody.keep(),
-            ]
-            chores += [engine.configuration.keep_following()] if database.shared else []
+            chores = [engine.journal.keep_writing, engine.gate.keep_watching, engine.custody.keep]
+            chores += [engine.configuration.keep_following] if database.shared else []
             running = [asyncio.create_task(_logged(chore)) for chore in chores]
             try:
                 yield engine

@@ -16,6 +16,7 @@ class Gate:
         self._tokens: dict[str, tokens.Token] = {}
         self._looking: asyncio.Task[None] | None = None
         self._failing = False
+        self._changed = asyncio.Condition()
 
     @property
     def locked(self) -> bool:
@@ -25,7 +26,10 @@ class Gate:
     async def load(self) -> None:
         # Never fewer than before: a database that was swapped must not open the gate.
         known = {digest: each._replace(revoked=True) for digest, each in self._tokens.items()}
-        self._tokens = known | await tokens.load(self._database)
+        if (latest := known | await tokens.load(self._database)) != self._tokens:
+            self._tokens = latest
+            async with self._changed:
+                self._changed.notify_all()
 
     async def admit(self, authorization: str) -> Grant | None:
         """What an `Authorization` header is good for now. Without the database, as last seen."""
@@ -35,8 +39,8 @@ class Gate:
 
     async def until_changed(self, authorization: str, grant: Grant) -> None:
         """Returns when a stream that was admitted would no longer be."""
-        while self._grant(authorization) == grant:  # noqa: ASYNC110
-            await asyncio.sleep(_LOOK_EVERY_S / 4)
+        async with self._changed:
+            await self._changed.wait_for(lambda: self._grant(authorization) != grant)
 
     async def keep_watching(self) -> None:
         while True:

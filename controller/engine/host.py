@@ -70,7 +70,7 @@ class Host:
             if time.perf_counter() - started_s > self._budget_s:
                 xapp.overran(hook)
             if xapp.failures_in_a_row and not inspect.iscoroutine(checked):
-                xapp.failures_in_a_row.pop(hook, None)
+                xapp.succeeded(hook)
             if checked is not None:
                 yield Answer(xapp.name, checked)
 
@@ -98,7 +98,7 @@ class Host:
                     xapp.name, None, xapp.failed(hook, late if deadline.expired() else error)
                 )
                 continue
-            xapp.failures_in_a_row.pop(hook, None)
+            xapp.succeeded(hook)
             if checked is not None:
                 yield Answer(xapp.name, checked)
 

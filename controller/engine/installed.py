@@ -176,12 +176,18 @@ class Installed:
         self.problem = problem = f"{hook} failed: {_describe(error)}"
         self.failures += 1
         self._metrics.xapp_failures.labels(self.name, hook).inc()
-        in_a_row = self.failures_in_a_row[hook] = self.failures_in_a_row.get(hook, 0) + 1
         if self.failures.bit_count() == 1:  # Ever more rarely, so that the log is not flooded.
             log.error("xApp %s: %s (%d so far)", self.name, problem, self.failures, exc_info=error)
+        if self._configuration.supposed:  # A mere question must not stop real handovers.
+            return problem
+        in_a_row = self.failures_in_a_row[hook] = self.failures_in_a_row.get(hook, 0) + 1
         if in_a_row >= self._limits.quarantine_after_failures:
             self._quarantine(f"{problem} ({in_a_row} times in a row)")
         return problem
+
+    def succeeded(self, hook: str) -> None:
+        if not self._configuration.supposed:
+            self.failures_in_a_row.pop(hook, None)
 
     def overran(self, hook: str) -> None:
         self.overruns += 1

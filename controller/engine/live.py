@@ -9,7 +9,7 @@ from google.protobuf.message import Message
 from controller.e2 import v1 as pb
 from controller.e2.envelope import wrap
 from controller.model.identities import Choice, Name
-from controller.model.topology import Cell
+from controller.model.topology import Cell, NestedCell
 from controller.model.ue import Ue
 from controller.sdk import CellLoad
 
@@ -34,6 +34,8 @@ class Node:
     kind: NodeKind
     link: Link
     connected_ms: int
+    announced: dict[str, NestedCell] = field(default_factory=dict)
+    """The cells that it says it has, if announced cells are accepted."""
     ues: set[str] = field(default_factory=set)
     cell_loads: dict[str, CellLoad] = field(default_factory=dict)
     subscriptions: dict[int, str] = field(default_factory=dict)

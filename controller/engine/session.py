@@ -191,6 +191,10 @@ class Session:
                 self._set_up(each, each.kind, ignored)
             elif node := engine.live.nodes.get(each.node):
                 node.send(pb.ConfigurationUpdateAcknowledge(ignored_cells=ignored))
+            if engine.settings.accept_announced_cells and (
+                node := engine.live.nodes.get(each.node)
+            ):
+                node.announced.update((cell.id, cell) for cell in each.cells)
 
     def _set_up(self, setup: _Announcement, kind: NodeKind, ignored_cells: list[str]) -> None:
         engine = self._engine

@@ -7,11 +7,11 @@ from controller.engine.answers import many
 from controller.engine.host import Host
 from controller.engine.live import Live, Node, NodeKind
 from controller.engine.sieve import EVERYTHING, Sieve
-from controller.sdk import CellMetrics, MeasurementReports, Subscription, Trigger
+from controller.sdk import CellMetricsReports, MeasurementReports, Subscription, Trigger
 
 _WIRE_KINDS = {
     MeasurementReports: pb.REPORT_KIND_MEASUREMENTS,
-    CellMetrics: pb.REPORT_KIND_CELL_METRICS,
+    CellMetricsReports: pb.REPORT_KIND_CELL_METRICS,
 }
 
 

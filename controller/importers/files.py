@@ -1,5 +1,7 @@
 """Recognising a file by what is in it, whatever it is called."""
 
+import re
+
 from controller.importers import plmn_sheet, subscription_sheet
 from controller.importers.cell_export import is_cell_export, read_cell_export
 from controller.importers.imported import Imported, Options
@@ -12,6 +14,10 @@ from controller.model.document import Document
 from controller.model.errors import Unreadable, parse, quoted
 
 _SHEETS = (plmn_sheet, subscription_sheet)
+# A comment in a document can look like a sheet's header.
+_DOCUMENT = re.compile(
+    rf"""\A\s*{{|^["']?({"|".join(Document.model_fields)})["']? *:\s*($|[\[#&])""", re.MULTILINE
+)
 _KNOWN_SHEETS = (
     "a cell export (with the columns radio, mcc, net, area and cell), "
     "PLMN rules (with plmn and allow) or SNPN subscriptions (with snpn and supi)"
@@ -38,7 +44,8 @@ def read_file(data: bytes, options: Options) -> Imported:
     text = decode(data)
     if not text.strip():
         raise Unreadable("it is empty")
-    if not text.lstrip().startswith("{") and _is_sheet(list(read_rows(text[:20_000]))):
+    start = text[:20_000]
+    if not _DOCUMENT.search(start) and _is_sheet(list(read_rows(start))):
         return _read_sheets({"": list(read_rows(text))}, options)
     if is_model(text):
         return read_model(text)

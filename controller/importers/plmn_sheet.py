@@ -5,7 +5,7 @@ from typing import Any
 
 from controller.importers.imported import Imported, Options
 from controller.importers.sheets import Record, read_each, words
-from controller.model.errors import Invalid, Mistake, quoted
+from controller.model.errors import Invalid, Mistake, counted, quoted
 from controller.model.identities import CellId, Name, Plmn, Rat
 from controller.model.plmn_tables import Allowance, PlmnTable
 
@@ -21,9 +21,13 @@ HEADER = (
     "combine",
     "inter_plmn",
 )
-COLUMNS = {name: name for name in HEADER} | {"serving_plmn": "plmn", "rats": "allow_rats"}
-REQUIRED = ({"allow"},)
 _MATCH: dict[str, Any] = {"base_station": Name, "cell": CellId, "plmn": Plmn, "rat": Rat}
+COLUMNS = (
+    {name: name for name in HEADER}
+    | {form.format(name): name for name in _MATCH for form in ("serving_{}", "{}_id")}
+    | {"rats": "allow_rats"}
+)
+REQUIRED = ({"allow"},)
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -47,7 +51,7 @@ def read(rows: list[Record], options: Options) -> Imported:
     document = [
         {"name": name, "rules": [r for _, r in rules.values()]} for name, rules in tables.items()
     ]
-    note = f"{len(places):,} rules in {len(tables):,} PLMN tables"
+    note = f"{counted(len(places), 'rule')} in {counted(len(tables), 'PLMN table')}"
     return Imported({"plmn_tables": document}, [note], places=places)
 
 

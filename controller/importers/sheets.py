@@ -3,12 +3,14 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import islice, zip_longest
 from typing import NamedTuple, TypeVar
 
 from controller.model.errors import MAX_MISTAKES, Invalid, Mistake, Unreadable, quoted
+from controller.model.identities import CellId
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_ROWS = 30
@@ -79,11 +81,16 @@ def records(
     names = [column_name(field) for field in rows[header].fields]
     known = [columns.get(name) for name in names]
     where = f"{sheet}line {rows[header].line}"
-    for name, column in zip(names, known, strict=True):
+    for index, (name, column) in enumerate(zip(names, known, strict=True)):
         if column and known.count(column) > 1:
             raise Unreadable(f"{where}: two columns give the {column}; remove one")
         if not column and (close := get_close_matches(name, columns, 1, 0.85)):
             raise Unreadable(f"{where}: there is no column {quoted(name)}; is it {close[0]}?")
+        if not column and "cell" in columns and _holds_cells(rows[header + 1 :], index):
+            # To pass it over would widen each rule from its cell to the whole network.
+            raise Unreadable(
+                f"{where}: column {quoted(name)} holds cells; call it cell, or remove it"
+            )
         if name and not column:
             notes.append(f"column {quoted(name)} is passed over")
     found = []
@@ -127,6 +134,10 @@ def write_csv(rows: Iterable[Sequence[str]]) -> str:
     return text.getvalue()
 
 
+def _holds_cells(rows: list[Row], index: int) -> bool:
+    return any(CellId.pattern.fullmatch(f) for row in rows for f in row.fields[index : index + 1])
+
+
 def _unguarded(field: str) -> str:
     return (
         field[2:-1] if field.startswith('="') and field.endswith('"') else field.removeprefix("'")
@@ -143,7 +154,15 @@ def _explained(text: str, error: ValueError) -> str:
 
 
 def _separator(text: str) -> str:
-    """The one that splits the most lines the furthest. Decimal commas lose to semicolons."""
+    """The one that splits the most lines alike, and then the furthest.
+
+    So decimal commas, and commas between the items of a list, lose to semicolons.
+    """
     lines = [line for line in islice(io.StringIO(text), 200) if line.strip()]
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
-    return max(_SEPARATORS, key=lambda each: sum(line.count(each) for line in unquoted))
+
+    def fit(separator: str) -> tuple[int, int]:
+        counts = [line.count(separator) for line in unquoted if separator in line]
+        return max(Counter(counts).values(), default=0), sum(counts)
+
+    return max(_SEPARATORS, key=fit)

@@ -1,6 +1,7 @@
 """Reading JSON and YAML into plain data, without losing or inventing anything."""
 
 import json
+import re
 from collections import Counter
 from typing import Any
 
@@ -26,7 +27,13 @@ class _Loader(_Base):  # type: ignore[misc]
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
 
+    def construct_whole_number(self, node: yaml.ScalarNode) -> Any:
+        """YAML 1.1 would read 0100 as octal and 1:30 as base 60, which no operator means."""
+        misread = re.match("[-+]?0[0-9_]|.*:", node.value)
+        return node.value if misread else self.construct_yaml_int(node)
 
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_whole_number)
 # Dates stay text, as in JSON, so that a message can show them as they were written.
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_str)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from controller.importers.imported import Imported, Options
 from controller.importers.sheets import Record, read_each, words
+from controller.model.errors import counted
 from controller.model.identities import Plmn, SnpnId, Supi
 from controller.model.snpns import SnpnSubscription
 
@@ -17,7 +18,7 @@ REQUIRED = ({"supi"}, {"imsi"})
 def read(rows: list[Record], options: Options) -> Imported:
     subscriptions = read_each(rows, _subscription)
     places = {f"snpn_subscriptions[{index}]": row.place for index, row in enumerate(rows)}
-    note = f"{len(rows):,} SNPN subscriptions"
+    note = counted(len(rows), "SNPN subscription")
     return Imported({"snpn_subscriptions": subscriptions}, [note], places=places)
 
 

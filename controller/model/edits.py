@@ -1,12 +1,13 @@
 """Edits to the configuration. Each is worked out and checked whole before anything applies."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from controller.model.document import Document, Entry, flatten
 from controller.model.errors import Conflict, Invalid, Mistake, NotFound, Path, parse, quoted
 from controller.model.network import KINDS, Change, Network
 from controller.model.resource import Resource
+from controller.model.xapp_config import XAppConfig
 
 Key = tuple[str, str]
 
@@ -45,6 +46,8 @@ def merge(network: Network, document: Document) -> Edit:
         if (old := network.collection(entry.kind).get(new.key)) is None:
             return entry
         said = {name: getattr(new, name) for name in new.model_fields_set}
+        if isinstance(old, XAppConfig) and isinstance(new, XAppConfig):
+            said["settings"] = old.settings_after(new.settings)
         # Two valid halves need not make a valid whole.
         return entry._replace(resource=parse(type(old), vars(old) | said, entry.path))
 
@@ -62,11 +65,16 @@ def delete(network: Network, kind: str, key: str) -> Edit:
     return edit(network, (), dropped=[(kind, key), *_contents(network, kind, key)])
 
 
-def restore(network: Network, since: Iterable[Change]) -> Edit:
-    """Takes back the changes since some revision."""
+def restore(
+    network: Network, since: Iterable[Change], additions: Callable[[Network], Iterable[Entry]]
+) -> Edit:
+    """Takes back the changes since some revision. `additions` says what that must still have."""
     undone = [change for change in since if change.kind in _OPERATORS_KINDS]
     entries = [Entry(kind, before, (kind, key)) for kind, key, before, _ in undone if before]
-    return edit(network, entries, dropped=[(c.kind, c.key) for c in undone if c.after])
+    dropped = [(change.kind, change.key) for change in undone if change.after]
+    plain = edit(network, entries, dropped)
+    more = list(additions(plain.network))
+    return edit(network, entries + more, dropped) if more else plain
 
 
 def find(network: Network, kind: str, key: str) -> Resource:

@@ -72,6 +72,10 @@ def quoted(value: object) -> str:
     return text if len(text) <= _MAX_QUOTED else f"{text[:_MAX_QUOTED]}…"
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def parse(model: type[M], data: Any, path: Path = ()) -> M:
     """Validates `data`, or raises `Invalid` with the fields named from `path` on."""
     try:
@@ -101,6 +105,8 @@ def _explain(detail: ErrorDetails) -> str:
             return f"expected a mapping of fields, not {value}"
         case "tuple_type" | "list_type" | "frozen_set_type":
             return f"expected a list, not {value}"
+        case "int_type" if str(detail["input"]).isdecimal():
+            return f"{value} is text; write the number with no quotes and no leading zero"
         case "too_short":
             return f"give at least {detail['ctx']['min_length']}"
         case "too_long":

@@ -21,3 +21,7 @@ class XAppConfig(Resource):
     """xApps are asked from the lowest order up, then by name. The earlier one wins a tie."""
     settings: dict[str, JsonValue] = Field(default_factory=dict)
     """Checked against the xApp's own settings model, which has the defaults."""
+
+    def settings_after(self, changes: dict[str, JsonValue]) -> dict[str, JsonValue]:
+        """Settings are changed one by one, and null puts one back to its default."""
+        return {key: value for key, value in (self.settings | changes).items() if value is not None}

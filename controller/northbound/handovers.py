@@ -67,7 +67,8 @@ async def check_handover(call: Call, body: HandoverCheck) -> Verdict:
         body.ue, source.base_station, source.id, plmn, body.home_plmn or plmn, None, restrictions
     )
     move = _move(call.engine, call.grant, ue, body.target_cell)
-    return call.engine.pipeline.judge(Judgement(move)).verdict()
+    with call.engine.host.supposing(call.engine.configuration.network):
+        return call.engine.pipeline.judge(Judgement(move)).verdict()
 
 
 @routes.add("POST", "/api/v1/ues/{id}/handover")

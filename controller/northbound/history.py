@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from controller.engine.announcements import missing
 from controller.model import edits
 from controller.model.errors import Conflict, NotFound, quoted
 from controller.model.network import Network
@@ -18,10 +19,12 @@ routes = Routes("History")
 class RevisionQuery(Limit):
     before: int = Field(2**31 - 1, ge=0, lt=2**31)
     """Lists the revisions with a lower number than this."""
+    edits_only: bool = False
+    """Leaves out those that nodes' announcements and A1 policies have made."""
 
 
-class Since(Value):
-    since: int | None = Field(None, ge=0)
+class Comparison(Value):
+    base: int | None = Field(None, ge=0)
     """The revision to compare with. Defaults to the one before."""
 
 
@@ -32,18 +35,20 @@ class RevisionView(Revision):
 @routes.add("GET", "/api/v1/revisions")
 async def list_history(call: Call, query: RevisionQuery) -> Page[Revision]:
     """List the revisions, newest first"""
-    found = await list_revisions(call.engine.database, query.before, query.limit + 1)
+    found = await list_revisions(
+        call.engine.database, query.before, query.limit + 1, query.edits_only
+    )
     return page(call, query.limit, ((each.number, each) for each in found), cursor="before")
 
 
 @routes.add("GET", "/api/v1/revisions/{id}")
-async def read_revision(call: Call, query: Since) -> RevisionView:
+async def read_revision(call: Call, query: Comparison) -> RevisionView:
     """Read one revision, with its difference"""
     await call.engine.configuration.catch_up()
     number, database = _existing(call, call.number or None, call.key), call.engine.database
-    since = number - 1 if query.since is None else _existing(call, query.since, query.since)
+    base = number - 1 if query.base is None else _existing(call, query.base, query.base)
     (revision,) = await list_revisions(database, number + 1, limit=1)
-    difference = Difference.of(number, await changes_between(database, since, number))
+    difference = Difference.of(number, await changes_between(database, base, number))
     return RevisionView(**dict(revision), difference=difference)
 
 
@@ -52,6 +57,7 @@ async def restore_revision(call: Call, query: WriteQuery) -> Difference:
     """Bring back the configuration of a revision
 
     That is a new revision, so it can be taken back in turn. Revision 0 is the empty configuration.
+    The cells that connected nodes have announced stay.
     """
     await call.engine.configuration.catch_up()
     number, latest = (
@@ -59,13 +65,14 @@ async def restore_revision(call: Call, query: WriteQuery) -> Difference:
         call.engine.configuration.network.revision,
     )
     since = await changes_between(call.engine.database, number, latest)
+    announced = {node.name: [*node.announced.values()] for node in call.engine.live.nodes.values()}
 
     def restored(network: Network) -> edits.Edit:
         if network.revision != latest:
             raise Conflict(
                 "the configuration changed meanwhile; look at the history, and try again"
             )
-        return edits.restore(network, since)
+        return edits.restore(network, since, lambda then: missing(then, announced))
 
     return await write_network(call, query, restored)
 

@@ -75,7 +75,8 @@ def _application(engine: Engine) -> web.Application:
     app[ENGINE], app[NOTIFIER] = engine, Notifier(engine)
     engine.peers.answer = partial(everywhere.answer, engine)
     app.cleanup_ctx.append(app[NOTIFIER].running)
-    app.add_routes(web.route(route.method, route.path, route.handle) for route in ROUTES)
+    for route in ROUTES:  # By itself, aiohttp would match no id that holds a brace.
+        app.add_routes([web.route(route.method, route.path.replace("}", ":[^/]+}"), route.handle)])
     app.router.add_get("/openapi.json", _openapi)
     app.router.add_get("/", _page("index.html"))
     app.router.add_get("/docs", _page("docs.html"))

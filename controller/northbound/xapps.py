@@ -75,10 +75,19 @@ async def change_xapp(call: Call, body: XAppPatch) -> XAppView:
     """Switch an xApp on or off, or change some of its settings"""
 
     def patched(old: XAppConfig) -> XAppConfig:
-        settings = {k: v for k, v in (old.settings | body.settings).items() if v is not None}
+        settings = old.settings_after(body.settings)
         return old.model_copy(update=body.plain() | {"settings": settings})
 
     return await _configure(call, patched)
+
+
+@routes.add("DELETE", "/api/v1/xapps/{id}", role=Role.ADMIN)
+async def reset_xapp(call: Call) -> None:
+    """Forget an xApp's configuration
+
+    If it is still installed, it runs with its defaults.
+    """
+    await write(call, lambda network: edits.delete(network, "xapps", call.key))
 
 
 async def _configure(call: Call, config_of: Callable[[XAppConfig], XAppConfig]) -> XAppView:

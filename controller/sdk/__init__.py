@@ -2,12 +2,22 @@
 
 from controller.model.bearers import Bearer, BearerKind, Secondary
 from controller.model.core_pools import CoreKind, CoreNode, CorePool
-from controller.model.decisions import DecisionKind, clock_ms_of, time_of
+from controller.model.decisions import (
+    Decision,
+    DecisionKind,
+    Exchange,
+    Outcome,
+    Reason,
+    Verdict,
+    clock_ms_of,
+    time_of,
+)
 from controller.model.devices import AccessStatus, Device, QosFlow, Session
-from controller.model.identities import CellId, Dnn, Name, Plmn, Rat, SnpnId, UeId
+from controller.model.events import Alarm, Event
+from controller.model.identities import CellId, Dnn, Name, Plmn, Rat, SnpnId, Supi, UeId
 from controller.model.ladns import Consequence, Ladn, LadnSubscription, Mode, Obligation, Resumption
 from controller.model.network import Network
-from controller.model.plmn_tables import Action, Allowance, Combine, PlacedRule, Rule
+from controller.model.plmn_tables import Action, Allowance, Combine, PlacedRule, PlmnTable, Rule
 from controller.model.policies import (
     ENFORCED,
     NOT_ENFORCED,
@@ -75,7 +85,7 @@ from controller.sdk._mobility import (
 from controller.sdk._plans import CorePlan, Delivery, Relocation, SecondaryPlan
 from controller.sdk._subscriptions import (
     CellLoad,
-    CellMetrics,
+    CellMetricsReports,
     MeasurementReports,
     Subscription,
     Trigger,
@@ -92,6 +102,7 @@ __all__ = [
     "AccessStatus",
     "Action",
     "AdviseRetry",
+    "Alarm",
     "Allowance",
     "AnnounceLadn",
     "ApplyAction",
@@ -105,7 +116,7 @@ __all__ = [
     "Cell",
     "CellId",
     "CellLoad",
-    "CellMetrics",
+    "CellMetricsReports",
     "Changed",
     "ClearAlarm",
     "Combine",
@@ -117,6 +128,7 @@ __all__ = [
     "CorePlan",
     "CorePool",
     "DataWaiting",
+    "Decision",
     "DecisionKind",
     "Delivery",
     "Deregister",
@@ -124,6 +136,8 @@ __all__ = [
     "Device",
     "DeviceEvent",
     "Dnn",
+    "Event",
+    "Exchange",
     "Explain",
     "Hooks",
     "Intent",
@@ -138,15 +152,18 @@ __all__ = [
     "NasReport",
     "Network",
     "Obligation",
+    "Outcome",
     "Page",
     "PlacedRule",
     "Plmn",
+    "PlmnTable",
     "PolicyStatus",
     "Proposal",
     "Publish",
     "QosFlow",
     "RaiseAlarm",
     "Rat",
+    "Reason",
     "Registered",
     "Registration",
     "RegistrationRejected",
@@ -178,12 +195,14 @@ __all__ = [
     "StopTimer",
     "Subscription",
     "SubscriptionStatus",
+    "Supi",
     "SuspendSession",
     "TimerExpired",
     "TrackingArea",
     "Trigger",
     "Ue",
     "UeId",
+    "Verdict",
     "Veto",
     "XApp",
     "clock_ms_of",

@@ -49,7 +49,7 @@ class MeasurementReports(Subscription):
 
 @final
 @dataclass(frozen=True, slots=True)
-class CellMetrics(Subscription):
+class CellMetricsReports(Subscription):
     """The load of each cell, once in each period."""
 
 

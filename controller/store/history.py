@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from controller.model.decisions import time_of
 from controller.model.network import KINDS, Change
 from controller.model.resource import Value
 from controller.store.database import Database
 from controller.store.tables.control import revision_changes, revisions
+
+NODE = "node "
+"""How the author of a revision begins, if a node's announcement made it."""
 
 
 class Revision(Value):
@@ -24,9 +27,15 @@ class Revision(Value):
     summary: str
 
 
-async def list_revisions(database: Database, before: int, limit: int) -> list[Revision]:
+async def list_revisions(
+    database: Database, before: int, limit: int, edits_only: bool = False
+) -> list[Revision]:
     """The newest first."""
     query = select(revisions).where(revisions.c.number < before).order_by(revisions.c.number.desc())
+    if edits_only:
+        change = revision_changes.c
+        edited = exists().where(change.revision == revisions.c.number, change.kind != "policies")
+        query = query.where(edited, ~revisions.c.author.startswith(NODE))
     async with database.read() as connection:
         rows = [dict(row) for row in (await connection.execute(query.limit(limit))).mappings()]
     return [Revision(time=time_of(row.pop("time_ms")), **row) for row in rows]

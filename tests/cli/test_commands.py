@@ -25,10 +25,10 @@ async def test_an_operator_applies_checks_and_exports(start, tmp_path):
 
 async def test_a_mistake_is_shown_with_its_file_and_field(start, tmp_path):
     file = tmp_path / "bad.yaml"
-    file.write_text("plmn_tables: [{name: x, rules: [{match: {plmn: 001-01}, allow: [00101]}]}]")
+    file.write_text("plmn_tables: [{name: x, rules: [{match: {plmn: 001-01}, allow: [27201]}]}]")
     finished = await ranctl("apply", file, "--url", (await start()).url)
     assert finished.status == 1
-    assert f"{file}: plmn_tables[0].rules[0].allow[0]: 65 is a number" in finished.err
+    assert f"{file}: plmn_tables[0].rules[0].allow[0]: 27201 is a number" in finished.err
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])

@@ -1,7 +1,14 @@
 import asyncio
 import json
+import re
+import sys
+
+import aiohttp
 
 from tests.rig import ranctl
+from tests.rig.cluster import until
+from tests.rig.controller import Api
+from tests.rig.servers import server
 
 WANTS_EVERY_REPORT = """
 from controller.sdk import XApp, hookimpl
@@ -51,6 +58,15 @@ async def test_in_cork_the_tables_save_calls(shared):
     assert on["cells"] == 2693
     assert on["plmn_changes_without_core_list"] > off["plmn_changes_without_core_list"] == 0
     assert on["dropped_calls"] < off["dropped_calls"]
+
+
+async def test_the_live_demo_says_where_to_watch_it(stack):
+    command = (sys.executable, "-m", "controller", "demo", "--live", "--ues", 5)
+    _, said = await stack.enter_async_context(server(*command, ready="Watch it at"))
+    session = await stack.enter_async_context(aiohttp.ClientSession())
+    api = Api(re.search(r"(http://\S+)/", said)[1], session)
+    await until(lambda: api.items("/ues"))
+    assert "<title>ranctl" in await api.get("//")
 
 
 async def test_an_unknown_xapp_is_named():

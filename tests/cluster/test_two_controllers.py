@@ -29,6 +29,7 @@ from tests.networks import (
 )
 from tests.rig import ranctl, said
 from tests.rig.cluster import SplitField, until
+from tests.rig.policies import POLICY, policy
 from tests.rig.script import measured
 from tests.rig.servers import Postgres, free_port, nats_server
 from tests.rig.visitors import Visitor, reject
@@ -36,6 +37,19 @@ from tests.rig.visitors import Visitor, reject
 WESTERN = {"west", "near-1", "ransim-upf", "factory"}
 PATIENT = {"RANCTL_STEP_DEADLINE_MS": "5000", "RANCTL_ARRIVAL_DEADLINE_MS": "5000"}
 QUICK = {"time_to_trigger_ms": 0, "ping_pong_guard_ms": 0}
+COUNTER = """
+from controller.sdk import Publish, Save, StartTimer, XApp, hookimpl
+
+class Counter(XApp):
+    @hookimpl
+    def on_start(self):
+        return [StartTimer("tick", 300, repeat=True)]
+
+    @hookimpl
+    def on_timer(self):
+        count = self.context.saved().get("count", 0) + 1
+        return [Save("count", count), Publish("counter.ticked", {"count": count})]
+"""
 
 
 @pytest.fixture(scope="module")
@@ -66,10 +80,10 @@ def network(timer_ms):
 
 
 class Cluster:
-    async def start(self, serve, stack, timer_ms=60_000):
+    async def start(self, serve, stack, *flags, timer_ms=60_000):
         self.port, self.bus = free_port(), await stack.enter_async_context(AsyncExitStack())
         await self.bus.enter_async_context(nats_server(self.port))
-        flags = ("--nats", f"nats://127.0.0.1:{self.port}")
+        flags += ("--nats", f"nats://127.0.0.1:{self.port}")
         self.first, self.second = await asyncio.gather(
             *(serve(*flags, env=PATIENT) for _ in range(2))
         )
@@ -213,6 +227,20 @@ async def test_without_nats_or_postgresql_own_handovers_go_on_and_both_come_back
     await cluster.second.api.ok("PUT", "/plmn-tables/t", {})
     await until(lambda: api.items("/plmn-tables"))
     await cluster.hand_over(ue, EAST)
+
+
+async def test_a_policys_status_and_an_xapps_own_timer_are_one_for_all(serve, stack, tmp_path):
+    (counter := tmp_path / "counter.py").write_text(COUNTER)
+    cluster = await Cluster().start(serve, stack, "--xapp", counter)
+    ue, second = await cluster.field.connect(WEST), cluster.second.api
+    await second.ok("PUT", POLICY, policy("AVOID", EAST, scope={"ueId": ue.id}))
+
+    async def enforced():
+        return (await second.get(f"{POLICY}/status"))["enforceStatus"] == "ENFORCED"
+
+    await cluster.field.until(enforced)
+    ticks = await second.events(8, topics="counter")
+    assert [each["data"]["count"] for each in ticks] == list(range(1, 9))
 
 
 async def test_sql_refuses_an_old_epoch(db_url):

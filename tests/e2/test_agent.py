@@ -35,3 +35,12 @@ async def test_an_agent_says_why_its_setup_was_refused(start):
     with pytest.raises(ValueError, match=r"setup of west was refused.*not a valid cell identity"):
         async with Agent((await start()).grpc, lambda: setups):
             pass
+
+
+async def test_time_may_be_a_float_and_an_absurd_one_is_refused_at_once(start):
+    async with Agent((await start()).grpc, lambda: {"west": pb.SetupRequest()}) as agent:
+        start_ms = agent.now_ms
+        await agent.advance(start_ms + 0.5 * 1000)
+        assert agent.now_ms == start_ms + 500
+        with pytest.raises(ValueError, match="out of range"):
+            await agent.advance(1e30)

@@ -2,7 +2,7 @@ import pytest
 from pydantic import BaseModel
 
 from controller.sdk import Bias, Proposal, Resolution, Veto, XApp, hookimpl
-from tests.networks import EAST, NORTH, PARTNER, WEST, A, B, rule, town
+from tests.networks import EAST, NORTH, PARTNER, WEST, A, B, rule, table, town
 
 
 def xapp(**hooks):
@@ -82,7 +82,7 @@ async def test_other_failed_hooks_are_skipped(start, field):
     assert ue.cell.id == EAST
 
 
-async def test_an_xapp_that_keeps_failing_is_quarantined_until_it_is_mended(start):
+async def test_an_xapp_that_keeps_failing_is_quarantined_until_it_is_mended(start, field):
     class Settings(BaseModel):
         divisor: int = 0
 
@@ -94,12 +94,31 @@ async def test_an_xapp_that_keeps_failing_is_quarantined_until_it_is_mended(star
             calls.append(1)
             return None if 1 / self.settings.divisor else Veto("never")
 
-    api = (await start(town(), {"fragile": Fragile}, quarantine_after_failures=2)).api
+    controller = await start(town(), {"fragile": Fragile}, quarantine_after_failures=2)
+    api, nodes = controller.api, await field(controller)
+    ue = await nodes.connect(WEST)
     for _ in range(4):
-        assert not (await api.check(WEST, EAST))["allowed"]
+        await nodes.report(ue, -100, {EAST: -90})
+    assert [alarm["kind"] for alarm in await api.items("/alarms")] == ["xapp_quarantined"]
     assert (len(calls), (await api.get("/xapps/fragile"))["state"]) == (2, "quarantined")
     await api.configure("fragile", divisor=1)
-    assert (await api.check(WEST, EAST))["allowed"]
+    await nodes.report(ue, -100, {EAST: -90})
+    assert (ue.cell.id, await api.items("/alarms")) == (EAST, [])
+
+
+async def test_failures_in_checks_and_dry_runs_are_named_but_quarantine_nothing(start):
+    network = town()
+    network["base_stations"][0]["cells"][0]["neighbours"] = [EAST, PARTNER]
+    bad = {"bad": xapp(filter_target=raising)}
+    api = (await start(network, bad, quarantine_after_failures=1)).api
+    await api.check(WEST, EAST)
+    await api.ok("PATCH", "/network?dry_run=true", {"plmn_tables": [table(rule(A, B))]})
+    seen = await api.get("/xapps/bad")
+    assert (seen["state"], seen["failures"] > 1, "boom" in seen["problem"]) == (
+        "running",
+        True,
+        True,
+    )
 
 
 async def test_with_plmn_handover_off_only_the_cores_list_opens_another_plmn(start):

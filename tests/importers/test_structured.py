@@ -12,6 +12,17 @@ def test_anchors_and_merges_work():
     assert read_structured(b"a: &a {x: 1, y: 1}\nb: {<<: *a, y: 2}")["b"] == {"x": 1, "y": 2}
 
 
+def test_no_number_is_read_as_octal_or_in_base_sixty():
+    assert read_structured(b"a: [00101, -012, 1:30, 0, 10, 0x1F]")["a"] == [
+        "00101",
+        "-012",
+        "1:30",
+        0,
+        10,
+        31,
+    ]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -3,25 +3,15 @@ import asyncio
 import pytest
 from aiohttp import web
 from aiohttp.test_utils import RawTestServer
+from jsonschema_rs import Draft202012Validator
 
 from controller.e2 import v1 as pb
 from tests.networks import EAST, NORTH, PARTNER, UE, WEST, WEST_2, town
 from tests.rig import said
+from tests.rig.policies import POLICY, TYPE, cell_id, policy
 from tests.rig.script import say, setup
 
 pytestmark = pytest.mark.both_databases
-
-TYPE = "//A1-P/v2/policytypes/ORAN_TrafficSteeringPreference_2.0.0"
-POLICY = f"{TYPE}/policies/p1"
-
-
-def cell_id(cell):
-    return {"plmnId": {"mcc": cell[:3], "mnc": cell[4:6]}, "cId": {"ecI": int(cell[7:], 16)}}
-
-
-def policy(preference, *cells, scope=None, **more):
-    statement = {"cellIdList": list(map(cell_id, cells)), "preference": preference, **more}
-    return {"scope": scope or {"ueId": UE}, "tspResources": [statement]}
 
 
 async def status(api):
@@ -132,3 +122,21 @@ async def test_a_change_of_status_is_posted_but_only_to_a_listed_host(start, fie
     assert await put(str(server.make_url("/status"))) == 201
     await (await field(controller)).connect(WEST)
     assert await told.get() == {"enforceStatus": "ENFORCED"}
+
+
+async def test_the_published_schema_accepts_just_what_the_controller_does(start):
+    api = (await start(town())).api
+    schema = Draft202012Validator((await api.get(TYPE))["policySchema"])
+    scopes = [
+        {},
+        {"cellId": None},
+        {"qosId": {}},
+        {"qosId": {"5qI": 9}},
+        {"qosId": {"5qI": 9, "qcI": 9}},
+    ]
+    bodies = [policy("AVOID", EAST, scope={"ueId": UE} | each) for each in scopes]
+    bodies.append(policy("AVOID", EAST, scope={"cellId": cell_id(WEST)}))
+    accepted = [(await api.call("PUT", POLICY, body)).status < 300 for body in bodies]
+    assert (
+        accepted == list(map(schema.is_valid, bodies)) == [True, False, False, True, False, False]
+    )

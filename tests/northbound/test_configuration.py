@@ -42,7 +42,7 @@ REFUSED = [
     ({"basestations": []}, "basestations", "no such field"),
     (stations(station("x", {"id": NEW, "tak": 1})), f"{CELL}.tak", "no such field"),
     (stations(station("x", {"id": NEW, "rat": "nr"})), f"{CELL}.rat", "form of a cell of RAT lte"),
-    (stations(station("x", {"id": NEW, "tac": "1"})), f"{CELL}.tac", "valid integer"),
+    (stations(station("x", {"id": NEW, "tac": "1"})), f"{CELL}.tac", "with no quotes"),
     (stations(station("x", {"id": NEW, "plmns": [A, A]})), f"{CELL}.plmns", "listed twice"),
     (
         stations(station("x", {"id": NEW, "plmns": [f"001-1{n}" for n in range(7)]})),
@@ -196,3 +196,20 @@ async def test_xapp_settings_change_one_by_one_and_are_validated(api):
 async def test_a_check_names_an_unknown_cell(api):
     reply = await api.call("POST", "/handover-checks", {"serving_cell": WEST, "target_cell": NEW})
     assert (reply.status, list(reply.errors)) == (422, ["target_cell"])
+
+
+async def test_an_xapps_settings_are_added_to_one_by_one_and_can_be_forgotten(start):
+    api = (await start(town())).api
+    for settings in ({"hysteresis_db": 5, "a3_offset_db": 4}, {"a3_offset_db": None}):
+        await api.ok("PATCH", "/network", {"xapps": [{"name": "handover", "settings": settings}]})
+    (stored,) = (await api.get("/network"))["xapps"]
+    assert stored["settings"] == {"time_to_trigger_ms": 0, "hysteresis_db": 5}
+    await api.ok("DELETE", "/xapps/handover")
+    assert (await api.get("/xapps/handover"))["settings"]["hysteresis_db"] == 1
+
+
+async def test_a_zero_padded_number_is_refused_and_a_zero_padded_plmn_is_read(start):
+    api = (await start()).api
+    document = f"base_stations: [{{id: west, cells: [{{id: {WEST}, plmns: [00101], tac: 0100}}]}}]"
+    (message,) = (await api.upload(document)).errors.values()
+    assert message == "'0100' is text; write the number with no quotes and no leading zero"

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 from openpyxl import Workbook
 
-from tests.networks import FACTORY, STRANGER, SUPI, WEST, A, B, C, rule, table, town, venue
+from tests.networks import FACTORY, PLMNS, STRANGER, SUPI, WEST, A, B, C, rule, table, town, venue
 
 pytestmark = pytest.mark.both_databases
 
@@ -54,6 +54,8 @@ SAVED_AS = {
         .replace("union", "UNION")
         .replace("\n", "\n,,,,,,\n")
     ).encode("cp1252"),
+    "semicolons, with commas in a list": SHEET.replace(",", ";").replace(" ", ",").encode(),
+    "the API's names": SHEET.replace("plmn,cell", "Serving PLMN,serving_cell").encode(),
     "xlsx": workbook(notes=[["Read me"]], rules=[["Title"], [], *csv.reader(io.StringIO(SHEET))]),
 }
 
@@ -62,7 +64,24 @@ async def test_a_sheet_of_rules_reads_the_same_however_it_is_saved(start):
     api = (await start(town(*RULES))).api
     for form, data in SAVED_AS.items():
         report = (await api.upload(data)).body
-        assert (report["notes"][0], report["changes"]) == ("2 rules in 1 PLMN tables", []), form
+        assert (report["notes"][0], report["changes"]) == ("2 rules in 1 PLMN table", []), form
+
+
+async def test_a_narrow_sheet_may_have_more_commas_than_separators(start):
+    api = (await start(town(rule(A, *PLMNS[1:])))).api
+    sheet = f"Roaming, March\nplmn;allow\n{A};{','.join(PLMNS[1:])}\n"
+    assert (await api.upload(sheet, table="roaming")).body["changes"] == []
+
+
+async def test_a_column_of_cells_is_never_passed_over(start):
+    api = (await start(town())).api
+    refused = await api.upload(f"plmn,site,allow\n{A},{WEST},{B}\n", table="roaming")
+    assert "column 'site' holds cells; call it cell" in refused.body["detail"]
+
+
+async def test_a_comment_does_not_make_a_document_a_sheet(start):
+    document = "# A rule has match, allow, combine\nplmn_tables:\n  - name: roaming\n"
+    assert (await (await start()).api.upload(document)).body["added"] == 1
 
 
 async def test_tables_and_subscriptions_export_safely_and_come_back_unchanged(start):

@@ -5,6 +5,8 @@ import pytest
 from controller.model.ue import Restrictions
 from tests.networks import EAST, PARTNER, WEST, A, B, C, D, rule, station, table, town, venue
 from tests.rig import ranctl
+from tests.rig.policies import TYPE, policy
+from tests.rig.script import setup
 
 pytestmark = pytest.mark.both_databases
 
@@ -54,6 +56,16 @@ async def test_history_diff_and_rollback_at_the_command_line(start):
     assert "Revision 3 is in force" in (await ranctl("rollback", env=env)).out
     assert "ops  +0 ~1 -0  PLMN table roaming" in (await ranctl("history", env=env)).out
     assert (await api.check(WEST, PARTNER))["allowed"]
+
+
+async def test_a_rollback_undoes_the_operators_edit_and_not_what_nodes_and_a1_did(start, script):
+    controller = await start(town(rule(A, B)))
+    api, agent, announced = controller.api, await script(controller), "001-01-0000901"
+    await api.ok("PUT", "/plmn-tables/roaming", table(rule(A, C)))
+    await agent.tell(setup("newcomer", announced))
+    await api.ok("PUT", f"{TYPE}/policies/{{braced}}", policy("AVOID", EAST))
+    assert "Revision 5 is in force" in (await ranctl("rollback", "--url", api.url)).out
+    assert (await api.check(announced, PARTNER))["allowed"]
 
 
 async def test_a_dry_run_says_which_relations_and_ues_gain_and_lose(start, field):
@@ -114,5 +126,8 @@ async def test_a_file_is_validated_with_no_server(tmp_path):
     (rules := tmp_path / "rules.csv").write_text(f"plmn,allow\n{A},{B}\n")
     finished = await ranctl("validate", network, rules)
     assert (finished.status, "no rule leads it home" in finished.out) == (0, True)
-    network.write_text("xapps: [{name: handover, settings: {hysteresis_db: -1}}]")
-    assert "xapps[0].settings.hysteresis_db" in (await ranctl("validate", network)).err
+    assert finished.err == f"{rules}: 1 rule in 1 PLMN table\n"
+    network.write_text("xapps: [{name: mine}, {name: handover, settings: {hysteresis_db: -1}}]")
+    (mine := tmp_path / "mine.py").write_text("import controller.sdk as s\nclass Mine(s.XApp): ...")
+    refused = await ranctl("validate", network, "--xapp", mine)
+    assert "xapps[1].settings.hysteresis_db" in refused.err

@@ -45,7 +45,7 @@ async def server(*command, ready, **options):
             line = await process.stdout.readline()
             assert line, log
             log += line.decode()
-        yield process
+        yield process, log
     finally:
         if process.returncode is None:
             process.terminate()

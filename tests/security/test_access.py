@@ -161,6 +161,13 @@ async def test_with_no_tokens_only_loopback_is_served(db_url):
         ) == (1, True, True)
 
 
+async def test_when_told_to_be_insecure_it_serves_any_address(serve):
+    controller = await serve("--insecure", "--http", "0.0.0.0:0")
+    controller.api.url = controller.url.replace("0.0.0.0", "127.0.0.1")
+    await controller.api.ok("GET", "/network", headers={"Host": "192.0.2.1:8080"})
+    assert "served without TLS" in (await controller.stop(15))[1]
+
+
 async def test_tls_guards_both_interfaces_and_agents_need_a_certificate(start, tmp_path):
     authority, files = trustme.CA(), {name: tmp_path / name for name in ("ca", "server", "agent")}
     authority.cert_pem.write_to_path(files["ca"])

@@ -1,14 +1,18 @@
 import asyncio
 import gzip
 import io
+import signal
 
 import grpc
 import pytest
 
+from controller.e2 import Agent
 from controller.e2 import v1 as pb
 from controller.e2.envelope import MAX_FRAME_BYTES
+from controller.engine import configuration
 from controller.southbound import stream
-from tests.networks import EAST, UE, WEST, town
+from controller.store import alarms
+from tests.networks import EAST, SUPI, UE, WEST, town, venue
 from tests.rig import Script
 from tests.rig.script import measured, only, say, setup
 
@@ -54,6 +58,50 @@ async def test_an_agent_past_a_limit_is_told_which(start, script):
         await agent.stream.write(bytes(MAX_FRAME_BYTES + 1))
         await agent.read()
     assert refusal.value.code() == EXHAUSTED
+
+
+async def test_a_device_past_the_limit_is_refused_and_known_ones_are_still_served(start, script):
+    agent = await script(await start(venue(), max_devices=1))
+    request = pb.RegistrationRequest(supi=SUPI, cell=WEST)
+    assert not await agent.errors(setup("west"), say("west", request, UE))
+    (error,) = await agent.errors(say("west", request, "0" * 16), say("west", request, UE))
+    assert (error.code, "max_devices" in error.detail) == (pb.ERROR_CODE_RESOURCE_EXHAUSTED, True)
+
+
+async def test_too_many_waiting_changes_get_429_and_the_others_apply(start, monkeypatch):
+    monkeypatch.setattr(configuration, "MAX_WAITING", 2)
+    controller = await start()
+    async with controller.engine.database.write():
+        calls = [controller.api.call("PUT", f"/plmn-tables/t{n}", {}) for n in range(3)]
+        (first,), waiting = await asyncio.wait(
+            map(asyncio.create_task, calls), return_when=asyncio.FIRST_COMPLETED
+        )
+    assert first.result().status == 429
+    assert [(await each).status for each in waiting] == [201, 201]
+
+
+async def test_alarms_past_the_limit_are_dropped_and_standing_ones_renewed(start, monkeypatch):
+    monkeypatch.setattr(alarms, "MAX_ALARMS", 2)
+    controller = await start()
+    for subject, message in (("a", "old"), ("b", "old"), ("c", "new"), ("a", "new")):
+        controller.engine.journal.raise_alarm(f"test:noise:{subject}", message)
+    standing = await controller.api.items("/alarms")
+    assert {each["subject"]: each["message"] for each in standing} == {"a": "new", "b": "old"}
+
+
+async def test_a_controller_that_falls_behind_sheds_what_the_client_sent_meanwhile(serve):
+    controller = await serve(env={"RANCTL_STALE_REPORT_MS": "200"})
+    await controller.api.ok("PUT", "/network", town())
+    nodes = {"west": setup("west", ues={UE: WEST}).setup_request}
+    async with Agent(controller.grpc, nodes.copy) as agent:
+        controller.process.send_signal(signal.SIGSTOP)
+        await agent.receive(within_s=0.1)
+        agent.send("west", measured(-100, {EAST: -90}), UE)
+        agent.send("west", pb.ResetRequest())
+        await agent.receive(within_s=1)
+        controller.process.send_signal(signal.SIGCONT)
+        assert only(pb.ResetResponse, await agent.receive())
+    assert "ranctl_reports_shed_total 1.0" in await controller.api.get("//metrics")
 
 
 async def test_stale_reports_are_shed_and_counted_but_no_other_message_is(start, script):

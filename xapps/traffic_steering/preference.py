@@ -1,6 +1,6 @@
 """The policy type ORAN_TrafficSteeringPreference_2.0.0."""
 
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic.alias_generators import to_camel
@@ -8,18 +8,36 @@ from pydantic.alias_generators import to_camel
 from controller.sdk import Slice, Ue
 
 
-class _Object(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, alias_generator=to_camel)
+def _complete(schema: dict[str, Any], model: type["_Object"]) -> None:
+    """Has the published schema say all that `_Object` enforces."""
+    for name, field in schema["properties"].items():
+        if "default" in field:
+            schema["properties"][name] = field["anyOf"][0]
+    for keyword, names in (("oneOf", model.one_of), ("anyOf", model.any_of)):
+        if names:
+            schema[keyword] = [{"required": [name]} for name in names]
 
-    def _has_one_of(self, *fields: str) -> None:
-        if sum(getattr(self, field) is not None for field in fields) != 1:
-            names = (str(type(self).model_fields[field].alias) for field in fields)
-            raise ValueError(f"give exactly one of {' and '.join(names)}")
+
+class _Object(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        strict=True,
+        frozen=True,
+        alias_generator=to_camel,
+        json_schema_extra=_complete,
+    )
+    one_of: ClassVar[tuple[str, ...]] = ()
+    any_of: ClassVar[tuple[str, ...]] = ()
 
     @model_validator(mode="after")
-    def _has_no_nulls(self) -> Self:
-        if any(getattr(self, field) is None for field in self.model_fields_set):
+    def _has_the_right_fields(self) -> Self:
+        given = {type(self).model_fields[f].alias: getattr(self, f) for f in self.model_fields_set}
+        if None in given.values():
             raise ValueError("leave a field out, instead of giving null")
+        if self.one_of and len(given.keys() & self.one_of) != 1:
+            raise ValueError(f"give exactly one of {' and '.join(self.one_of)}")
+        if self.any_of and not given.keys() & self.any_of:
+            raise ValueError(f"give {' or '.join(self.any_of)}")
         return self
 
 
@@ -32,13 +50,10 @@ class PlmnId(_Object):
 
 
 class CId(_Object):
+    one_of = ("ncI", "ecI")
+
     nc_i: int | None = Field(None, ge=0, lt=2**36)
     ec_i: int | None = Field(None, ge=0, lt=2**28)
-
-    @model_validator(mode="after")
-    def _is_nr_or_lte(self) -> Self:
-        self._has_one_of("nc_i", "ec_i")
-        return self
 
 
 class GlobalCellId(_Object):
@@ -61,26 +76,19 @@ class SliceId(_Object):
 
 
 class QosId(_Object):
+    one_of = ("5qI", "qcI")
+
     five_qi: int | None = Field(None, alias="5qI", ge=1, le=256)
     qc_i: int | None = Field(None, ge=1, le=256)
 
-    @model_validator(mode="after")
-    def _is_of_one_system(self) -> Self:
-        self._has_one_of("five_qi", "qc_i")
-        return self
-
 
 class Scope(_Object):
+    any_of = ("ueId", "sliceId")
+
     ue_id: str | None = Field(None, pattern="^[0-9A-Fa-f]{16}$")
     slice_id: SliceId | None = None
     qos_id: QosId | None = None
     cell_id: GlobalCellId | None = None
-
-    @model_validator(mode="after")
-    def _names_a_ue_or_a_slice(self) -> Self:
-        if self.ue_id is None and self.slice_id is None:
-            raise ValueError("give ueId or sliceId")
-        return self
 
     def covers(self, ue: Ue) -> bool:
         qos = self.qos_id
