@@ -15,8 +15,8 @@ def core_lists(network: Network) -> dict[Plmn, Restrictions]:
     """
     plmns = sorted({plmn for cell in network.cells.values() for plmn in cell.plmns})
     partners = {
-        key.plmn: tuple(entry.plmn for entry in placed.rule.allow)[:_MAX_PARTNERS]
-        for key, placed in network.rules.items()
-        if not (key.place or key.rat)
+        plmn: tuple(entry.plmn for entry in placed.rule.allow)[:_MAX_PARTNERS]
+        for (cell, base_station, plmn, rat), placed in network.rules.items()
+        if not (cell or base_station or rat)
     }
     return {plmn: Restrictions(partners.get(plmn, ())) for plmn in plmns[1::2]}

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product
 from typing import Any, NamedTuple
 
 from controller.model.core_pools import CoreKind, CoreNode, CorePool, UsageType
@@ -102,12 +101,12 @@ class Network:
 
     def rule_for(self, cell: Cell, plmn: Plmn) -> PlacedRule | None:
         """The most specific rule for a serving cell: by place first, then by PLMN, then by RAT."""
-        rules = self.rules
-        places = (("cell", cell.id), ("base_station", cell.base_station), (None, None))
-        for place, by_plmn, by_rat in product(places, (plmn, None), (cell.rat, None)):
-            placed = rules.get(MatchKey(*place, by_plmn, by_rat))
-            if placed and placed.rule.match.base_station in (None, cell.base_station):
-                return placed
+        rules, station, rat = self.rules, cell.base_station, cell.rat
+        for by_cell, by_station in ((cell.id, None), (None, station), (None, None)):
+            for by_plmn, by_rat in ((plmn, rat), (plmn, None), (None, rat), (None, None)):
+                placed = rules.get((by_cell, by_station, by_plmn, by_rat))
+                if placed and placed.rule.match.base_station in (None, station):
+                    return placed
         return None
 
     def linked(self, one: str, other: str) -> bool:

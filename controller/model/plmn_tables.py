@@ -32,13 +32,8 @@ class Combine(Choice):
     INTERSECTION = "intersection"
 
 
-class MatchKey(NamedTuple):
-    """What no two rules may share. `place` is the cell, or else the base station."""
-
-    place_kind: str | None
-    place: str | None
-    plmn: Plmn | None
-    rat: Rat | None
+MatchKey = tuple[CellId | None, Name | None, Plmn | None, Rat | None]
+"""What no two rules may share: the cell or else the base station, the PLMN and the RAT."""
 
 
 class Match(Value):
@@ -58,10 +53,7 @@ class Match(Value):
     @property
     def key(self) -> MatchKey:
         # A cell has one base station, so naming both matches no more than naming the cell.
-        if self.cell:
-            return MatchKey("cell", self.cell, self.plmn, self.rat)
-        kind = "base_station" if self.base_station else None
-        return MatchKey(kind, self.base_station, self.plmn, self.rat)
+        return self.cell, None if self.cell else self.base_station, self.plmn, self.rat
 
     def __str__(self) -> str:
         return ", ".join(f"{field} {value}" for field, value in self if value)
