@@ -1,5 +1,6 @@
 """The commands, gathered."""
 
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated
 
@@ -21,27 +22,33 @@ from controller.cli import (
     why,
 )
 
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": demo.demo,
+    "serve": serve.serve,
+    "sim": sim.sim,
+    "apply": configure.apply,
+    "import": configure.import_file,
+    "export": configure.export,
+    "validate": validate.validate,
+    "history": history.history,
+    "diff": history.diff,
+    "rollback": history.rollback,
+    "check": check.check,
+    "trace": trace.trace,
+    "why": why.why,
+    "replay": replay.replay,
+}
+
 app = typer.Typer(
     help="A RAN controller that starts with one command and explains every decision.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # The boxed help shows each switch as if it took a value.
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("demo")(demo.demo)
-app.command("serve")(serve.serve)
-app.command("sim")(sim.sim)
-app.command("apply")(configure.apply)
-app.command("import")(configure.import_file)
-app.command("export")(configure.export)
-app.command("validate")(validate.validate)
-app.command("history")(history.history)
-app.command("diff")(history.diff)
-app.command("rollback")(history.rollback)
-app.command("check")(check.check)
-app.command("trace")(trace.trace)
-app.command("why")(why.why)
-app.command("replay")(replay.replay)
+for name, command in _COMMANDS.items():
+    app.command(name, short_help=command.__doc__)(command)  # Else the list cuts it short.
 app.add_typer(new_xapp.commands, name="xapp")
 app.add_typer(tokens.commands, name="token")
 app.add_typer(database.commands, name="db")

@@ -55,7 +55,7 @@ def copy(
     source: Annotated[str, typer.Argument(metavar="FROM_URL")],
     target: Annotated[str, typer.Argument(metavar="TO_URL")],
 ) -> None:
-    """Copy a database whole into an empty one: to PostgreSQL, or from a backup."""
+    """Copy a database whole into an empty one. It may go to PostgreSQL, or from a backup."""
     out.print(f"Copied {run(_copy(source, target)):,} rows.")
 
 

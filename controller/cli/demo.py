@@ -52,9 +52,7 @@ _EXAMPLES: list[tuple[str, dict[str, str], Callable[[Any], bool]]] = [
 def demo(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(
-            metavar="[FILE]...", help="Network documents and files to import, in order."
-        ),
+        typer.Argument(metavar="FILE", help="Network documents and files to import, in order."),
     ] = None,
     seed: Seed = DEFAULTS.seed,
     ues: Ues = DEFAULTS.ues,

@@ -33,9 +33,9 @@ def history(
 
 def diff(
     first: Annotated[
-        int | None, typer.Argument(metavar="[N]", min=0, help="Defaults to the latest.")
+        int | None, typer.Argument(metavar="N", min=0, help="Defaults to the latest.")
     ] = None,
-    second: Annotated[int | None, typer.Argument(metavar="[M]", min=1)] = None,
+    second: Annotated[int | None, typer.Argument(metavar="M", min=1)] = None,
     url: Url = DEFAULT_URL,
 ) -> None:
     """Show what revision N changed or, with M, what leads from N to M."""
@@ -52,7 +52,7 @@ def rollback(
     number: Annotated[
         int | None,
         typer.Argument(
-            metavar="[N]", min=0, help="Defaults to just before an operator's latest edit."
+            metavar="N", min=0, help="Defaults to just before an operator's latest edit."
         ),
     ] = None,
     dry_run: DryRun = False,

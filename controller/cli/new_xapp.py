@@ -20,7 +20,7 @@ commands = typer.Typer(help="Write xApps.", no_args_is_help=True)
 
 @commands.command()
 def new(name: Annotated[str, typer.Argument(metavar="NAME", help="Like avoid_busy.")]) -> None:
-    """Write an installable package with a small xApp and its test into ./NAME."""
+    """Write a package into ./NAME, with a small xApp and its test."""
     run(_write(name))
     out.print(
         f"Wrote {name}/. Next:\n\n  pip install -e './{name}[test]'\n  pytest {name}\n  ranctl demo"

@@ -19,7 +19,7 @@ from controller.settings import Settings
 
 def validate(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Each may name what is in those before.")
+        list[Path], typer.Argument(metavar="FILE", help="Each may name what is in those before.")
     ],
     xapps: XAppFiles = None,
 ) -> None:
