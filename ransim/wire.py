@@ -109,6 +109,8 @@ class Wire:
                     self._timeline.after(LINK_DELAY_MS, answer)
                 case pb.ErrorIndication(code=pb.ERROR_CODE_REPLACED):
                     raise ConnectionError(f"another agent has taken over {message.node}")
+                case pb.ErrorIndication(code=pb.ERROR_CODE_RESOURCE_EXHAUSTED):
+                    raise ConnectionRefusedError(f"the controller takes no more: {body.detail}")
                 case pb.ErrorIndication():
                     self._figures.protocol_errors += body.code not in _CROSSINGS
                     if body.code == pb.ERROR_CODE_UNKNOWN_UE:

@@ -19,6 +19,10 @@ log = logging.getLogger(__name__)
 
 _RETRY_S = (0.05, 0.1, 0.2, 0.5, 1.0)
 _REFUSALS = (grpc.StatusCode.UNAUTHENTICATED, grpc.StatusCode.PERMISSION_DENIED)
+_SETUP_ERRORS = {
+    pb.ERROR_CODE_FORBIDDEN: PermissionError,
+    pb.ERROR_CODE_RESOURCE_EXHAUSTED: ConnectionRefusedError,
+}
 _PING_TIMES = ("grpc.keepalive_time_ms", "grpc.keepalive_timeout_ms", "grpc.http2.ping_timeout_ms")
 _CHANNEL_OPTIONS = (
     ("grpc.max_receive_message_length", MAX_FRAME_BYTES),
@@ -233,7 +237,8 @@ class Agent:
                 case pb.SubscriptionDelete():
                     self._subscriptions[message.node].pop(body.subscription_id, None)
                 case pb.ErrorIndication() if message.node in self._awaited_setups:
-                    raise ValueError(f"the setup of {message.node} was refused: {body.detail}")
+                    error = _SETUP_ERRORS.get(body.code, ValueError)
+                    raise error(f"the setup of {message.node} was refused: {body.detail}")
                 case _:
                     self._inbox.append(message)
         if frame.HasField("settled_ms"):

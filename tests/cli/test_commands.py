@@ -59,6 +59,28 @@ async def test_sim_runs_against_a_controller_on_the_real_clock(start):
     assert figures["protocol_errors"] == 0
 
 
+@pytest.mark.parametrize(
+    ("settings", "nodes", "cause"),
+    [
+        ({}, ["west"], "token sim does not name this node"),
+        ({"max_nodes_per_agent": 1}, ["*"], "(max_nodes_per_agent)"),
+        ({"max_ues_per_agent": 1}, ["*"], "(max_ues_per_agent)"),
+    ],
+)
+async def test_sim_stops_with_the_cause_if_it_is_turned_away(start, settings, nodes, cause):
+    controller = await start(town(), **settings)
+    env = {
+        "RANCTL_TOKEN": await controller.token("reader", "viewer"),
+        "RANCTL_AGENT_TOKEN": await controller.token("sim", "agent", nodes=nodes),
+    }
+    where = ["--url", controller.url, "--grpc", controller.grpc]
+    finished = await ranctl("sim", *where, "--duration", 5, env=env)
+    (line,) = finished.err.splitlines()
+    assert (finished.status, finished.out) == (1, "")
+    assert line.startswith("error: ")
+    assert line.endswith(cause)
+
+
 def test_flags_beat_the_environment_which_beats_the_file(monkeypatch):
     monkeypatch.setenv("RANCTL_HTTP", "127.0.0.1:2")
     monkeypatch.setenv("RANCTL_GRPC", "[::1]:2")
