@@ -23,7 +23,7 @@ from benchmarks.cluster import measure as measure_cluster
 from benchmarks.load import Crowd, Line
 from benchmarks.servers import Controller, controller, process
 
-ROUNDS = 5
+ROUNDS = 9
 results: dict[str, float] = {}
 _folder, _numbers = TemporaryDirectory(), count()
 
