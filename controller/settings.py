@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Iterator
+from difflib import get_close_matches
 from importlib.resources import files
 from ipaddress import ip_address
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -128,6 +130,15 @@ class Settings(BaseSettings):
         """Layers the defaults, a file's values, the environment, and the flags that were given."""
         given = {name: value for name, value in flags.items() if value is not None}
         return cls.of(**{str(k): v for k, v in file.items()} | EnvSettingsSource(cls)() | given)
+
+
+def misspelt_variables() -> Iterator[str]:
+    """Warnings, and not errors: clients and agents have variables with the same prefix."""
+    for name in os.environ:
+        field = name.removeprefix("RANCTL_").lower()
+        if name.startswith("RANCTL_") and field not in Settings.model_fields:
+            for close in get_close_matches(field, Settings.model_fields, 1, 0.8):
+                yield f"{name} is not a setting, and is ignored; is it RANCTL_{close.upper()}?"
 
 
 def _name_source(mistake: Mistake) -> Mistake:

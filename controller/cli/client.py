@@ -1,21 +1,44 @@
 """The REST client behind the commands."""
 
+import asyncio
 import getpass
 import io
 import json
 import os
 import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, Self
 from urllib.parse import quote
 
 import aiohttp
 import typer
 
-from controller.cli.terminal import Failed, run
+from controller.cli.terminal import Failed, err, printable, run
 
 DEFAULT_URL = "http://127.0.0.1:8080"
 Url = Annotated[str, typer.Option(envvar="RANCTL_URL", help="The controller's REST address.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead.")]
+_QUIET_WAIT_S = 30
+_NOT_REACHED = (
+    aiohttp.ClientConnectorError,
+    aiohttp.InvalidURL,
+    aiohttp.NonHttpUrlClientError,
+    TimeoutError,
+)
+
+
+class Unanswered(OSError):
+    """The request was sent, so it may have been carried out."""
+
+
+def _trust() -> ssl.SSLContext | bool:
+    if not (ca := os.environ.get("RANCTL_CA")):
+        return True
+    try:
+        return ssl.create_default_context(cafile=ca)
+    except OSError as error:
+        raise Failed(f"RANCTL_CA: {ca} cannot be read as PEM: {error.strerror}") from None
 
 
 def _user() -> str:
@@ -30,13 +53,11 @@ class Client:
         self.url = (url if "://" in url else f"http://{url}").rstrip("/")
 
     async def __aenter__(self) -> Self:
-        token, ca = os.environ.get("RANCTL_TOKEN", "").strip(), os.environ.get("RANCTL_CA")
+        token = os.environ.get("RANCTL_TOKEN", "").strip()
         if not token.isprintable():
             raise Failed("RANCTL_TOKEN holds more than a token")
         self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(
-                ssl=ssl.create_default_context(cafile=ca) if ca else True
-            ),
+            connector=aiohttp.TCPConnector(ssl=_trust()),
             headers={"Authorization": f"Bearer {token}"} if token else None,
             timeout=aiohttp.ClientTimeout(connect=10),
         )
@@ -68,6 +89,9 @@ class Client:
             data = io.BytesIO(body if raw else json.dumps(body).encode())
             headers["Content-Type"] = "application/octet-stream" if raw else "application/json"
         params = {name: str(value) for name, value in query.items() if value is not None}
+        reminder = asyncio.get_running_loop().call_later(
+            _QUIET_WAIT_S, err.print, printable(f"Still waiting for {self.url}; Ctrl-C gives up.")
+        )
         try:
             async with self._session.request(
                 method, f"{self.url}/api/v1{path}", data=data, params=params, headers=headers
@@ -77,11 +101,30 @@ class Client:
                 if response.content_type == "application/problem+json":
                     raise Failed((await response.json(content_type=None))["detail"])
                 raise Failed(f"{self.url} answered {response.status}; is it a controller?")
-        except (aiohttp.ClientError, TimeoutError) as error:
+        except aiohttp.ClientResponseError:
+            raise Failed(f"{self.url} does not speak HTTP; is that the gRPC port?") from None
+        except _NOT_REACHED as error:
             raise Failed(
                 f"no controller answers at {self.url} ({error}); "
                 "start one with `ranctl serve`, or give --url"
             ) from None
+        except aiohttp.ClientError as error:
+            raise Unanswered(
+                f"{self.url} hung up before it answered ({error}); has it stopped, or is it https?"
+            ) from None
+        finally:
+            reminder.cancel()
+
+
+@contextmanager
+def changing(dry_run: bool) -> Iterator[None]:
+    """A change whose answer never comes may have been made all the same, and this says so."""
+    try:
+        yield
+    except (asyncio.CancelledError, Unanswered):
+        if not dry_run:
+            err.print("The change may have been made all the same; see `ranctl history`.")
+        raise
 
 
 def ask(url: str, method: str, path: str, body: Any = None, **query: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from controller.cli.client import DEFAULT_URL, AsJson, Client, Url
+from controller.cli.client import DEFAULT_URL, AsJson, Client, Url, changing
 from controller.cli.differences import show_outcome
 from controller.cli.terminal import about, err, printable, progress, read_bytes, run
 from controller.importers.imported import Options
@@ -64,9 +64,13 @@ def export(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Write the whole configuration, or one kind of table, to standard output."""
+    if as_json and csv:
+        raise typer.BadParameter("give --json or --csv, not both")
 
     async def fetch() -> str:
         async with Client(url) as client:
+            if plmns := (await client.call("GET", "/me"))["plmns"]:
+                err.print(f"This has only the tables and subscriptions of {', '.join(plmns)}.")
             accept = "application/json" if as_json else "application/yaml"
             return await client.text("GET", f"/{csv}.csv" if csv else "/network", accept=accept)
 
@@ -98,7 +102,8 @@ def show_notes(file: Path, notes: list[str], skipped: list[Any]) -> None:
 
 async def _apply(url: str, file: Path, as_json: bool, dry_run: bool, **options: Any) -> None:
     async with Client(url) as client:
-        report = await send_file(client, file, dry_run=dry_run, **options)
+        with changing(dry_run):
+            report = await send_file(client, file, dry_run=dry_run, **options)
     if as_json:
         print(json.dumps(report))
     else:

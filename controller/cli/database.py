@@ -25,7 +25,7 @@ async def opened(url: str, create: bool = False) -> AsyncIterator["Database"]:
     from controller.store.database import Database, Unavailable
 
     if not create and (file := file_of(parse_url(url))) and not file.exists():
-        raise Failed(f"there is no database {file}; check --db")
+        raise Failed(f"there is no database {file}; check its URL")
     try:
         async with Database.open(url) as database:
             yield database
@@ -42,6 +42,8 @@ def backup(
     async def write() -> int:
         if await asyncio.to_thread(file.exists):
             raise Failed(f"{file} exists already; name a new file")
+        if not await asyncio.to_thread(file.parent.is_dir):
+            raise Failed(f"there is no directory {file.parent}")
         with TemporaryDirectory(dir=file.parent) as folder:  # Half a backup never gets its name.
             rows = await _copy(load_settings(config, {"db": db}).db, f"sqlite:///{folder}/backup")
             await asyncio.to_thread(Path(folder, "backup").rename, file)

@@ -99,6 +99,7 @@ async def _demo(
             await send_file(client, path)
         for xapp in without:
             await client.call("PATCH", f"/xapps/{quote(xapp, safe='')}", {"enabled": False})
+        controller.engine.host.require(path.stem for path in xapps)
         if settings.clock == "real":
             err.print(f"Watch it at {controller.url}/ and stop it with Ctrl-C.")
         show_figures(

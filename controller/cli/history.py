@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from controller.cli.client import DEFAULT_URL, AsJson, Client, Url, ask
+from controller.cli.client import DEFAULT_URL, AsJson, Client, Url, ask, changing
 from controller.cli.configure import DryRun
 from controller.cli.differences import show_changes, show_outcome
 from controller.cli.terminal import Failed, out, printable, run
@@ -42,7 +42,7 @@ def diff(
 
     async def fetch() -> Any:
         async with Client(url) as client:
-            number = second or (await _latest(client) if first is None else first)
+            number = second or ((await _latest(client))["number"] if first is None else first)
             return await client.call("GET", f"/revisions/{number}", base=first if second else None)
 
     show_changes(run(fetch())["difference"], in_full=True)
@@ -62,15 +62,26 @@ def rollback(
 
     async def restore() -> Any:
         async with Client(url) as client:
-            wanted = await _latest(client, edits_only=True) - 1 if number is None else number
-            return await client.call("POST", f"/revisions/{wanted}/restore", dry_run=dry_run)
+            wanted = await _before_latest_edit(client) if number is None else number
+            with changing(dry_run):
+                return await client.call("POST", f"/revisions/{wanted}/restore", dry_run=dry_run)
 
     show_outcome(run(restore()), dry_run)
 
 
-async def _latest(client: Client, edits_only: bool = False) -> int:
+async def _before_latest_edit(client: Client) -> int:
+    edit, latest = await _latest(client, edits_only=True), await _latest(client)
+    out.print(
+        printable(f"Undoing revision {edit['number']}, by {edit['author']}: {edit['summary']}")
+    )
+    if latest["number"] > edit["number"]:
+        out.print("The later ones are A1 policies or nodes' announcements, not operators' edits.")
+    return int(edit["number"]) - 1
+
+
+async def _latest(client: Client, edits_only: bool = False) -> Any:
     if not (
         found := (await client.call("GET", "/revisions", limit=1, edits_only=edits_only))["items"]
     ):
         raise Failed("no operator has configured anything yet")
-    return int(found[0]["number"])
+    return found[0]

@@ -15,7 +15,7 @@ from controller.importers.files import read_document
 from controller.importers.imported import Options
 from controller.importers.structured import read_yaml
 from controller.model import edits
-from controller.model.errors import counted, parse
+from controller.model.errors import Unreadable, counted, parse
 from controller.model.network import Network
 from controller.model.xapp_config import XAppConfig
 
@@ -45,8 +45,12 @@ def replay(
 
         overlays = [*map(_file, apply or ()), *map(_setting, settings or ())]
         overlays += [partial(_configured, name, {"enabled": False}, {}) for name in without or ()]
-        with about(recording), recording.open("rb") as lines:
-            return await replay.replay(lines, discover() | loaders_for(xapps or []), overlays)
+        own = loaders_for(xapps or [])
+        try:
+            with recording.open("rb") as lines:
+                return await replay.replay(lines, discover() | own, overlays, on_trial=own)
+        except Unreadable as error:
+            raise Failed(f"{recording}: {error}") from None
 
     start_logging("warning")
     found = run(compare())

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +12,9 @@ import typer
 from controller.cli.terminal import Failed, about, out, read_bytes, run, start_logging
 from controller.cli.xapp_files import XAppFiles, keep_reloading, loaders_for
 from controller.importers.structured import read_structured
-from controller.settings import ClockKind, Settings
+from controller.settings import ClockKind, Settings, misspelt_variables
+
+log = logging.getLogger(__name__)
 
 Config = Annotated[
     Path | None, typer.Option(envvar="RANCTL_CONFIG", help="A YAML file of settings.")
@@ -84,6 +87,8 @@ async def _serve(
 
     settings = load_settings(config, flags)
     start_logging(settings.log_level)
+    for warning in misspelt_variables():
+        log.warning("%s", warning)
     async with running(settings, loaders_for(xapps), record) as controller:
         _favour_decisions()
         out.print(

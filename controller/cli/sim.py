@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict
 from typing import Annotated
+from urllib.parse import urlsplit
 
 import typer
 
@@ -13,6 +14,7 @@ from controller.model.document import Document
 from controller.model.edits import replace
 from controller.model.errors import parse
 from controller.model.network import Network
+from controller.settings import Address
 from ransim import Figures, Scenario, simulate
 
 DEFAULTS = Scenario()
@@ -43,11 +45,14 @@ _LABELS = {
 
 def sim(
     grpc: Annotated[
-        str,
+        str | None,
         typer.Option(
-            envvar="RANCTL_GRPC", metavar="HOST:PORT", help="The southbound; several with commas."
+            envvar="RANCTL_GRPC",
+            metavar="HOST:PORT",
+            help="The southbound; several with commas.",
+            show_default="that of --url",
         ),
-    ] = "127.0.0.1:36421",
+    ] = None,
     seed: Seed = DEFAULTS.seed,
     ues: Ues = DEFAULTS.ues,
     duration: Duration = DEFAULTS.duration_s,
@@ -58,10 +63,16 @@ def sim(
 
     async def connect() -> Figures:
         async with Client(url) as client:
-            return await run_scenario(client, grpc, Scenario(seed, ues, duration))
+            address = grpc or await _southbound_of(client)
+            return await run_scenario(client, address, Scenario(seed, ues, duration))
 
     start_logging("warning")
     show_figures(run(connect()), as_json)
+
+
+async def _southbound_of(client: Client) -> str:
+    port = (await client.call("GET", "/southbound"))["port"]
+    return str(Address(urlsplit(client.url).hostname or "", port))
 
 
 async def run_scenario(

@@ -34,6 +34,8 @@ async def _validate(paths: list[Path], xapp_files: list[Path]) -> None:
 
     xapps = {**discover(), **loaders_for(xapp_files)}
     async with Engine.running(Settings.of(db="sqlite://"), xapps) as engine:
+        # One that has loaded may be waiting for settings that are in the files.
+        engine.host.require(p.stem for p in xapp_files if engine.host.xapps[p.stem].code is None)
         network = engine.configuration.network
         for path in paths:
             with about(path):

@@ -7,7 +7,7 @@ from urllib.parse import quote
 import typer
 
 from controller.cli.client import DEFAULT_URL, AsJson, Url, ask
-from controller.cli.terminal import out, printable
+from controller.cli.terminal import err, out, printable
 
 
 def why(
@@ -17,12 +17,13 @@ def why(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Show why a device is off a private network, when it may try again, and its sessions."""
-    path = f"/devices/{quote(device, safe='')}"
-
-    found = ask(url, "DELETE", f"{path}/access-records") if clear else ask(url, "GET", path)
+    key = device if "-" in device else device.zfill(16)
+    path = f"/devices/{quote(key, safe='')}"
     if clear:
-        out.print("Cleared. The device may register again.")
-    elif as_json:
+        ask(url, "DELETE", f"{path}/access-records")
+        err.print("Its access records are cleared.")
+    found = ask(url, "GET", path)
+    if as_json:
         print(json.dumps(found))
     else:
         out.print(printable(f"UE {found['id']}, {found['supi'] or 'no SUPI'}"), style="bold")

@@ -60,6 +60,7 @@ class Engine:
         network: Network,
     ) -> None:
         self.settings, self.database, self.clock = settings, database, clock
+        self.southbound_port: int | None = None
         self.gate = Gate(database)
         self.metrics = metrics = Metrics()
         self.tasks = tasks = Tasks(clock)

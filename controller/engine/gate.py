@@ -10,6 +10,10 @@ from controller.store.database import Database, Unavailable
 _LOOK_EVERY_S = _PATIENCE_S = 1
 
 
+def why_refused(authorization: str) -> str:
+    return "the token is unknown or revoked" if authorization else "no token was sent"
+
+
 class Gate:
     def __init__(self, database: Database) -> None:
         self._database = database

@@ -3,7 +3,7 @@
 import asyncio
 import inspect
 import time
-from collections.abc import AsyncIterator, Iterator, Mapping
+from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
@@ -113,6 +113,12 @@ class Host:
 
     def runs(self, xapp: str) -> bool:
         return xapp in self.xapps and self.xapps[xapp].state is XAppState.RUNNING
+
+    def require(self, names: Iterable[str]) -> None:
+        """For a trial of some xApps, whose result would mean nothing if they took no part."""
+        for xapp in (self.xapps[name] for name in names):
+            if xapp.state in (XAppState.BROKEN, XAppState.QUARANTINED):
+                raise Invalid(f"xApp {xapp.name} is {xapp.state}: {xapp.problem}")
 
     def is_called(self, xapp: str) -> bool:
         return self.runs(xapp) or (

@@ -62,7 +62,10 @@ class Comparison(Value):
 
 
 async def replay(
-    lines: Iterable[bytes], xapps: Mapping[str, Loader], overlays: Sequence[Overlay]
+    lines: Iterable[bytes],
+    xapps: Mapping[str, Loader],
+    overlays: Sequence[Overlay],
+    on_trial: Iterable[str] = (),
 ) -> Comparison:
     """The overlays are applied after each recorded change of the configuration."""
     entries = _entries(lines)
@@ -81,6 +84,7 @@ async def replay(
                 await player.play(kind, now_ms, fields)
             except (ValueError, TypeError, LookupError, DecodeError) as error:
                 raise Unreadable(f"line {number} is damaged: {error}") from None
+        engine.host.require(on_trial)
     return Comparison(
         decisions=len(player.recorded), differences=_compare(player.recorded, player.replayed)
     )

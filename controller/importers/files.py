@@ -18,6 +18,7 @@ _SHEETS = (plmn_sheet, subscription_sheet)
 _DOCUMENT = re.compile(
     rf"""\A\s*{{|^["']?({"|".join(Document.model_fields)})["']? *:\s*($|[\[#&])""", re.MULTILINE
 )
+_NO_CELL_EXPORT = "only a cell export's PLMNs can be corrected; change them in the file instead"
 _KNOWN_SHEETS = (
     "a cell export (with the columns radio, mcc, net, area and cell), "
     "PLMN rules (with plmn and allow) or SNPN subscriptions (with snpn and supi)"
@@ -47,6 +48,8 @@ def read_file(data: bytes, options: Options) -> Imported:
     start = text[:20_000]
     if not _DOCUMENT.search(start) and _is_sheet(list(read_rows(start))):
         return _read_sheets({"": list(read_rows(text))}, options)
+    if options.plmns:
+        raise Unreadable(_NO_CELL_EXPORT)
     if is_model(text):
         return read_model(text)
     if not isinstance(document := read_structured(data), dict):
@@ -54,7 +57,7 @@ def read_file(data: bytes, options: Options) -> Imported:
             "it is neither a network document in YAML or JSON, nor a ran-simulator model, "
             f"nor {_KNOWN_SHEETS}"
         )
-    return Imported(document)
+    return Imported(document, whole=True)
 
 
 def _is_sheet(rows: list[Row]) -> bool:
@@ -83,6 +86,8 @@ def _read_sheets(sheets: dict[str, list[Row]], options: Options) -> Imported:
             found.setdefault(number, []).extend(records(rows, header, columns, sheet, notes))
         elif rows:
             notes.append(f"{sheet}of no known kind, is passed over")
+    if options.plmns and not parts:
+        raise Unreadable(_NO_CELL_EXPORT)
     parts += [_SHEETS[number].read(rows, options) for number, rows in found.items()]
     if not parts:
         raise Unreadable(f"no sheet is {_KNOWN_SHEETS}")

@@ -36,6 +36,8 @@ class Imported:
     skipped: list[Skipped] = field(default_factory=list)
     places: dict[str, str] = field(default_factory=dict)
     """For paths in the document, where they stand in the file."""
+    whole: bool = False
+    """Whether the file is of a kind that can hold a whole configuration."""
 
     @contextmanager
     def naming_rows(self) -> Iterator[None]:

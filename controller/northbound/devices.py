@@ -8,7 +8,7 @@ from controller.engine.answers import many
 from controller.engine.devices.turn import Turn
 from controller.model.decisions import OPERATOR, DecisionKind, Reason
 from controller.model.errors import Conflict, Forbidden, Invalid, Mistake, NotFound, quoted
-from controller.model.identities import Dnn, SnpnId
+from controller.model.identities import Dnn, SnpnId, Supi
 from controller.model.resource import Value
 from controller.northbound.routing import Call, Routes
 from controller.store.database import Unavailable
@@ -116,5 +116,17 @@ async def _find(call: Call) -> sdk.Device:
     if not found:
         raise NotFound(
             f"the controller has no session and no record of a device {quoted(call.key)}"
+            + (_subscriptions_of(call, Supi(call.key)) if Supi.pattern.fullmatch(call.key) else "")
         )
     return found[0]
+
+
+def _subscriptions_of(call: Call, supi: Supi) -> str:
+    """All that can be said of a device that has not tried to register."""
+    network, said = call.network, ""
+    for snpn in network.snpns:
+        if each := network.snpn_subscription(snpn, supi):
+            said += f"; its subscription to {snpn} is {each.status}"
+            for word, time in (("from", each.valid_from), ("until", each.valid_until)):
+                said += f", valid {word} {time:%Y-%m-%d %H:%M} UTC" if time else ""
+    return said or "; it has no subscription to an SNPN"

@@ -25,7 +25,7 @@ _MAX_LISTED = 1000
 
 class ImportQuery(WriteQuery):
     replace: bool = False
-    """Also removes whatever the file leaves out."""
+    """Also removes whatever the file leaves out. Only for a network document."""
     plmn: str = ""
     """Corrects PLMNs of a cell export, like `405-25=405-025`, with commas between."""
     gnb_id_bits: int = Field(Options.gnb_id_bits, ge=22, le=32)
@@ -58,6 +58,10 @@ async def import_file(call: Call, query: ImportQuery) -> ImportReport:
     """
     data = await read_bytes(call.request)
     imported, document = await asyncio.to_thread(read_document, data, query.options())
+    if query.replace and not imported.whole:
+        raise Invalid(
+            "only a network document can replace the configuration; import this file instead"
+        )
     change = edits.replace if query.replace else edits.merge
     with imported.naming_rows():
         difference = await write_network(call, query, lambda network: change(network, document))

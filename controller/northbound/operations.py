@@ -14,6 +14,10 @@ class Health(Value):
     status: str = "ok"
 
 
+class Southbound(Value):
+    port: int
+
+
 @routes.add("GET", "/healthz", role=None)
 async def health(call: Call) -> Health:
     """Whether the process is alive"""
@@ -36,6 +40,14 @@ async def readiness(call: Call) -> Health:
 async def read_grant(call: Call) -> Grant:
     """Show what your token allows"""
     return call.grant
+
+
+@routes.add("GET", "/api/v1/southbound", by_plmn=True)
+async def read_southbound(call: Call) -> Southbound:
+    """Show where this controller listens for agents"""
+    if (port := call.engine.southbound_port) is None:
+        raise web.HTTPServiceUnavailable(text="the controller is still starting")
+    return Southbound(port=port)
 
 
 @routes.add("GET", "/metrics", returns="text/plain")

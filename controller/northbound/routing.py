@@ -11,6 +11,7 @@ from aiohttp import web
 from pydantic import BaseModel
 
 from controller.engine.engine import Engine
+from controller.engine.gate import why_refused
 from controller.importers.structured import read_json, read_yaml
 from controller.importers.text import decode
 from controller.model.errors import Forbidden, Invalid, Mistake, parse
@@ -100,9 +101,11 @@ class Route:
     async def _admit(self, request: web.Request) -> Grant:
         if self.role is None:
             return ANYONE
-        if (grant := await request.app[ENGINE].gate.admit(authorization_in(request))) is None:
+        authorization = authorization_in(request)
+        if (grant := await request.app[ENGINE].gate.admit(authorization)) is None:
             raise web.HTTPUnauthorized(
-                text="send a valid token in `Authorization: Bearer`; ranctl reads RANCTL_TOKEN"
+                text=f"{why_refused(authorization)}; send a valid token in `Authorization: Bearer`"
+                " (ranctl reads RANCTL_TOKEN)"
             )
         if not grant.role.includes(self.role):
             raise Forbidden(

@@ -1,5 +1,6 @@
 """The aiohttp application, and serving it."""
 
+import logging
 import os
 import ssl
 from collections.abc import AsyncIterator
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 
 from controller.engine.engine import Engine
@@ -34,6 +36,12 @@ from controller.northbound.origins import add_headers, from_here_only
 from controller.northbound.problems import as_problems
 from controller.northbound.routing import ENGINE
 from controller.settings import Address, Settings
+
+log = logging.getLogger(__name__)
+# Bytes that are not HTTP get their 400. They are the client's fault, and must not fill the log.
+log.addFilter(
+    lambda record: not isinstance((record.exc_info or (None, None))[1], HttpProcessingError)
+)
 
 ROUTES = [
     *network.routes,
@@ -106,7 +114,11 @@ async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
     """Serves the northbound, and yields the address that it bound."""
     tls = _tls(engine.settings)
     runner = web.AppRunner(
-        _application(engine), access_log=None, shutdown_timeout=1, handler_cancellation=True
+        _application(engine),
+        logger=log,
+        access_log=None,
+        shutdown_timeout=1,
+        handler_cancellation=True,
     )
     await runner.setup()
     try:

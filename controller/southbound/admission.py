@@ -5,7 +5,7 @@ from typing import Any
 
 import grpc
 
-from controller.engine.gate import Gate
+from controller.engine.gate import Gate, why_refused
 from controller.model.grants import Grant, Role
 
 Context = grpc.aio.ServicerContext[Any, Any]
@@ -19,8 +19,9 @@ def authorization_in(context: Context) -> str:
 
 async def admitted(gate: Gate, context: Context) -> Grant:
     """Ends the RPC unless it comes with an agent's token or an admin's."""
-    if (grant := await gate.admit(authorization_in(context))) is None:
-        detail = "send a valid token, as the metadata `authorization: Bearer TOKEN`"
+    if (grant := await gate.admit(authorization := authorization_in(context))) is None:
+        remedy = "send a valid token, as the metadata `authorization: Bearer TOKEN`"
+        detail = f"{why_refused(authorization)}; {remedy}"
         await context.abort(grpc.StatusCode.UNAUTHENTICATED, detail)
     if not grant.role.includes(Role.AGENT):
         await context.abort(

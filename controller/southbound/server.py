@@ -75,6 +75,7 @@ async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
     except RuntimeError:
         raise OSError(f"cannot listen for gRPC on {address}; choose another with --grpc") from None
     await server.start()
+    engine.southbound_port = port
     try:
         yield Address(address.host, port)
     finally:

@@ -21,7 +21,7 @@ def parse_url(text: str) -> URL:
         return url.set(drivername=_DRIVERS["postgresql" if backend == "postgres" else backend])
     except (ArgumentError, KeyError, ValueError):
         raise Invalid(
-            "setting db: write it as sqlite:///PATH, or as postgresql://USER@HOST/NAME"
+            "write a database's URL as sqlite:///PATH, or as postgresql://USER@HOST/NAME"
         ) from None
 
 

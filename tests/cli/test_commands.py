@@ -51,10 +51,10 @@ async def test_serve_names_a_port_that_is_taken(start, flag):
     assert f"choose another with {flag}" in finished.err
 
 
-async def test_sim_runs_against_a_controller_on_the_real_clock(start):
+async def test_sim_finds_the_southbound_of_its_url_and_runs_on_the_real_clock(start):
     controller = await start(yaml.safe_load(DEMO_NETWORK.read_text()), clock="real")
-    where = ["--url", controller.url, "--grpc", controller.grpc]
-    figures = json.loads((await ranctl("sim", *where, "--duration", 3, "--json")).out)
+    finished = await ranctl("sim", "--url", controller.url, "--duration", 3, "--json")
+    figures = json.loads(finished.out)
     assert figures["reports"] > 0
     assert figures["protocol_errors"] == 0
 

@@ -84,3 +84,10 @@ def test_cork_has_its_known_cells(shared):
     rats = [cell["rat"] for each in stations.values() for cell in each]
     assert [rats.count(rat) for rat in ("lte", "umts", "gsm")] == [791, 1436, 466]
     assert sum("-enb-" in name for name in stations) == 273
+
+
+@pytest.mark.parametrize("end", ["\n", "\r", "\r\n", "\r\r\n"])
+def test_lines_are_counted_as_an_editor_counts_them(end):
+    lines = ["radio,mcc,net,area,cell", "LTE,272,1,5,2561", "LTE,272,1,5,none", ""]
+    (skipped,) = read_file(end.join(lines).encode(), Options()).skipped
+    assert skipped.line == 3

@@ -1,3 +1,4 @@
+import json
 from datetime import datetime
 
 import pytest
@@ -126,6 +127,13 @@ async def test_the_ue_is_told_when_to_retry_and_t3247_is_not_restarted(scene):
     assert "permanently forbidden (counter 2); it may try again at" in asked.out
     await field.skip(second)
     assert field.sent(pb.RetryAdvice)[-1].accesses[0].allowed
+
+
+async def test_clearing_by_a_short_id_shows_what_is_left(scene):
+    api, field, ue = await scene()
+    await play(field, ue, reject(75, True))
+    cleared = await ranctl("why", ue.id.lstrip("0"), "--clear", "--json", "--url", api.url)
+    assert json.loads(cleared.out)["access"][0]["allowed"]
 
 
 @pytest.mark.parametrize("by", ["operator", "reinstating", "creating"])
