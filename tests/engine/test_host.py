@@ -1,3 +1,5 @@
+import time
+
 import pytest
 from pydantic import BaseModel
 
@@ -80,6 +82,42 @@ async def test_other_failed_hooks_are_skipped(start, field):
     ue = await nodes.connect(WEST)
     await nodes.report(ue, -100, {EAST: -90})
     assert ue.cell.id == EAST
+
+
+@pytest.mark.parametrize(
+    ("code", "cause", "sample"),
+    [
+        (int, "cannot be loaded", 'failures_total{hook="import",xapp="bad"} 1'),
+        (
+            xapp(filter_targit=raising),
+            "is it filter_target?",
+            'failures_total{hook="start",xapp="bad"} 1',
+        ),
+        (
+            xapp(filter_target=lambda self: True),
+            "True, not a Veto",
+            'failures_total{hook="filter_target",xapp="bad"} 8',
+        ),
+        (
+            xapp(filter_target=raising),
+            "RuntimeError: boom",
+            'failures_total{hook="filter_target",xapp="bad"} 8',
+        ),
+        (
+            xapp(filter_target=lambda self: time.sleep(0.002)),
+            "filter_target has taken over 1 ms",
+            'overruns_total{hook="filter_target",xapp="bad"} 8',
+        ),
+    ],
+)
+async def test_each_fault_is_named_in_the_log_rest_and_metrics(start, caplog, code, cause, sample):
+    api = (await start(town(), {"bad": code}, hook_budget_ms=1)).api
+    for _ in range(8):
+        await api.check(WEST, EAST)
+    assert any(line.startswith("xApp bad") and cause in line for line in caplog.messages)
+    assert cause in (await api.get("/xapps/bad"))["problem"]
+    async with api.session.get(f"{api.url}/metrics") as response:
+        assert f"ranctl_xapp_{sample}.0" in (await response.text()).splitlines()
 
 
 async def test_an_xapp_that_keeps_failing_is_quarantined_until_it_is_mended(start, field):
