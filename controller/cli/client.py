@@ -15,6 +15,7 @@ import aiohttp
 import typer
 
 from controller.cli.terminal import Failed, err, printable, run
+from controller.model.identities import UeId
 
 DEFAULT_URL = "http://127.0.0.1:8080"
 Url = Annotated[str, typer.Option(envvar="RANCTL_URL", help="The controller's REST address.")]
@@ -125,6 +126,11 @@ def changing(dry_run: bool) -> Iterator[None]:
         if not dry_run:
             err.print("The change may have been made all the same; see `ranctl history`.")
         raise
+
+
+def in_full(ue: str) -> str:
+    """A UE's id with any leading zeros that were left out. Other text stays as it was typed."""
+    return padded if UeId.pattern.fullmatch(padded := ue.zfill(16)) else ue
 
 
 def ask(url: str, method: str, path: str, body: Any = None, **query: Any) -> Any:

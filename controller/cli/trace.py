@@ -6,7 +6,7 @@ import typer
 
 from controller.cli import charts
 from controller.cli.check import show_reasons
-from controller.cli.client import DEFAULT_URL, Url, ask
+from controller.cli.client import DEFAULT_URL, Url, ask, in_full
 from controller.cli.terminal import out, printable
 from controller.model.decisions import Decision
 
@@ -20,9 +20,9 @@ def trace(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Show a UE's latest decisions, with their reasons and sequence charts."""
-
-    if not (items := ask(url, "GET", "/decisions", ue=ue.zfill(16), limit=limit)["items"]):
-        out.print(f"The journal has nothing on UE {ue.zfill(16)}.")
+    ue = in_full(ue)
+    if not (items := ask(url, "GET", "/decisions", ue=ue, limit=limit)["items"]):
+        out.print(f"The journal has nothing on UE {ue}.")
     for item in reversed(items):
         decision = Decision.model_validate(item)
         chart, title = charts.arrows(decision), title_of(decision)

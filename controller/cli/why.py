@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import typer
 
-from controller.cli.client import DEFAULT_URL, AsJson, Url, ask
+from controller.cli.client import DEFAULT_URL, AsJson, Url, ask, in_full
 from controller.cli.terminal import err, out, printable
 
 
@@ -17,8 +17,7 @@ def why(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Show why a device is off a private network, when it may try again, and its sessions."""
-    key = device if "-" in device else device.zfill(16)
-    path = f"/devices/{quote(key, safe='')}"
+    path = f"/devices/{quote(in_full(device), safe='')}"
     if clear:
         ask(url, "DELETE", f"{path}/access-records")
         err.print("Its access records are cleared.")

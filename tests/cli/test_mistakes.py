@@ -3,7 +3,6 @@
 import asyncio
 import os
 import signal
-import sys
 from contextlib import asynccontextmanager
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from controller.cli.demo import DEMO_NETWORK
 from controller.settings import misspelt_variables
 from tests.networks import FACTORY, STRANGER, SUPI, WEST, A, B, rule, town, venue
 from tests.rig import ranctl
+from tests.rig.controller import spawn
 from tests.rig.policies import POLICY, policy
 
 RULES = f"plmn,allow\n{A},{B}\n"
@@ -33,11 +33,6 @@ async def silent_server(hang_up=False):
 
     async with await asyncio.start_server(listen, "127.0.0.1", 0) as server:
         yield f"127.0.0.1:{server.sockets[0].getsockname()[1]}", asked
-
-
-def spawn(*arguments, **streams):
-    command = [sys.executable, "-m", "controller", *map(str, arguments)]
-    return asyncio.create_subprocess_exec(*command, stderr=asyncio.subprocess.PIPE, **streams)
 
 
 async def test_an_interrupted_change_says_that_it_may_have_been_made():
@@ -128,6 +123,11 @@ async def test_a_device_with_no_record_is_explained_by_its_subscription(start):
         (STRANGER, "it has no subscription to an SNPN"),
     ]:
         assert (await api.call("GET", f"/devices/{supi}")).body["detail"].endswith(said)
+
+
+@pytest.mark.parametrize("command", ["why", "trace"])
+async def test_what_is_no_ues_id_is_quoted_as_it_was_typed(start, command):
+    assert "'phone'" in (await ranctl(command, "phone", "--url", (await start()).url)).err
 
 
 async def test_a_trial_of_an_xapp_that_cannot_run_fails(serve, tmp_path):

@@ -117,7 +117,7 @@ class Process(AsyncExitStack):
         self._env = env
 
     async def __aenter__(self):
-        self.process = await _spawn("serve", *self._flags, env=self._env)
+        self.process = await spawn("serve", *self._flags, env=self._env)
         self._log = asyncio.create_task(self.process.stderr.read())
         self.push_async_callback(self.stop, 9)
         line = (await self.process.stdout.readline()).decode()
@@ -141,12 +141,12 @@ class Finished(NamedTuple):
 
 
 async def ranctl(*arguments, **options):
-    process = await _spawn(*arguments, **options)
+    process = await spawn(*arguments, **options)
     out, err = await process.communicate()
     return Finished(process.returncode, out.decode(), err.decode())
 
 
-def _spawn(*arguments, env=None, cwd=None):
-    pipes = {"stdout": asyncio.subprocess.PIPE, "stderr": asyncio.subprocess.PIPE}
+def spawn(*arguments, env=None, cwd=None, stdout=asyncio.subprocess.PIPE):
+    pipes = {"stdout": stdout, "stderr": asyncio.subprocess.PIPE}
     command = [sys.executable, "-m", "controller", *map(str, arguments)]
     return asyncio.create_subprocess_exec(*command, env=os.environ | (env or {}), cwd=cwd, **pipes)
