@@ -110,8 +110,10 @@ class Client:
                 "start one with `ranctl serve`, or give --url"
             ) from None
         except aiohttp.ClientError as error:
+            # A gRPC server speaks first, which can end the connection before anything is sent.
             raise Unanswered(
-                f"{self.url} hung up before it answered ({error}); has it stopped, or is it https?"
+                f"{self.url} hung up before it answered ({error}); "
+                "has it stopped, does it want https, or is that the gRPC port?"
             ) from None
         finally:
             reminder.cancel()
