@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install examples test bench lint format proto migration
+.PHONY: demo install examples test bench lint format proto migration lock
 
 demo: install
 	@$(BIN)/ranctl demo
@@ -38,6 +38,9 @@ proto: .venv/.dev
 migration: .venv/.dev
 	$(BIN)/python migrations/draft.py "$(NAME)"
 	$(BIN)/ruff format migrations
+
+lock: .venv/.dev
+	$(BIN)/python -m tests.released.lock
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ranctl needs Python 3.11 or newer; try: make PYTHON=python3.11")'
