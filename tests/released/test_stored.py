@@ -1,0 +1,47 @@
+"""The databases and the recording that each release wrote are read whole."""
+
+import pytest
+
+from tests.released import databases
+from tests.released.comparison import assert_kept, breaks, read
+from tests.released.recordings import replayed, without
+
+
+async def reopen(sql, db_url, release, locked):
+    async with databases.reopened(sql, db_url, release) as controller:
+        tokens = locked["tokens"]
+        served = await databases.served(controller, tokens, locked["served"])
+        resumed = await databases.resumed(controller, tokens, locked["journal_length"])
+    return locked | {"served": served, "resumed": resumed}
+
+
+@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+async def test_a_database_is_served_and_its_work_goes_on(release, kind, request, tmp_path):
+    db_url = f"sqlite:///{tmp_path}/released.db"
+    if kind == "postgresql":
+        db_url = request.getfixturevalue("postgres").new_database()
+    sql, locked = (release / f"{kind}.sql").read_text(), read(release / f"{kind}.json")
+    assert_kept(locked, await reopen(sql, db_url, release, locked))
+
+
+async def test_what_a_migration_loses_is_found(release, tmp_path):
+    losses = {
+        "UPDATE cells SET pci = NULL": "pci is gone",
+        "UPDATE journal SET trace = NULL": "messages was",
+        "UPDATE tokens SET revoked = 0": "former /me was 401",
+        "DELETE FROM alarm_ues": "affected_ues was",
+        "DELETE FROM timers WHERE name = 'tick'": "ticker.ticked 101 is gone",
+    }
+    sql = (release / "sqlite.sql").read_text() + ";".join(losses)
+    locked = read(release / "sqlite.json")
+    found = breaks(locked, await reopen(sql, f"sqlite:///{tmp_path}/lossy.db", release, locked))
+    assert [words for words in losses.values() if words not in "\n".join(found)] == []
+
+
+async def test_a_recording_is_decided_as_it_was(release):
+    assert_kept(read(release / "replay.json"), await replayed(release / "recording.jsonl"))
+
+
+async def test_a_kind_of_line_that_a_replay_skips_is_found(release, tmp_path):
+    less = without('["gone"', release / "recording.jsonl", tmp_path)
+    assert breaks(read(release / "replay.json"), await replayed(less))
