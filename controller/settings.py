@@ -25,6 +25,8 @@ from controller.model.identities import Choice
 
 
 class Address(NamedTuple):
+    """A host and a port to listen on."""
+
     host: str
     port: int
 
@@ -47,6 +49,8 @@ class Address(NamedTuple):
 
 
 class ClockKind(Choice):
+    """Whether time is the wall clock's, or what agents say."""
+
     REAL = "real"
     SIMULATED = "simulated"
 
@@ -63,6 +67,8 @@ Words = Annotated[
 
 
 class Settings(BaseSettings):
+    """Every setting, validated."""
+
     model_config = SettingsConfigDict(env_prefix="RANCTL_", env_parse_none_str="null", frozen=True)
 
     db: str

@@ -1,34 +1,55 @@
 """A base station that holds the controller to the call flows: it refuses what is out of order."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import Protocol
 
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.e2.codec import read_secondary, write_cell
-from controller.model import topology
+from controller.model.bearers import Secondary
 from controller.model.identities import Plmn
+from controller.model.network import Network
 from controller.model.topology import Cell
 from ransim.secondary_role import SecondaryRole
 from ransim.ue import SimUe
-from ransim.wire import Refusal
-
-if TYPE_CHECKING:
-    from ransim.ran import Ran
+from ransim.wire import Refusal, Wire
 
 UES_PER_CELL = 40
 _FOR_THE_UE = (pb.Paging.DESCRIPTOR.file, pb.SessionAccept.DESCRIPTOR.file)
 
 
+class Air(Protocol):
+    """What a base station can do to a UE over the radio."""
+
+    def context_of(self, ue: SimUe, cell: Cell) -> pb.UeContext: ...
+
+    def reconfigure(self, ue: SimUe, cell: Cell, leg: Secondary | None) -> None: ...
+
+    def hand_over(
+        self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn, leg: Secondary | None
+    ) -> None: ...
+
+    def redirect(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None: ...
+
+
 class BaseStation:
-    def __init__(self, ran: "Ran", station: topology.BaseStation) -> None:
-        self.name = station.id
+    """The contexts that one base station holds, and its answers to commands."""
+
+    def __init__(
+        self,
+        as_secondary: SecondaryRole,
+        network: Network,
+        ues: Mapping[str, SimUe],
+        wire: Wire,
+        air: Air,
+    ) -> None:
+        self.name, self.as_secondary = as_secondary.name, as_secondary
         self.contexts: dict[str, SimUe] = {}
         """The UEs that it serves, and those that have left but are not released yet."""
         self.incoming: dict[str, pb.HandoverRequest] = {}
         self.outgoing: dict[str, pb.HandoverRequestAcknowledge | pb.HandoverCommand] = {}
-        self.as_secondary = SecondaryRole(ran, station.id)
-        self._ran = ran
+        self._network, self._ues, self._wire, self._air = network, ues, wire, air
         self._reported_ues: dict[str, int] = {}
 
     def holds(self, ue_id: str) -> bool:
@@ -48,15 +69,13 @@ class BaseStation:
         self.as_secondary.set_up()
         return pb.SetupRequest(
             kind=pb.NODE_KIND_BASE_STATION,
-            cells=map(write_cell, self._ran.network.cells_of(self.name)),
-            ues={ue_id: self._ran.context_of(*place) for ue_id, place in served.items()},
+            cells=map(write_cell, self._network.cells_of(self.name)),
+            ues={ue_id: self._air.context_of(*place) for ue_id, place in served.items()},
         )
 
     def on_unknown_ue(self, ue_id: str) -> None:
         if (ue := self.contexts.get(ue_id)) and (cell := self._cell_of(ue)) and not ue.moving:
-            self._ran.wire.send(
-                self.name, pb.UeUpdate(context=self._ran.context_of(ue, cell)), ue_id
-            )
+            self._wire.send(self.name, pb.UeUpdate(context=self._air.context_of(ue, cell)), ue_id)
 
     def report_load(self) -> None:
         """Reports the cells whose number of UEs has changed."""
@@ -71,7 +90,7 @@ class BaseStation:
         ]
         self._reported_ues = counts
         if changed:
-            self._ran.wire.send(self.name, pb.CellMetricsReport(cells=changed))
+            self._wire.send(self.name, pb.CellMetricsReport(cells=changed))
 
     def admit(self, ue: SimUe, cell: Cell) -> pb.HandoverRequest | None:
         """The request that announced the UE which has turned up in `cell`, if there was one."""
@@ -89,23 +108,23 @@ class BaseStation:
                 self._hand_over(ue_id, command)
             case pb.RrcRelease():
                 ue, source = self._served(ue_id)
-                self._ran.redirect(
+                self._air.redirect(
                     ue, source, *self._target(command.target_cell, command.target_plmn)
                 )
                 self.forget(ue_id)
             case pb.SecondaryReconfiguration():
                 leg = read_secondary(command.secondary) if command.HasField("secondary") else None
-                self._ran.reconfigure(*self._served(ue_id), leg)
+                self._air.reconfigure(*self._served(ue_id), leg)
             case pb.HandoverCancel():
                 self.incoming.pop(ue_id, None)
                 self.outgoing.pop(ue_id, None)
                 self.as_secondary.settle(ue_id)
             case pb.UeContextRelease():
-                if not self._cell_of(self._ran.ues[ue_id]):
+                if not self._cell_of(self._ues[ue_id]):
                     self.forget(ue_id)
                 self.as_secondary.settle(ue_id)
             case _ if command.DESCRIPTOR.file in _FOR_THE_UE:
-                if terminal := self._ran.ues[ue_id].terminal:
+                if terminal := self._ues[ue_id].terminal:
                     terminal.handle(command)
             case _:
                 return self.as_secondary.handle(ue_id, command)
@@ -130,7 +149,7 @@ class BaseStation:
             raise Refusal(f"no such handover to {command.target_cell} is prepared")
         leg = read_secondary(outcome.config) if outcome.HasField("config") else None
         target, plmn = self._target(command.target_cell, command.target_plmn)
-        self._ran.hand_over(ue, source, target, plmn, leg)
+        self._air.hand_over(ue, source, target, plmn, leg)
 
     def _cell_of(self, ue: SimUe) -> Cell | None:
         return ue.cell if ue.cell and ue.cell.base_station == self.name else None
@@ -142,7 +161,7 @@ class BaseStation:
         return ue, cell
 
     def _target(self, cell_id: str, plmn: str) -> tuple[Cell, Plmn]:
-        cell = self._ran.network.cells.get(cell_id)
+        cell = self._network.cells.get(cell_id)
         if cell is None or plmn not in cell.plmns:
             raise Refusal(f"no cell {cell_id} broadcasts {plmn}")
         return cell, Plmn(plmn)

@@ -1,17 +1,14 @@
 """The devices of an SNPN, and the false base station that preys on them."""
 
 from random import Random
-from typing import TYPE_CHECKING
 
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.model.identities import SnpnId
 from controller.model.topology import Cell
+from ransim.ran import Ran
 from ransim.ue import SimUe
-
-if TYPE_CHECKING:
-    from ransim.ran import Ran
 
 REGISTERS_EVERY_MS = 10_000
 FORGED_SHARE = 0.15
@@ -23,7 +20,7 @@ _LASTING_CAUSES = (3, 6, 7, 74, 75)
 class CampusDevice:
     """It stands still, and registers again and again. It believes any reject until advised."""
 
-    def __init__(self, ran: "Ran", ue: SimUe, snpn: SnpnId, cell: Cell, random: Random) -> None:
+    def __init__(self, ran: Ran, ue: SimUe, snpn: SnpnId, cell: Cell, random: Random) -> None:
         self._ran, self._ue, self._snpn, self._cell, self._random = ran, ue, snpn, cell, random
         self._next_ms = random.randrange(REGISTERS_EVERY_MS)
         self._deceived = self._barred = self._hopeless = False

@@ -1,7 +1,7 @@
 """An MME, SGSN or AMF. It takes only the usage types that it is dedicated to."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from google.protobuf.message import Message
 
@@ -9,20 +9,23 @@ from controller.e2 import v1 as pb
 from controller.e2.codec import read_bearers, write_bearer
 from controller.model import core_pools
 from controller.model.bearers import Endpoint
+from controller.model.network import Network
+from ransim.ue import SimUe
 from ransim.wire import Refusal
-
-if TYPE_CHECKING:
-    from ransim.ran import Ran
 
 
 class CoreNode:
-    def __init__(self, ran: "Ran", node: core_pools.CoreNode) -> None:
+    """The contexts that one core node holds, and its answers to commands."""
+
+    def __init__(
+        self, node: core_pools.CoreNode, network: Network, ues: Mapping[str, SimUe]
+    ) -> None:
         self.contexts: set[str] = set()
         self.prepared: set[str] = set()
-        self._ran, self._node = ran, node
+        self._node, self._network, self._ues = node, network, ues
 
     def serves(self, usage_type: int | None) -> bool:
-        return self._ran.network.serves(self._node, usage_type)
+        return self._network.serves(self._node, usage_type)
 
     def holds(self, ue_id: str) -> bool:
         return ue_id in self.contexts or ue_id in self.prepared
@@ -59,7 +62,7 @@ class CoreNode:
         return None
 
     def _in_use(self, ue_id: str) -> bool:
-        return self._ran.ues[ue_id].core_node == self._node.id
+        return self._ues[ue_id].core_node == self._node.id
 
     def _take(self, ue_id: str, request: pb.ForwardRelocationRequest) -> None:
         context = request.context
@@ -73,6 +76,6 @@ class CoreNode:
     ) -> pb.ControlAcknowledge:
         self.prepared.discard(ue_id)
         bearers = read_bearers(request.bearers) if self._in_use(ue_id) else ()
-        self._ran.ues[ue_id].gateway |= {each.id: each.endpoint for each in bearers}
+        self._ues[ue_id].gateway |= {each.id: each.endpoint for each in bearers}
         uplinks = (replace(each, endpoint=Endpoint("gateway", each.id)) for each in bearers)
         return pb.ControlAcknowledge(gateway_bearers=map(write_bearer, uplinks))

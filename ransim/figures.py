@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(slots=True)
 class Figures:
+    """The results of one run."""
+
     cells: int = 0
     ues: int = 0
     duration_s: float = 0

@@ -1,16 +1,12 @@
 """A subscriber of a LADN: it opens a session in the area, and an application streams to it."""
 
-from typing import TYPE_CHECKING
-
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.model.ladns import Ladn
 from ransim import user_plane
+from ransim.ran import Ran
 from ransim.ue import SimUe
-
-if TYPE_CHECKING:
-    from ransim.ran import Ran
 
 SESSION_ID = 1
 FLOWS = {1: 9, 2: 3}
@@ -20,7 +16,9 @@ _PATIENCE_MS = 2000
 
 
 class LadnClient:
-    def __init__(self, ran: "Ran", ue: SimUe, ladn: Ladn) -> None:
+    """The `Terminal` of a UE that subscribes to a LADN."""
+
+    def __init__(self, ran: Ran, ue: SimUe, ladn: Ladn) -> None:
         self.registered = self.has_session = self.streaming = False
         self.versions: dict[str, int] = {}
         self._ran, self._ue, self._ladn = ran, ue, ladn

@@ -16,6 +16,7 @@ from ransim.core_lists import core_lists
 from ransim.core_node import CoreNode
 from ransim.figures import Figures
 from ransim.interruptions import Interruptions
+from ransim.secondary_role import SecondaryRole
 from ransim.timeline import Timeline
 from ransim.ue import SimUe
 from ransim.wire import Node, Wire
@@ -30,28 +31,33 @@ Signal = Callable[[SimUe, Cell], float]
 
 
 class Ran:
+    """Builds the nodes, and is the `Air` through which they move UEs."""
+
     def __init__(self, network: Network, signal: Signal) -> None:
         self.network, self.signal = network, signal
         self.timeline, self.figures = Timeline(), Figures()
         self.core_lists = core_lists(network)
+        self.ues: dict[str, SimUe] = {}
+        self.nodes: dict[str, Node] = {}
+        self.interruptions = pauses = Interruptions(self.timeline, self.ues, self._sends_to)
+        self.wire = Wire(
+            self.nodes, self.ues, self.timeline, self.figures, pauses.end_if_data_flows
+        )
         self.stations = {
-            name: BaseStation(self, station)
-            for name, station in sorted(network.base_stations.items())
+            name: BaseStation(
+                SecondaryRole(name, network, self.ues, pauses), network, self.ues, self.wire, self
+            )
+            for name in sorted(network.base_stations)
         }
         self.cores: dict[str, CoreNode] = {
-            node.id: CoreNode(self, node)
+            node.id: CoreNode(node, network, self.ues)
             for _, pool in sorted(network.core_pools.items())
             for node in pool.nodes
         }
-        self.nodes: dict[str, Node] = {**self.stations, **self.cores}
-        self.user_plane = user_plane.UserPlane(self)
+        self.nodes |= {**self.stations, **self.cores}
+        self.user_plane = user_plane.UserPlane(self.wire, self.ues, self.timeline, self.figures)
         if network.ladns:
             self.nodes[user_plane.NAME] = self.user_plane
-        self.ues: dict[str, SimUe] = {}
-        self.interruptions = Interruptions(self)
-        self.wire = Wire(
-            self.nodes, self.ues, self.timeline, self.figures, self.interruptions.end_if_data_flows
-        )
 
     def context_of(self, ue: SimUe, cell: Cell) -> pb.UeContext:
         context = Ue(
@@ -119,6 +125,9 @@ class Ran:
     def _disconnect(self, ue: SimUe) -> None:
         ue.secondary = ue.core_node = None
         self.interruptions.end(ue.id)
+
+    def _sends_to(self, ue_id: str, leg: Secondary) -> bool:
+        return self.stations[leg.node].as_secondary.sends_to(ue_id, leg)
 
     def _if_held(self, ue: SimUe, leg: Secondary | None) -> Secondary | None:
         return leg if leg and self.stations[leg.node].as_secondary.holds(ue.id) else None

@@ -1,26 +1,31 @@
 """A base station's part as the secondary node of UEs that another one serves."""
 
 import itertools
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.e2.codec import read_secondary, write_secondary
 from controller.model.bearers import Endpoint, Secondary
+from controller.model.network import Network
+from ransim.interruptions import Interruptions
+from ransim.ue import SimUe
 from ransim.wire import Refusal
-
-if TYPE_CHECKING:
-    from ransim.ran import Ran
 
 
 class SecondaryRole:
-    def __init__(self, ran: "Ran", name: str) -> None:
+    """The legs that one base station holds as a secondary node."""
+
+    def __init__(
+        self, name: str, network: Network, ues: Mapping[str, SimUe], interruptions: Interruptions
+    ) -> None:
         self.legs: dict[str, Secondary] = {}
         self.prepared: dict[str, Secondary] = {}
         self._stopped: set[str] = set()
-        self._ran, self._name = ran, name
+        self.name, self._network, self._ues = name, network, ues
+        self._interruptions = interruptions
         self._ids = itertools.count(1)
 
     def holds(self, ue_id: str) -> bool:
@@ -38,7 +43,7 @@ class SecondaryRole:
         """Keeps the leg that the UE in fact uses here, if any, and drops all else."""
         self.prepared.pop(ue_id, None)
         self._stopped.discard(ue_id)
-        if (leg := self._ran.ues[ue_id].secondary) and leg.node == self._name:
+        if (leg := self._ues[ue_id].secondary) and leg.node == self.name:
             self.legs[ue_id] = leg
         else:
             self.legs.pop(ue_id, None)
@@ -57,7 +62,7 @@ class SecondaryRole:
                 self._leg(ue_id)
                 if not command.context_kept:
                     self._stopped.add(ue_id)
-                    self._ran.interruptions.begin(self._ran.ues[ue_id])
+                    self._interruptions.begin(self._ues[ue_id])
             case pb.SnReconfigurationComplete():
                 self.settle(ue_id)
             case pb.GatewayEndpoints():
@@ -75,11 +80,11 @@ class SecondaryRole:
         self, ue_id: str, request: pb.SecondaryConfig, sn_ue_id: int
     ) -> pb.ControlAcknowledge:
         wanted = read_secondary(request)
-        own = {cell.id for cell in self._ran.network.cells_of(self._name)}
+        own = {cell.id for cell in self._network.cells_of(self.name)}
         if not own.issuperset(each.cell for each in wanted.cells):
             raise Refusal("the secondary cells are not all of this node")
         bearers = tuple(
-            replace(each, endpoint=Endpoint(self._name, sn_ue_id << 4 | each.id))
+            replace(each, endpoint=Endpoint(self.name, sn_ue_id << 4 | each.id))
             for each in wanted.bearers
         )
         self.prepared[ue_id] = leg = replace(wanted, sn_ue_id=sn_ue_id, bearers=bearers)

@@ -35,6 +35,8 @@ Heard = Iterable[tuple[int, float]]
 
 @dataclass(frozen=True, slots=True)
 class Scenario:
+    """What a run is made of, beside its network."""
+
     seed: int = 1
     ues: int = 100
     duration_s: int = 180
@@ -63,6 +65,8 @@ async def simulate(
 
 
 class _Simulation:
+    """Moves the UEs a tick at a time, and has them measure."""
+
     def __init__(self, network: Network, scenario: Scenario) -> None:
         self._cells = [cell for _, cell in sorted(network.cells.items())]
         self._index = {cell.id: index for index, cell in enumerate(self._cells)}

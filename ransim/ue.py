@@ -23,6 +23,8 @@ class Terminal(Protocol):
 
 @dataclass(slots=True, eq=False)
 class SimUe:
+    """Where a UE is, and what serves it."""
+
     number: int
     home_plmn: Plmn
     plmn: Plmn

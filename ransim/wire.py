@@ -25,6 +25,8 @@ class Refusal(Exception):
 
 
 class Node(Protocol):
+    """A simulated base station, core node or UPF."""
+
     def set_up(self) -> pb.SetupRequest:
         """Drops what a setup drops, and describes the node."""
 
@@ -35,6 +37,8 @@ class Node(Protocol):
 
 
 class Wire:
+    """Sends the nodes' messages, and delivers commands to them after a delay."""
+
     agent: Agent
 
     def __init__(

@@ -10,6 +10,8 @@ _MARKS = ("keep", "keep_secondary", "context_kept", "secondary_declined", "off_d
 
 
 class Arrow(NamedTuple):
+    """One message of a sequence chart."""
+
     after_ms: int
     sender: str
     receiver: str

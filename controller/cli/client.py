@@ -50,6 +50,8 @@ def _user() -> str:
 
 
 class Client:
+    """Calls a controller's REST API."""
+
     def __init__(self, url: str) -> None:
         self.url = (url if "://" in url else f"http://{url}").rstrip("/")
 

@@ -19,6 +19,8 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the impact, and ch
 
 
 class Sheet(StrEnum):
+    """What can be exported as CSV."""
+
     PLMN_TABLES = "plmn-tables"
     SNPN_SUBSCRIPTIONS = "snpn-subscriptions"
 

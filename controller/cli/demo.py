@@ -89,7 +89,7 @@ async def _demo(
     as_json: bool,
 ) -> None:
     from controller.cli.runtime import running  # Slow to import, and the clients do not need it.
-    from controller.engine.loading import discover
+    from controller.engine.hosting.loading import discover
 
     async with (
         running(settings, loaders_for(xapps)) as controller,

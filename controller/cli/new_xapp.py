@@ -28,7 +28,7 @@ def new(name: Annotated[str, typer.Argument(metavar="NAME", help="Like avoid_bus
 
 
 async def _write(name: str) -> None:
-    from controller.engine.loading import discover
+    from controller.engine.hosting.loading import discover
 
     module = name.replace("-", "_").lower()
     if not re.fullmatch("[a-z]([a-z0-9_]{0,62}[a-z0-9])?", module) or keyword.iskeyword(module):

@@ -40,8 +40,8 @@ def replay(
     """Decide a recording of `serve --record` again, and list the decisions that differ."""
 
     async def compare() -> Any:
-        from controller.engine import replay  # Slow to import, and the clients do not need it.
-        from controller.engine.loading import discover
+        from controller.analysis import replay  # Slow to import; the clients do not need it.
+        from controller.engine.hosting.loading import discover
 
         overlays = [*map(_file, apply or ()), *map(_setting, settings or ())]
         overlays += [partial(_configured, name, {"enabled": False}, {}) for name in without or ()]

@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from controller import northbound, southbound
+from controller.access.authenticator import Authenticator
+from controller.analysis import recorder
 from controller.cli.terminal import Failed
 from controller.engine.engine import Engine
-from controller.engine.loading import Loader, discover
+from controller.engine.hosting.loading import Loader, discover
 from controller.settings import Address, Settings
 from controller.store.database import Unavailable
 
@@ -18,6 +20,8 @@ log = logging.getLogger(__name__)
 
 
 class Running(NamedTuple):
+    """A started controller, and the addresses that it bound."""
+
     engine: Engine
     http: Address
     grpc: Address
@@ -38,26 +42,28 @@ async def running(
             file = stack.enter_context(_new_recording(record)) if record else None
             xapps = {**discover(), **(more_xapps or {})}
             engine = await stack.enter_async_context(Engine.running(settings, xapps))
-            _check_exposure(engine)
+            parts = engine.parts
+            parts.add(await stack.enter_async_context(Authenticator.watching(engine.database)))
+            _check_exposure(settings, parts[Authenticator])
             if file:
-                engine.record_to(file)
+                parts.bind(recorder.record)(file)
             if settings.nats:
                 from controller import cluster  # Only a cluster pays for importing NATS.
 
-                await stack.enter_async_context(cluster.joined(engine, settings.nats))
-            http = await stack.enter_async_context(northbound.serving(engine, settings.http))
-            grpc = await stack.enter_async_context(southbound.serving(engine, settings.grpc))
+                await stack.enter_async_context(cluster.joined(parts, settings.nats))
+            http = await stack.enter_async_context(northbound.serving(parts, settings.http))
+            grpc = await stack.enter_async_context(southbound.serving(parts, settings.grpc))
+            parts[northbound.Ports].southbound = grpc.port
             yield Running(engine, http, grpc)
     except Unavailable as error:
         raise Failed(f"{error}; check --db") from None
 
 
-def _check_exposure(engine: Engine) -> None:
-    settings = engine.settings
+def _check_exposure(settings: Settings, authenticator: Authenticator) -> None:
     for address in (settings.http, settings.grpc):
         if address.is_loopback:
             continue
-        if not (engine.gate.locked or settings.insecure):
+        if not (authenticator.requires_token or settings.insecure):
             raise Failed(
                 f"with no tokens, anyone who can reach {address} would control the network; "
                 "make one with `ranctl token create NAME --role admin`, or start with --insecure"

@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
+from controller.access.grants import Grant, Role
 from controller.cli.database import opened
 from controller.cli.serve import Config, Db, load_settings
 from controller.cli.terminal import err, out, printable, run
 from controller.model.errors import parse
-from controller.model.grants import Grant, Role
 
 commands = typer.Typer(help="Make, list and revoke tokens.", no_args_is_help=True)
 
@@ -31,7 +31,7 @@ def create(
     """Print a new token. Once there is one, every client and agent needs its own."""
 
     async def make() -> str:
-        from controller.store import tokens
+        from controller.access import tokens
 
         grant = parse(Grant, {"name": name, "role": role, "nodes": node or (), "plmns": plmn or ()})
         async with opened(load_settings(config, {"db": db}).db, create=True) as database:
@@ -51,7 +51,7 @@ def list_tokens(config: Config = None, db: Db = None) -> None:
     """List the tokens, without their secrets."""
 
     async def show() -> None:
-        from controller.store import tokens
+        from controller.access import tokens
 
         async with opened(load_settings(config, {"db": db}).db) as database:
             for grant, revoked in (await tokens.load(database)).values():
@@ -72,7 +72,7 @@ def revoke(name: TokenName, config: Config = None, db: Db = None) -> None:
     """Revoke a token. Streams that use it end within about a second."""
 
     async def withdraw() -> None:
-        from controller.store import tokens
+        from controller.access import tokens
 
         async with opened(load_settings(config, {"db": db}).db) as database:
             await tokens.revoke(database, name)

@@ -30,7 +30,7 @@ def validate(
 async def _validate(paths: list[Path], xapp_files: list[Path]) -> None:
     # Slow to import, and the clients do not need them.
     from controller.engine.engine import Engine
-    from controller.engine.loading import discover
+    from controller.engine.hosting.loading import discover
 
     xapps = {**discover(), **loaders_for(xapp_files)}
     async with Engine.running(Settings.of(db="sqlite://"), xapps) as engine:

@@ -33,7 +33,7 @@ _LOOK_EVERY_S = 0.25
 
 def loaders_for(paths: list[Path]) -> dict[str, Callable[[], object]]:
     """Each is named after its file, and stands in for any installed xApp of that name."""
-    from controller.engine.loading import load_file
+    from controller.engine.hosting.loading import load_file
 
     for path in paths:
         if not Name.pattern.fullmatch(path.stem) or [p.stem for p in paths].count(path.stem) > 1:

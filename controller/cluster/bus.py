@@ -20,7 +20,7 @@ _MAX_UNSENT = 100_000
 
 
 class Bus:
-    """A handler's result answers the message. What is said while NATS is away is dropped."""
+    """Publishes and answers messages. What is said while NATS is away is dropped."""
 
     def __init__(self, urls: str, prefix: str, own_id: str, handlers: dict[str, Handler]) -> None:
         self.id = own_id

@@ -2,6 +2,7 @@
 
 import time
 from base64 import b64decode, b64encode
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,8 +11,11 @@ from google.protobuf.message import Message
 from controller.cluster.bus import Bus
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap
-from controller.engine.engine import Engine
-from controller.engine.live import Node, NodeKind
+from controller.engine.mobility.ues import UeTracker
+from controller.engine.nodes.commands import CommandSender
+from controller.engine.nodes.registry import NodeRegistry
+from controller.engine.state.journal import Journal
+from controller.engine.state.live import LiveState, Node, NodeKind
 from controller.model.identities import CellId, Name
 from controller.sdk import CellLoad
 
@@ -28,7 +32,7 @@ class Peer:
     """Another controller. It is the `Link` of each of its nodes."""
 
     peer: str
-    engine: Engine
+    commands: CommandSender
     bus: Bus
     version: int | None = None
     stored_count: int = 0
@@ -47,36 +51,44 @@ class Peer:
         self.bus.spawn(self._relay(message))
 
     async def _relay(self, message: pb.ControllerMessage) -> None:
-        deadline_s = self.engine.settings.step_deadline_ms / 1000
+        deadline_s = self.commands.deadline_ms / 1000
         answer = await self.bus.ask(
             f"{self.peer}.command", [self.bus.id, encoded(message)], deadline_s
         )
         if answer and (node := self.nodes.get(message.node)):
             reply = unwrap(pb.AgentMessage.FromString(b64decode(answer)))
             reply.transaction_id = message.control_request.transaction_id
-            self.engine.courier.on_reply(node, reply)
+            self.commands.on_reply(node, reply)
 
 
+@dataclass
 class Directory:
-    def __init__(self, engine: Engine, bus: Bus) -> None:
-        self.peers: dict[str, Peer] = {}
-        self._engine, self._bus = engine, bus
+    """Follows the other controllers' heartbeats, and keeps the list of remote nodes."""
+
+    bus: Bus
+    on_nodes_changed: Callable[[], None]
+    live: LiveState
+    nodes: NodeRegistry
+    commands: CommandSender
+    ues: UeTracker
+    journal: Journal
+    peers: dict[str, Peer] = field(default_factory=dict)
 
     def own_nodes(self) -> list[Any]:
         return [
             (node.name, node.kind, node.connected_ms, loads_of(node))
-            for node in self._engine.live.nodes.values()
+            for node in self.live.nodes.values()
         ]
 
     def on_heartbeat(self, beat: dict[str, Any]) -> None:
-        peer = self.peers.setdefault(beat["id"], Peer(beat["id"], self._engine, self._bus))
+        peer = self.peers.setdefault(beat["id"], Peer(beat["id"], self.commands, self.bus))
         peer.heard_s = time.monotonic()
         if peer.version != beat["version"]:
             peer.version = beat["version"]
-            self._bus.spawn(self._fetch(peer))
+            self.bus.spawn(self._fetch(peer))
         if peer.stored_count != beat["stored"]:
             peer.stored_count = beat["stored"]
-            self._engine.journal.announce_growth()
+            self.journal.announce_growth()
         for name, loads in beat["loads"].items():
             if node := peer.nodes.get(name):
                 node.cell_loads = _read_loads(loads)
@@ -88,20 +100,20 @@ class Directory:
             self._update(self.peers.pop(peer.peer), [])
             # Its procedures will never end, so what they prepared here is dropped.
             for node, ue_id in peer.commanded:
-                if ue_id not in self._engine.ues.procedures:
-                    self._engine.courier.owe(
+                if ue_id not in self.ues.procedures:
+                    self.commands.send_until_acknowledged(
                         node, ue_id, pb.HandoverCancel(cause="its controller is lost")
                     )
-                    self._engine.courier.owe(node, ue_id, pb.UeContextRelease())
+                    self.commands.send_until_acknowledged(node, ue_id, pb.UeContextRelease())
 
     async def _fetch(self, peer: Peer) -> None:
-        if (nodes := await self._bus.ask(f"{peer.peer}.nodes", None, SILENT_S)) is None:
+        if (nodes := await self.bus.ask(f"{peer.peer}.nodes", None, SILENT_S)) is None:
             peer.version = None
         elif self.peers.get(peer.peer) is peer:
             self._update(peer, nodes)
 
     def _update(self, peer: Peer, listed: list[Any]) -> None:
-        engine, old, peer.nodes = self._engine, peer.nodes, {}
+        old, peer.nodes = peer.nodes, {}
         for name, kind, connected_ms, loads in listed:
             if name in old and old[name].connected_ms == connected_ms:
                 peer.nodes[name] = old.pop(name)
@@ -110,24 +122,23 @@ class Directory:
                     Name(name), NodeKind(kind), peer, connected_ms, cell_loads=_read_loads(loads)
                 )
         for name, node in old.items():
-            if engine.live.remote.get(name) is node:
-                del engine.live.remote[name]
-                if name not in engine.live.nodes:
-                    engine.courier.abandon(node, "its controller has lost it")
+            if self.live.remote.get(name) is node:
+                del self.live.remote[name]
+                if name not in self.live.nodes:
+                    self.commands.abandon(node, "its controller has lost it")
         for node in peer.nodes.values():
             self._admit(node)
 
     def _admit(self, node: Node) -> None:
         """As between two streams, the later setup counts."""
-        engine = self._engine
-        if (known := engine.live.reach(node.name)) and known.connected_ms >= node.connected_ms:
+        if (known := self.live.reach(node.name)) and known.connected_ms >= node.connected_ms:
             return
-        if local := engine.live.nodes.get(node.name):
+        if local := self.live.nodes.get(node.name):
             detail = "another controller now serves this node"
-            local.send(pb.ErrorIndication(code=pb.ERROR_CODE_REPLACED, detail=detail))
-            engine.drop_node(local, "it set up at another controller")
-        engine.live.remote[node.name] = node
-        engine.resume_sending(node)
+            self.nodes.drop(local, "it set up at another controller", detail)
+            self.on_nodes_changed()
+        self.live.remote[node.name] = node
+        self.nodes.resume_sending(node)
 
 
 def loads_of(node: Node) -> list[Any]:

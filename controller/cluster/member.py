@@ -17,27 +17,39 @@ from controller.cluster.directory import Directory, encoded, loads_of
 from controller.e2 import v1 as pb
 from controller.e2.codec import read_ue
 from controller.e2.envelope import unwrap, wrap
-from controller.engine.courier import Unanswered
-from controller.engine.engine import Engine
-from controller.engine.live import Node
-from controller.engine.peers import Peers
+from controller.engine.mobility.ues import UeTracker
+from controller.engine.nodes.commands import CommandSender, Unanswered
+from controller.engine.nodes.peers import Peers
+from controller.engine.runtime.metrics import Metrics
+from controller.engine.runtime.parts import Parts
+from controller.engine.runtime.tasks import Tasks
+from controller.engine.state.bundle import State
+from controller.engine.state.live import Node
 from controller.model.identities import CellId, Name
 from controller.model.ue import Ue
+from controller.store.database import Database
 
 _HEARTBEAT_S = 0.25
 _MAX_EXPECTED = 100_000
 
 
 class Member(Peers):
-    def __init__(self, engine: Engine, urls: str) -> None:
+    """The `Peers` of a controller that is connected to NATS."""
+
+    def __init__(self, parts: Parts, urls: str) -> None:
         super().__init__()
-        self._engine, self._id, self._version = engine, secrets.token_hex(8), 0
+        self._state, self._commands, self._ues = (
+            parts[State],
+            parts[CommandSender],
+            parts[UeTracker],
+        )
+        self._id, self._version = secrets.token_hex(8), 0
         self._changed = asyncio.Event()
         self._reported: dict[str, Node] = {}
         self._expected: dict[str, CellId] = {}
         """The UEs that other controllers are handing to this one, and where from."""
         # Named after the database, so that several networks can share one NATS.
-        network = re.sub(r"[^\w-]", "_", engine.database.url.database or "ranctl")
+        network = re.sub(r"[^\w-]", "_", parts[Database].url.database or "ranctl")
         self.bus = Bus(
             urls,
             f"ranctl.{network}",
@@ -46,7 +58,7 @@ class Member(Peers):
                 "heartbeat": lambda beat: self.directory.on_heartbeat(beat),
                 "ue": self._on_ue_elsewhere,
                 f"{self._id}.nodes": self._list_nodes,
-                f"{self._id}.command": lambda message: engine.tasks.spawn(
+                f"{self._id}.command": lambda message: parts[Tasks].spawn(
                     self._carry_out(*message)
                 ),
                 f"{self._id}.question": lambda question: (
@@ -54,7 +66,7 @@ class Member(Peers):
                 ),
             },
         )
-        self.directory = Directory(engine, self.bus)
+        self.directory = parts.bind(Directory)(self.bus, self.on_nodes_changed)
 
     def problem(self) -> str | None:
         return (
@@ -73,7 +85,7 @@ class Member(Peers):
     def on_new_ue(self, ue: Ue, report: Message) -> Ue:
         if isinstance(report, pb.UeUpdate | pb.UeArrived):
             message = wrap(pb.AgentMessage, report, node=ue.node, ue_id=ue.id)
-            self.bus.tell("ue", [self._engine.clock.now_ms, encoded(message)])
+            self.bus.tell("ue", [self._state.clock.now_ms, encoded(message)])
         came_from = self._expected.pop(ue.id, None)
         return replace(ue, previous_cell=came_from) if isinstance(report, pb.UeArrived) else ue
 
@@ -87,7 +99,7 @@ class Member(Peers):
         while True:
             self._changed.clear()
             loads, self._reported = {name: loads_of(n) for name, n in self._reported.items()}, {}
-            stored = self._engine.journal.stored_count
+            stored = self._state.journal.stored_count
             self.bus.tell(
                 "heartbeat",
                 {"id": self._id, "version": self._version, "stored": stored, "loads": loads},
@@ -103,7 +115,7 @@ class Member(Peers):
 
     async def _carry_out(self, sender: str, data: str) -> str | None:
         message = pb.ControllerMessage.FromString(b64decode(data))
-        if message.node not in self._engine.live.nodes:
+        if message.node not in self._state.live.nodes:
             return None
         if peer := self.directory.peers.get(sender):
             peer.note_command(message.node, message.ue_id)
@@ -111,24 +123,24 @@ class Member(Peers):
             self._expected[message.ue_id] = CellId(command.context.serving_cell)
             if len(self._expected) > _MAX_EXPECTED:
                 del self._expected[next(iter(self._expected))]
-        reply = await self._engine.courier.request(message.node, message.ue_id, command)
+        reply = await self._commands.request(message.node, message.ue_id, command)
         return None if isinstance(reply, Unanswered) else encoded(wrap(pb.AgentMessage, reply))
 
     def _on_ue_elsewhere(self, news: list[Any]) -> None:
-        engine, message = self._engine, pb.AgentMessage.FromString(b64decode(news[1]))
-        here = engine.live.ues.get(message.ue_id)
-        if message.ue_id in engine.ues.procedures or (here and here.arrived_ms <= news[0]):
+        message = pb.AgentMessage.FromString(b64decode(news[1]))
+        here = self._state.live.ues.get(message.ue_id)
+        if message.ue_id in self._ues.procedures or (here and here.arrived_ms <= news[0]):
             report = unwrap(message)
-            engine.ues.on_gone_elsewhere(
+            self._ues.on_gone_elsewhere(
                 read_ue(message.ue_id, Name(message.node), report.context), report
             )
 
 
 @asynccontextmanager
-async def joined(engine: Engine, urls: str) -> AsyncIterator[None]:
+async def joined(parts: Parts, urls: str) -> AsyncIterator[None]:
     """It does not wait for NATS: a controller serves its own nodes without."""
-    engine.peers = member = Member(engine, urls)
-    registry = engine.metrics.registry
+    parts.add(member := Member(parts, urls))
+    registry = parts[Metrics].registry
     Gauge("ranctl_nats_up", "Whether NATS is connected", registry=registry).set_function(
         lambda: member.bus.connected
     )

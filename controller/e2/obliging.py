@@ -15,6 +15,8 @@ _WEAKEST_DBM, _STRONGEST_DBM = -200, -1
 
 
 class Moved(NamedTuple):
+    """A UE that the controller has sent to another cell."""
+
     ue: int
     cell: str
     plmn: str

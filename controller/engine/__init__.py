@@ -1,1 +1,1 @@
-"""Live state, the xApp host, the decision pipeline and procedures. No policy, no transport."""
+"""The controller's core. Each folder has one job, and `engine.py` puts them together."""

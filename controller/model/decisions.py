@@ -1,8 +1,7 @@
 """The record of what the controller decided, and why."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from pydantic import JsonValue
 
@@ -99,13 +98,3 @@ class Decision(Value):
     alternatives: tuple[Verdict, ...] = ()
     """The other cells that were proposed."""
     messages: tuple[Exchange, ...] = ()
-
-
-class Ruling(NamedTuple):
-    """What was decided, whatever came of it. A replay compares these."""
-
-    time_ms: int
-    ue: str
-    stage: Literal["move", "plan", "secondary", "device"]
-    summary: str
-    reasons: Sequence[Reason] = ()

@@ -6,21 +6,24 @@ import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache, partial
-from importlib.metadata import distribution
-from pathlib import Path
 from typing import Any
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
-from aiohttp.typedefs import Handler
 
-from controller.engine.engine import Engine
-from controller.northbound import (
-    a1,
+from controller.engine.runtime.parts import Parts
+from controller.northbound.a1 import routes as a1
+from controller.northbound.a1.notifications import Notifier
+from controller.northbound.console import add_pages
+from controller.northbound.http.cluster_queries import ClusterQueries
+from controller.northbound.http.openapi import describe_api
+from controller.northbound.http.origins import add_headers, from_here_only
+from controller.northbound.http.problems import as_problems
+from controller.northbound.http.routing import PARTS
+from controller.northbound.rest import (
     decisions,
     devices,
     events,
-    everywhere,
     files,
     handovers,
     history,
@@ -30,11 +33,6 @@ from controller.northbound import (
     resources,
     xapps,
 )
-from controller.northbound.notifications import NOTIFIER, Notifier
-from controller.northbound.openapi import describe_api
-from controller.northbound.origins import add_headers, from_here_only
-from controller.northbound.problems import as_problems
-from controller.northbound.routing import ENGINE
 from controller.settings import Address, Settings
 
 log = logging.getLogger(__name__)
@@ -57,7 +55,6 @@ ROUTES = [
     *a1.routes,
     *operations.routes,
 ]
-_STATIC = Path(__file__).with_name("static")
 
 
 @cache
@@ -69,28 +66,18 @@ async def _openapi(_: web.Request) -> web.Response:
     return web.json_response(_api_description())
 
 
-def _page(name: str) -> Handler:
-    async def serve(_: web.Request) -> web.FileResponse:
-        return web.FileResponse(_STATIC / name)
-
-    return serve
-
-
-def _application(engine: Engine) -> web.Application:
+def _application(parts: Parts) -> web.Application:
     app = web.Application(middlewares=[as_problems, from_here_only])
     app.on_response_prepare.append(add_headers)
-    app[events.EVENT_CLIENTS] = set()
-    app[ENGINE], app[NOTIFIER] = engine, Notifier(engine)
-    engine.peers.answer = partial(everywhere.answer, engine)
-    app.cleanup_ctx.append(app[NOTIFIER].running)
+    app[PARTS] = parts
+    parts.add(ClusterQueries(parts), events.EventClients(), operations.Ports())
+    parts.add(parts.bind(network.NetworkWriter)(), parts.bind(Notifier)())
+    app.cleanup_ctx.append(parts[Notifier].running)
     for route in ROUTES:  # By itself, aiohttp would match no id that holds a brace.
-        app.add_routes([web.route(route.method, route.path.replace("}", ":[^/]+}"), route.handle)])
+        handle = partial(route.handle, parts.bind(route.handler))
+        app.add_routes([web.route(route.method, route.path.replace("}", ":[^/]+}"), handle)])
     app.router.add_get("/openapi.json", _openapi)
-    app.router.add_get("/", _page("index.html"))
-    app.router.add_get("/docs", _page("docs.html"))
-    swagger_ui = distribution("swagger-ui-py").locate_file("swagger_ui/static")
-    app.router.add_static("/docs/assets", str(swagger_ui))
-    app.router.add_static("/static", _STATIC)
+    add_pages(app)
     return app
 
 
@@ -110,11 +97,11 @@ def _tls(settings: Settings) -> ssl.SSLContext | None:
 
 
 @asynccontextmanager
-async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
+async def serving(parts: Parts, address: Address) -> AsyncIterator[Address]:
     """Serves the northbound, and yields the address that it bound."""
-    tls = _tls(engine.settings)
+    tls = _tls(parts[Settings])
     runner = web.AppRunner(
-        _application(engine),
+        _application(parts),
         logger=log,
         access_log=None,
         shutdown_timeout=1,

@@ -14,10 +14,9 @@ from controller import sdk
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap, wrap
 from controller.e2.obliging import ObligingNodes
-from controller.engine.answers import many
 from controller.engine.engine import Engine
-from controller.engine.loading import discover
-from controller.engine.loopback import Loopback
+from controller.engine.hosting.answers import many
+from controller.engine.hosting.loading import discover
 from controller.model import edits
 from controller.model.decisions import Decision
 from controller.model.document import Document
@@ -25,7 +24,8 @@ from controller.model.errors import parse
 from controller.model.events import Alarm, Event
 from controller.model.policies import Policy
 from controller.settings import Settings
-from controller.store import alarms, journal
+from controller.southbound.loopback import Loopback
+from controller.store import journal
 
 T = TypeVar("T")
 
@@ -69,7 +69,7 @@ class Harness:
         self._engine = self._runner.run(
             self._stack.enter_async_context(Engine.running(settings, self._xapps))
         )
-        self._link = Loopback(self._engine, self._answer)
+        self._link = Loopback(self._engine.parts, self._answer)
         try:
             self.configure({"xapps": self._configs})
         except BaseException:
@@ -175,12 +175,7 @@ class Harness:
 
     @property
     def alarms(self) -> list[Alarm]:
-        async def standing() -> list[Alarm]:
-            await self._engine.journal.flush()
-            async with self._engine.database.read() as connection:
-                return await alarms.find(connection)
-
-        return self._run(standing())
+        return list(self._run(self._engine.journal.standing_alarms()).values())
 
     def _decide(self, message: pb.AgentMessage) -> Decision | None:
         newest = partial(self._engine.journal.find, journal.Search(limit=1))

@@ -1,4 +1,4 @@
-"""The gRPC server that agents connect to."""
+"""The gRPC server, and each agent's session: from frames to the engine's calls."""
 
 from controller.southbound.server import serving
 

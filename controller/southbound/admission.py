@@ -5,8 +5,8 @@ from typing import Any
 
 import grpc
 
-from controller.engine.gate import Gate, why_refused
-from controller.model.grants import Grant, Role
+from controller.access.authenticator import Authenticator, why_refused
+from controller.access.grants import Grant, Role
 
 Context = grpc.aio.ServicerContext[Any, Any]
 
@@ -17,9 +17,11 @@ def authorization_in(context: Context) -> str:
     )
 
 
-async def admitted(gate: Gate, context: Context) -> Grant:
+async def admitted(authenticator: Authenticator, context: Context) -> Grant:
     """Ends the RPC unless it comes with an agent's token or an admin's."""
-    if (grant := await gate.admit(authorization := authorization_in(context))) is None:
+    if (
+        grant := await authenticator.authenticate(authorization := authorization_in(context))
+    ) is None:
         remedy = "send a valid token, as the metadata `authorization: Bearer TOKEN`"
         detail = f"{why_refused(authorization)}; {remedy}"
         await context.abort(grpc.StatusCode.UNAUTHENTICATED, detail)
@@ -31,8 +33,10 @@ async def admitted(gate: Gate, context: Context) -> Grant:
 
 
 class GuardedReflection(grpc.aio.ServerInterceptor):
-    def __init__(self, gate: Gate) -> None:
-        self._gate = gate
+    """Makes gRPC's reflection service ask for a token too."""
+
+    def __init__(self, authenticator: Authenticator) -> None:
+        self._authenticator = authenticator
 
     async def intercept_service(
         self,
@@ -44,7 +48,7 @@ class GuardedReflection(grpc.aio.ServerInterceptor):
             return handler
 
         async def guarded(requests: Any, context: Any) -> AsyncIterator[Any]:
-            await admitted(self._gate, context)
+            await admitted(self._authenticator, context)
             async for response in handler.stream_stream(requests, context):
                 yield response
 

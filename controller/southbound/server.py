@@ -8,9 +8,10 @@ import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
+from controller.access.authenticator import Authenticator
 from controller.e2 import v1 as pb
 from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES
-from controller.engine.engine import Engine
+from controller.engine.runtime.parts import Parts
 from controller.settings import Address, Settings
 from controller.southbound.admission import GuardedReflection
 from controller.southbound.stream import Context, serve_agent
@@ -34,23 +35,24 @@ def _credentials(settings: Settings) -> grpc.ServerCredentials | None:
 
 
 @asynccontextmanager
-async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
+async def serving(parts: Parts, address: Address) -> AsyncIterator[Address]:
     """Serves the southbound, with health and reflection, and yields the address that it bound."""
+    settings = parts[Settings]
     streams: set[asyncio.Task[object]] = set()
 
     async def connect(frames: AsyncIterator[bytes], context: Context) -> None:
-        if len(streams) >= (most := engine.settings.max_agents):
+        if len(streams) >= (most := settings.max_agents):
             await context.abort(
                 grpc.StatusCode.RESOURCE_EXHAUSTED, f"there are {most} agents already (max_agents)"
             )
         if task := asyncio.current_task():
             streams.add(task)
             task.add_done_callback(streams.discard)
-        await serve_agent(engine, frames, context)
+        await serve_agent(parts, frames, context)
 
-    pings = [(name, engine.settings.agent_timeout_ms // 2) for name in _PING_TIMES]
+    pings = [(name, settings.agent_timeout_ms // 2) for name in _PING_TIMES]
     server = grpc.aio.server(
-        options=[*_OPTIONS, *pings], interceptors=[GuardedReflection(engine.gate)]
+        options=[*_OPTIONS, *pings], interceptors=[GuardedReflection(parts[Authenticator])]
     )
     # Frames arrive as bytes, because gRPC would end the stream on one that it cannot decode.
     handler: grpc.RpcMethodHandler[bytes, pb.ControllerFrame] = (
@@ -68,14 +70,13 @@ async def serving(engine: Engine, address: Address) -> AsyncIterator[Address]:
         [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server
     )
     try:
-        if credentials := _credentials(engine.settings):
+        if credentials := _credentials(settings):
             port = server.add_secure_port(str(address), credentials)
         else:
             port = server.add_insecure_port(str(address))
     except RuntimeError:
         raise OSError(f"cannot listen for gRPC on {address}; choose another with --grpc") from None
     await server.start()
-    engine.southbound_port = port
     try:
         yield Address(address.host, port)
     finally:

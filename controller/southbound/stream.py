@@ -8,11 +8,12 @@ from collections.abc import AsyncIterator
 import grpc
 from google.protobuf.message import DecodeError
 
+from controller.access.authenticator import Authenticator
 from controller.e2 import v1 as pb
 from controller.e2.envelope import MESSAGES_PER_FRAME
-from controller.engine.engine import Engine
-from controller.engine.session import Session
+from controller.engine.runtime.parts import Parts
 from controller.southbound.admission import admitted, authorization_in
+from controller.southbound.session import Session, open_session
 
 log = logging.getLogger(__name__)
 
@@ -75,15 +76,16 @@ async def _read(frames: AsyncIterator[bytes], session: Session, stream: _Stream)
             stream.settled(now_ms)
 
 
-async def serve_agent(engine: Engine, frames: AsyncIterator[bytes], context: Context) -> None:
-    grant, stream = await admitted(engine.gate, context), _Stream(context)
-    session = Session(engine, stream, grant)
+async def serve_agent(parts: Parts, frames: AsyncIterator[bytes], context: Context) -> None:
+    authenticator = parts[Authenticator]
+    grant, stream = await admitted(authenticator, context), _Stream(context)
+    session = open_session(parts, stream, grant)
     log.info("agent %s connected", stream.peer)
     reader = asyncio.create_task(_read(frames, session, stream))
     reader.add_done_callback(lambda _: stream.finish())
     writer = asyncio.create_task(stream.write())
     overflow = asyncio.create_task(stream.overflowed.wait())
-    revoked = asyncio.create_task(engine.gate.until_changed(authorization_in(context), grant))
+    revoked = asyncio.create_task(authenticator.until_changed(authorization_in(context), grant))
     try:
         ended, _ = await asyncio.wait(
             [writer, overflow, revoked], return_when=asyncio.FIRST_COMPLETED

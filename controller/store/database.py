@@ -38,6 +38,8 @@ class Serial(IntEnum):
 
 
 class Database:
+    """One SQLite file or PostgreSQL database, and its transactions."""
+
     def __init__(self, url: URL) -> None:
         self.url, self.file = url, file_of(url)
         self.shared = url.get_backend_name() == "postgresql"

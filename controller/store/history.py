@@ -18,6 +18,8 @@ NODE = "node "
 
 
 class Revision(Value):
+    """One change of the configuration: who made it, and when."""
+
     number: int
     time: datetime
     author: str

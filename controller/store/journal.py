@@ -34,6 +34,8 @@ class Search:
 
 
 class Row(NamedTuple):
+    """An entry of the journal, as it is stored."""
+
     id: int
     topic: str
     body: str

@@ -29,6 +29,8 @@ def _as_is(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Layout:
+    """The table of one value, and those of the lists in it."""
+
     table: Table
     lists: Mapping[str, "Layout"] = field(default_factory=dict)
     to_row: Callable[[Any], Row] = _as_is

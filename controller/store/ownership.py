@@ -76,7 +76,7 @@ async def claim_orphans(connection: AsyncConnection, epoch: int, most: int) -> l
     return list(await connection.scalars(claiming.returning(owners.c.subject)))
 
 
-async def let_go(connection: AsyncConnection, epoch: int, subjects: Collection[str]) -> None:
+async def release(connection: AsyncConnection, epoch: int, subjects: Collection[str]) -> None:
     mine = (owners.c.epoch == epoch) & _among(owners.c.subject, subjects)
     await connection.execute(owners.delete().where(mine))
 

@@ -12,12 +12,16 @@ from controller.store.tables.records import state, timers
 
 
 class Key(NamedTuple):
+    """Names a value or a timer: whom it is about, and which xApp keeps it."""
+
     subject: str
     xapp: str
     name: str
 
 
 class Schedule(NamedTuple):
+    """When a timer is due, and how often it repeats."""
+
     due_ms: int
     every_ms: int | None = None
 

@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from controller.engine.installed import HOOKS
+from controller.engine.hosting.installed import HOOKS
 from tests.rig.servers import program
 from tests.rig.shell import shell
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import aiohttp
 
+from controller.access import tokens
+from controller.access.grants import Grant
 from controller.cli.runtime import running
-from controller.model.grants import Grant
 from controller.settings import Settings
-from controller.store import tokens
 
 ANY_PORT = "127.0.0.1:0"
 

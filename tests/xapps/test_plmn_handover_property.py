@@ -3,7 +3,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from controller.engine.pipeline import Judgement
+from controller.engine.mobility.pipeline import Judgement
 from controller.model.document import Document
 from controller.model.edits import replace
 from controller.model.network import Network

@@ -14,6 +14,8 @@ _ACCESSES = {sdk.Access.THREE_GPP: pb.ACCESS_3GPP, sdk.Access.NON_3GPP: pb.ACCES
 
 
 class Addressed(NamedTuple):
+    """A command, and the node that it goes to."""
+
     node: str
     message: Message
 
@@ -25,7 +27,7 @@ def forward_all(session: sdk.Session) -> Addressed:
     )
 
 
-def messages_for(command: sdk.Command) -> list[Addressed]:
+def messages_for(command: sdk.Intent) -> list[Addressed]:
     match command:
         case sdk.SetDownlink(session, actions, hold_ms, max_packets):
             rule = pb.DownlinkRule(
@@ -44,7 +46,7 @@ def messages_for(command: sdk.Command) -> list[Addressed]:
             release = pb.SessionRelease(session_id=session.id)
             return [Addressed(session.user_plane_node, release), Addressed(UE, release)]
         case _:
-            return [Addressed(UE, _to_ue(command))]
+            return [Addressed(UE, _to_ue(command))] if isinstance(command, sdk.Command) else []
 
 
 def _to_ue(command: sdk.Command) -> Message:

@@ -8,11 +8,11 @@ from functools import partial
 
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap, wrap
-from controller.engine.clock import Clock
-from controller.engine.courier import Courier, Unanswered
 from controller.engine.devices.commands import Addressed
-from controller.engine.durable import Durable
-from controller.engine.live import Live
+from controller.engine.nodes.commands import CommandSender, Unanswered
+from controller.engine.runtime.clock import Clock
+from controller.engine.state.durable import DurableState
+from controller.engine.state.live import LiveState, Node
 from controller.model.decisions import CONTROLLER
 from controller.model.errors import quoted
 from controller.store.state import Key
@@ -28,13 +28,13 @@ class Outbox:
 
     def __init__(
         self,
-        durable: Durable,
-        courier: Courier,
-        live: Live,
+        durable: DurableState,
+        commands: CommandSender,
+        live: LiveState,
         clock: Clock,
         retry: Callable[[str], object],
     ) -> None:
-        self._durable, self._courier, self._live = durable, courier, live
+        self._durable, self._commands, self._live = durable, commands, live
         self._clock, self._retry = clock, retry
         self._stuck: dict[str, set[str]] = defaultdict(set)
         self._retry_ms: dict[str, int] = {}
@@ -61,16 +61,19 @@ class Outbox:
             if self._live.reach(node) and not self._stuck[node]:
                 wait_ms = self._retry_ms.get(node, _FIRST_RETRY_MS)
                 self._retry_ms[node] = min(2 * wait_ms, _LAST_RETRY_MS)
-                self._clock.call_at(self._clock.now_ms + wait_ms, partial(self.on_setup, node))
+                self._clock.call_at(self._clock.now_ms + wait_ms, partial(self._retry_all, node))
             self._stuck[node].add(ue_id)
 
-    def on_setup(self, node: str) -> None:
+    def on_setup(self, node: Node) -> None:
+        self._retry_all(node.name)
+
+    def _retry_all(self, node: str) -> None:
         for ue_id in sorted(self._stuck.pop(node, ())):
             self._retry(ue_id)
 
     async def _send(self, node: str, ue_id: str, encoded: str) -> bool:
         command = unwrap(pb.ControlRequest.FromString(b64decode(encoded)))
-        reply = await self._courier.request(node, ue_id, command)
+        reply = await self._commands.request(node, ue_id, command)
         if isinstance(reply, pb.ControlFailure):
             log.warning("%s refused %s: %s", node, command.DESCRIPTOR.name, quoted(reply.cause))
         if isinstance(reply, Unanswered):

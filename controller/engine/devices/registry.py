@@ -1,4 +1,4 @@
-"""The devices that the controller remembers. Each takes its turns one at a time, in order."""
+"""The devices that the controller remembers. Each has one transaction at a time, in order."""
 
 import asyncio
 import logging
@@ -8,16 +8,17 @@ from functools import partial
 from typing import NamedTuple
 
 from controller import sdk
-from controller.engine.courier import Courier
-from controller.engine.custody import Custody
-from controller.engine.devices.course import Course, Play
 from controller.engine.devices.outbox import Outbox
-from controller.engine.devices.turn import Turn
-from controller.engine.host import Host
-from controller.engine.installed import Surroundings
-from controller.engine.procedures.trace import Traced
-from controller.engine.tasks import Tasks
-from controller.model.decisions import CONTROLLER
+from controller.engine.devices.runner import Step, TransactionRunner
+from controller.engine.devices.transaction import DeviceTransaction
+from controller.engine.hosting.host import XAppHost
+from controller.engine.nodes.commands import CommandSender
+from controller.engine.runtime.observers import Observers
+from controller.engine.runtime.tasks import Tasks
+from controller.engine.state.bundle import State
+from controller.engine.state.ownership import Ownership
+from controller.engine.state.trace import TracedMessage
+from controller.model.decisions import CONTROLLER, OPERATOR, DecisionKind, Reason
 from controller.model.edits import Edit
 from controller.model.identities import Supi, UeId
 from controller.model.ue import Ue
@@ -25,62 +26,90 @@ from controller.store.state import Key, Schedule
 
 log = logging.getLogger(__name__)
 
-MAX_WAITING_TURNS = 64
+MAX_WAITING = 64
 _TRIES = 3
 _ABOUT_ALL = {"cells", "ladns", "snpns"}
 
 
+class OperatorAsked(NamedTuple):
+    """An observation: an event about a device that comes from a person or an application."""
+
+    ue: str
+    event: sdk.AccessCleared | sdk.SessionWanted
+
+
 class _Waiting(NamedTuple):
-    play: Play
-    trigger: Traced | None
+    """A transaction that is queued behind a device's earlier ones."""
+
+    step: Step
+    trigger: TracedMessage | None
     from_others: bool
-    decided: "asyncio.Future[Turn | None]"
+    decided: "asyncio.Future[DeviceTransaction | None]"
 
 
-class Devices:
+class DeviceRegistry:
+    """Finds devices, queues their transactions, and sends what those decide."""
+
     def __init__(
         self,
-        surroundings: Surroundings,
-        host: Host,
-        courier: Courier,
-        custody: Custody,
+        state: State,
+        host: XAppHost,
+        commands: CommandSender,
+        ownership: Ownership,
         tasks: Tasks,
+        observers: Observers,
     ) -> None:
-        _, clock, self._durable, self._journal, self._live = surroundings
-        self._host, self._courier, self._custody, self._tasks = host, courier, custody, tasks
+        _, clock, self._durable, self._journal, self._live = state
+        self._host, self._commands, self._ownership, self._tasks = host, commands, ownership, tasks
         self._waiting: dict[str, deque[_Waiting]] = {}
-        self.outbox = Outbox(self._durable, courier, self._live, clock, self.review)
-        self._course = Course(surroundings, host, self.outbox)
-        custody.review, custody.follow = self.review, self._follow_found
+        self.outbox = Outbox(self._durable, commands, self._live, clock, self.review)
+        self._runner = TransactionRunner(state, host, self.outbox, observers)
+        self._observers = observers
+        ownership.review, ownership.follow = self.review, self._follow_found
 
     def get(self, ue_id: str) -> sdk.Device | None:
-        return self._course.device(ue_id)
+        return self._runner.device(ue_id)
 
     async def find(self, key: str) -> list[sdk.Device]:
         """By a UE's id or by a SUPI, whichever controller holds them."""
         ids = {str(UeId(key))} if UeId.pattern.fullmatch(key) else set()
         if Supi.pattern.fullmatch(key):
-            ids = {*self._with_supi(Supi(key)), *await self._custody.with_supi(Supi(key))}
-        for ue_id in sorted(ids) if self._custody.shared else ():
+            ids = {*self._with_supi(Supi(key)), *await self._ownership.with_supi(Supi(key))}
+        for ue_id in sorted(ids) if self._ownership.shared else ():
             await self.queue(ue_id, lambda _: None)
         return [device for device in map(self.get, sorted(ids)) if device]
 
     def is_swamped(self, ue_id: str) -> bool:
-        return len(self._waiting.get(ue_id, ())) >= MAX_WAITING_TURNS
+        return len(self._waiting.get(ue_id, ())) >= MAX_WAITING
 
     def queue(
-        self, ue_id: str, play: Play, trigger: Traced | None = None, from_others: bool = True
-    ) -> "asyncio.Future[Turn | None]":
-        """Plays a turn after the earlier ones, taking the device from any other controller."""
+        self, ue_id: str, step: Step, trigger: TracedMessage | None = None, from_others: bool = True
+    ) -> "asyncio.Future[DeviceTransaction | None]":
+        """Runs a step after the earlier ones, taking the device from any other controller."""
         if ue_id not in self._waiting:
             self._waiting[ue_id] = deque()
             self._tasks.spawn(self._work(ue_id))
-        decided: asyncio.Future[Turn | None] = asyncio.get_running_loop().create_future()
-        self._waiting[ue_id].append(_Waiting(play, trigger, from_others, decided))
+        decided: asyncio.Future[DeviceTransaction | None] = (
+            asyncio.get_running_loop().create_future()
+        )
+        self._waiting[ue_id].append(_Waiting(step, trigger, from_others, decided))
         return decided
 
+    async def on_operator(
+        self, asked: OperatorAsked, words: str, kind: DecisionKind
+    ) -> list[Reason]:
+        """Tells the xApps, and returns the reasons: first the operator's `words`, then theirs."""
+
+        def tell(transaction: DeviceTransaction) -> None:
+            transaction.batch.say(OPERATOR, words, kind)
+            transaction.tell(asked.event)
+
+        self._observers.notify(asked)
+        transaction = await self.queue(asked.ue, tell)
+        return transaction.batch.reasons if transaction else []
+
     def review(self, ue_id: str) -> None:
-        if not any(each.play is _review for each in self._waiting.get(ue_id, ())):
+        if not any(each.step is _review for each in self._waiting.get(ue_id, ())):
             self.queue(ue_id, _review, from_others=False)
 
     def review_all(self) -> None:
@@ -97,12 +126,12 @@ class Devices:
         if ue.id in self._waiting or self._durable.values(ue.id, CONTROLLER):
             self.queue(ue.id, partial(_follow, ue))
         else:
-            self._custody.look_for(ue.id)
+            self._ownership.look_for(ue.id)
 
     def on_timer(self, key: Key, schedule: Schedule) -> None:
-        def expire(turn: Turn) -> None:
-            if self._host.is_called(key.xapp) and turn.reaction.take_timer(key, schedule):
-                turn.tell(sdk.TimerExpired(key.name), only=key.xapp)
+        def expire(transaction: DeviceTransaction) -> None:
+            if self._host.is_called(key.xapp) and transaction.batch.take_timer(key, schedule):
+                transaction.tell(sdk.TimerExpired(key.name), only=key.xapp)
 
         self.queue(key.subject, expire, from_others=False)
 
@@ -128,54 +157,56 @@ class Devices:
         waiting = self._waiting[ue_id]
         try:
             while waiting:
-                turn, current = None, waiting.popleft()
+                transaction, current = None, waiting.popleft()
                 try:
-                    turn = await self._decide(ue_id, current)
-                except Exception:  # The turns behind it, timers among them, must still be played.
-                    log.exception("a turn of UE %s failed", ue_id)
+                    transaction = await self._decide(ue_id, current)
+                except Exception:  # Those behind it, timers among them, must still run.
+                    log.exception("a transaction of UE %s failed", ue_id)
                 if not current.decided.cancelled():
-                    current.decided.set_result(turn)
-                if turn:
-                    await self._send(turn)
+                    current.decided.set_result(transaction)
+                if transaction:
+                    await self._send(transaction)
         finally:
             del self._waiting[ue_id]
         if not self._durable.values(ue_id, CONTROLLER):
-            self._custody.let_go(ue_id)
+            self._ownership.release(ue_id)
 
-    async def _decide(self, ue_id: str, waiting: _Waiting) -> Turn | None:
-        """If another controller takes the device meanwhile, the turn is void and starts again."""
-        custody = self._custody
+    async def _decide(self, ue_id: str, waiting: _Waiting) -> DeviceTransaction | None:
+        """If another controller takes the device meanwhile, the transaction starts again."""
+        ownership = self._ownership
         for _ in range(_TRIES):
-            if not await custody.take(ue_id, waiting.from_others):
+            if not await ownership.acquire(ue_id, waiting.from_others):
                 break
-            if (turn := await self._course.play(ue_id, waiting.play, waiting.trigger)) is None:
+            if (
+                transaction := await self._runner.run(ue_id, waiting.step, waiting.trigger)
+            ) is None:
                 break
-            if not (custody.shared or (turn.commands and not turn.if_not_stored)):
-                return turn
+            if not (ownership.shared or (transaction.commands and not transaction.if_not_stored)):
+                return transaction
             # If the database is away, the commands go out all the same.
-            if not await self._journal.commit() or custody.holds(ue_id):
-                return turn
+            if not await self._journal.commit() or ownership.owns(ue_id):
+                return transaction
         return None
 
-    async def _send(self, turn: Turn) -> None:
-        device = turn.device
+    async def _send(self, transaction: DeviceTransaction) -> None:
+        device = transaction.device
         if self.outbox.waiting(device.id):
             await self.outbox.deliver(device.id, device.node)
             if self.get(device.id):
-                self._course.remember(device)
+                self._runner.remember(device)
             self._journal.write_soon()
-        if turn.answer:
-            await self._courier.request(device.node, device.id, turn.answer)
+        if transaction.answer:
+            await self._commands.request(device.node, device.id, transaction.answer)
 
 
-def _review(turn: Turn) -> None:
-    turn.tell(sdk.Changed())
+def _review(transaction: DeviceTransaction) -> None:
+    transaction.tell(sdk.Changed())
 
 
-def _follow(ue: Ue, turn: Turn) -> None:
+def _follow(ue: Ue, transaction: DeviceTransaction) -> None:
     """A base station hands a UE on with its signalling. A core node that relays it stays."""
-    device = turn.device
-    node = ue.node if device.node in turn.network.base_stations else device.node
-    turn.device = replace(device, node=node, cell=ue.serving_cell, plmn=ue.serving_plmn)
+    device = transaction.device
+    node = ue.node if device.node in transaction.network.base_stations else device.node
+    transaction.device = replace(device, node=node, cell=ue.serving_cell, plmn=ue.serving_plmn)
     if device.cell != ue.serving_cell:
-        turn.tell(sdk.Changed())
+        transaction.tell(sdk.Changed())

@@ -9,13 +9,12 @@ from google.protobuf.message import Message
 from controller import sdk
 from controller.e2 import v1 as pb
 from controller.e2.codec import read_supi
-from controller.engine.answers import one
 from controller.engine.devices.commands import UE, Addressed, forward_all
-from controller.engine.devices.course import Play
 from controller.engine.devices.reading import read_nas_report, read_registration, read_session
-from controller.engine.devices.turn import Turn
-from controller.engine.host import Host
-from controller.engine.shadows import Shadows
+from controller.engine.devices.runner import Step
+from controller.engine.devices.transaction import DeviceTransaction
+from controller.engine.hosting.answers import one
+from controller.engine.hosting.host import XAppHost
 from controller.model.decisions import CONTROLLER, DecisionKind
 from controller.model.network import Network
 
@@ -27,97 +26,102 @@ _REJECTION = one(sdk.Rejection)
 
 
 class Signalling:
-    def __init__(self, host: Host, shadows: Shadows) -> None:
-        self._host, self._shadows = host, shadows
+    """Turns each NAS message into a step of its device's next transaction."""
+
+    def __init__(self, host: XAppHost) -> None:
+        self._host = host
 
     def read(
         self, network: Network, node: sdk.Name, body: Message | None, connected: sdk.Ue | None
-    ) -> Play:
-        """Checks a message whole, and returns the turn that it gives its device."""
+    ) -> Step:
+        """Checks a message whole, and returns what it does to its device."""
         known: dict[str, Any] = {"node": node}
-        play: Play
+        step: Step
         match body:
             case pb.RegistrationRequest():
                 request, place = read_registration(body, network, connected)
                 known |= place
-                play = partial(self._register, request)
+                step = partial(self._register, request)
             case pb.SessionRequest():
-                play = partial(self._establish, read_session(body))
+                step = partial(self._establish, read_session(body))
             case pb.ServiceRequest():
-                play = partial(_reactivate, body.session_id)
+                step = partial(_reactivate, body.session_id)
             case pb.SessionReleased():
-                play = partial(_release, body.session_id)
+                step = partial(_release, body.session_id)
             case pb.Deregistered():
-                play = _deregister
+                step = _deregister
             case pb.LocationReport():
                 known["cell"] = sdk.CellId(body.cell) if body.cell else None
-                play = partial(Turn.tell, event=sdk.Changed())
+                step = partial(DeviceTransaction.tell, event=sdk.Changed())
             case pb.NasReport():
                 relayed = node in network.base_stations
                 known = {"node": node, "reporter": None} if relayed else {"reporter": node}
-                play = partial(Turn.tell, event=read_nas_report(body, network))
+                step = partial(DeviceTransaction.tell, event=read_nas_report(body, network))
             case pb.DownlinkDataReport():
                 return partial(_note_data, node, body.session_id)
             case _:
                 raise ValueError("the message has no body that this controller knows")
         if isinstance(body, pb.RegistrationRequest | pb.NasReport) and body.supi:
             known["supi"] = read_supi(body.supi)
-        return partial(_knowing, known, play)
+        return partial(_knowing, known, step)
 
-    async def _register(self, request: sdk.Registration, turn: Turn) -> None:
-        turn.reaction.kind = DecisionKind.REGISTRATION
-        if refusal := await self._refusal("admit_registration", CONGESTION, turn, request=request):
+    async def _register(self, request: sdk.Registration, transaction: DeviceTransaction) -> None:
+        transaction.batch.kind = DecisionKind.REGISTRATION
+        if refusal := await self._refusal(
+            "admit_registration", CONGESTION, transaction, request=request
+        ):
             xapp, rejection = refusal
-            turn.refuse(xapp, _stated(rejection), pb.RegistrationReject(cause=rejection.cause))
-            turn.tell(sdk.RegistrationRejected(request, rejection.cause))
+            transaction.refuse(
+                xapp, _stated(rejection), pb.RegistrationReject(cause=rejection.cause)
+            )
+            transaction.tell(sdk.RegistrationRejected(request, rejection.cause))
             return
-        turn.answer = pb.RegistrationAccept()
-        turn.if_not_stored = (
+        transaction.answer = pb.RegistrationAccept()
+        transaction.if_not_stored = (
             pb.RegistrationReject(cause=CONGESTION),
             sdk.RegistrationRejected(request, CONGESTION),
         )
-        turn.device = replace(turn.device, registered=True)
-        turn.reaction.say(CONTROLLER, "no xApp refuses the registration")
-        turn.tell(sdk.Registered(request))
+        transaction.device = replace(transaction.device, registered=True)
+        transaction.batch.say(CONTROLLER, "no xApp refuses the registration")
+        transaction.tell(sdk.Registered(request))
 
-    async def _establish(self, session: sdk.Session, turn: Turn) -> None:
-        turn.reaction.kind = DecisionKind.SESSION
+    async def _establish(self, session: sdk.Session, transaction: DeviceTransaction) -> None:
+        transaction.batch.kind = DecisionKind.SESSION
         reject = partial(pb.SessionReject, session_id=session.id)
-        if old := turn.device.session(session.id):
-            turn.end_session(old, "the UE asks for another with its id", tell_ue=False)
-        refusal = _ladn_refusal(turn, session.dnn) or await self._refusal(
-            "admit_session", INSUFFICIENT_RESOURCES, turn, session=session
+        if old := transaction.device.session(session.id):
+            transaction.end_session(old, "the UE asks for another with its id", tell_ue=False)
+        refusal = _ladn_refusal(transaction, session.dnn) or await self._refusal(
+            "admit_session", INSUFFICIENT_RESOURCES, transaction, session=session
         )
         if refusal:
             xapp, rejection = refusal
-            turn.refuse(xapp, _stated(rejection), reject(cause=rejection.cause))
+            transaction.refuse(xapp, _stated(rejection), reject(cause=rejection.cause))
             return
-        turn.answer = pb.SessionAccept(session_id=session.id)
-        turn.if_not_stored = reject(cause=INSUFFICIENT_RESOURCES), sdk.Changed()
-        turn.reaction.say(CONTROLLER, f"session {session.id} with {session.dnn} is established")
-        turn.add_session(session)
-        turn.commands.append(forward_all(session))
-        turn.tell(sdk.SessionEstablished(session))
+        transaction.answer = pb.SessionAccept(session_id=session.id)
+        transaction.if_not_stored = reject(cause=INSUFFICIENT_RESOURCES), sdk.Changed()
+        transaction.batch.say(CONTROLLER, f"session {session.id} with {session.dnn} is established")
+        transaction.add_session(session)
+        transaction.commands.append(forward_all(session))
+        transaction.tell(sdk.SessionEstablished(session))
 
     async def _refusal(
-        self, hook: str, for_now: int, turn: Turn, **arguments: object
+        self, hook: str, for_now: int, transaction: DeviceTransaction, **arguments: object
     ) -> tuple[str, sdk.Rejection] | None:
-        arguments["device"], kind = turn.device, turn.reaction.kind or DecisionKind.OTHER
-        self._shadows.consult(hook, sdk.Rejection, kind, turn.device.id, **arguments)
+        arguments["device"] = transaction.device
         async for answer in self._host.consult(hook, _REJECTION, None, **arguments):
             failed = sdk.Rejection(for_now, f"{answer.failure}; that is a refusal for now")
             return answer.xapp, answer.value or failed
         return None
 
 
-async def _knowing(known: dict[str, Any], play: Play, turn: Turn) -> None:
-    turn.device = replace(turn.device, **known)
-    if playing := play(turn):
-        await playing
+async def _knowing(known: dict[str, Any], step: Step, transaction: DeviceTransaction) -> None:
+    transaction.device = replace(transaction.device, **known)
+    if running := step(transaction):
+        await running
 
 
-def _ladn_refusal(turn: Turn, dnn: str) -> tuple[str, sdk.Rejection] | None:
-    network, device = turn.network, turn.device
+def _ladn_refusal(transaction: DeviceTransaction, dnn: str) -> tuple[str, sdk.Rejection] | None:
+    network, device = transaction.network, transaction.device
     if (ladn := network.ladns.get(dnn)) is None:
         return None
     if not network.ladn_subscription(dnn, device.supi):
@@ -127,42 +131,42 @@ def _ladn_refusal(turn: Turn, dnn: str) -> tuple[str, sdk.Rejection] | None:
     return None
 
 
-def _reactivate(session_id: int, turn: Turn) -> None:
-    turn.reaction.kind = DecisionKind.SESSION
-    if (session := turn.device.session(session_id)) is None:
-        turn.refuse(
+def _reactivate(session_id: int, transaction: DeviceTransaction) -> None:
+    transaction.batch.kind = DecisionKind.SESSION
+    if (session := transaction.device.session(session_id)) is None:
+        transaction.refuse(
             CONTROLLER,
             f"there is no session {session_id}",
             pb.SessionRelease(session_id=session_id),
         )
         return
-    ladn = turn.network.ladns.get(session.dnn)
-    if ladn and turn.network.in_area(ladn, turn.device.cell) is False:
+    ladn = transaction.network.ladns.get(session.dnn)
+    if ladn and transaction.network.in_area(ladn, transaction.device.cell) is False:
         reason = f"#{LADN_NOT_AVAILABLE}: the UE is not in the area of {ladn.dnn}"
-        turn.refuse(
+        transaction.refuse(
             CONTROLLER, reason, pb.ServiceReject(session_id=session_id, cause=LADN_NOT_AVAILABLE)
         )
     elif session.suspended_by:
-        turn.tell(sdk.ServiceRequested(session))
+        transaction.tell(sdk.ServiceRequested(session))
     else:
-        turn.commands.append(Addressed(UE, pb.SessionResume(session_id=session_id)))
+        transaction.commands.append(Addressed(UE, pb.SessionResume(session_id=session_id)))
 
 
-def _release(session_id: int, turn: Turn) -> None:
-    if session := turn.device.session(session_id):
-        turn.end_session(session, "the UE has released it", tell_ue=False)
+def _release(session_id: int, transaction: DeviceTransaction) -> None:
+    if session := transaction.device.session(session_id):
+        transaction.end_session(session, "the UE has released it", tell_ue=False)
 
 
-def _deregister(turn: Turn) -> None:
-    turn.device = replace(turn.device, registered=False)
-    for session in turn.device.sessions:
-        turn.end_session(session, "the UE has deregistered", tell_ue=False)
-    turn.tell(sdk.Deregistered())
+def _deregister(transaction: DeviceTransaction) -> None:
+    transaction.device = replace(transaction.device, registered=False)
+    for session in transaction.device.sessions:
+        transaction.end_session(session, "the UE has deregistered", tell_ue=False)
+    transaction.tell(sdk.Deregistered())
 
 
-def _note_data(node: str, session_id: int, turn: Turn) -> None:
-    if (session := turn.device.session(session_id)) and session.user_plane_node == node:
-        turn.tell(sdk.DataWaiting(session))
+def _note_data(node: str, session_id: int, transaction: DeviceTransaction) -> None:
+    if (session := transaction.device.session(session_id)) and session.user_plane_node == node:
+        transaction.tell(sdk.DataWaiting(session))
 
 
 def _stated(rejection: sdk.Rejection) -> str:

@@ -1,0 +1,1 @@
+"""Tokens and roles: the one place that decides who may see or change what."""

@@ -1,0 +1,1 @@
+"""What reads the engine and changes nothing in it: impact previews, recording and replay."""

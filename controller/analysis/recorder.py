@@ -1,0 +1,80 @@
+"""Writing down all that the xApps decide on, and what they decided, for a replay.
+
+A recording is JSON lines. Each is a list: its kind, the time, and what that kind has.
+"""
+
+import json
+import logging
+from base64 import b64encode
+from collections.abc import Iterable
+from dataclasses import astuple
+from typing import Any, TextIO
+
+from controller.analysis.summaries import summarise
+from controller.e2 import v1 as pb
+from controller.engine.devices.registry import OperatorAsked
+from controller.engine.nodes.report_filter import ReportFilter
+from controller.engine.runtime.clock import Clock
+from controller.engine.runtime.observers import Observers
+from controller.engine.state.bundle import State
+from controller.model.edits import Edit
+from controller.model.network import KINDS, Change
+from controller.settings import Settings
+from controller.southbound.setup import NodeDisconnected
+
+log = logging.getLogger(__name__)
+
+FORMAT = "ranctl recording 1"
+_ANSWERS = {"control_acknowledge", "control_failure", "subscription_response"}
+
+
+def record(
+    file: TextIO,
+    state: State,
+    observers: Observers,
+    report_filter: ReportFilter,
+    settings: Settings,
+) -> None:
+    """Starts a recording. No node may be connected yet."""
+    recorder, network = _Recorder(file, state.clock), state.configuration.network
+    recorder.write(FORMAT, settings.seed)
+    for kept in map(state.durable.entries, state.durable.subjects()):
+        recorder.write("state", list(kept.values.items()), list(kept.timers.items()))
+    recorder.changes(
+        Change(kind, key, None, r) for kind in KINDS for key, r in network.collection(kind).items()
+    )
+    report_filter.enabled = False  # A replay may have other triggers, so it needs every report.
+    observers.attach(Edit, lambda edit: recorder.changes(edit.changes))
+    observers.attach(pb.AgentMessage, recorder.message)
+    observers.attach(NodeDisconnected, lambda gone: recorder.write("gone", gone.node))
+    observers.attach(OperatorAsked, recorder.operator)
+    summarise(observers, state.clock, lambda summary: recorder.write("ruling", *summary[:4]))
+
+
+class _Recorder:
+    """Writes the lines of a recording."""
+
+    def __init__(self, file: TextIO, clock: Clock) -> None:
+        self._file: TextIO | None = file
+        self._clock = clock
+
+    def changes(self, changes: Iterable[Change]) -> None:
+        self.write(
+            "changes", [(c.kind, c.key, c.after.plain() if c.after else None) for c in changes]
+        )
+
+    def message(self, message: pb.AgentMessage) -> None:
+        if message.WhichOneof("body") not in _ANSWERS:
+            self.write("message", b64encode(message.SerializeToString()).decode())
+
+    def operator(self, asked: OperatorAsked) -> None:
+        self.write("operator", asked.ue, type(asked.event).__name__, astuple(asked.event))
+
+    def write(self, kind: str, *fields: Any) -> None:
+        """A full disk ends the recording, and not the controller."""
+        try:
+            if self._file:
+                self._file.write(json.dumps([kind, self._clock.now_ms, *fields]) + "\n")
+        except OSError as error:
+            log.error("the recording has stopped: %s", error)
+            self._file = None

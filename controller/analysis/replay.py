@@ -1,0 +1,226 @@
+"""Putting a recording before other xApps or another configuration, and comparing what they decide.
+
+The UEs go where they went when it was recorded, so the nodes refuse every procedure's first step.
+"""
+
+import json
+from base64 import b64decode
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
+from functools import partial
+from itertools import zip_longest
+from typing import Any
+
+from google.protobuf.message import DecodeError
+
+from controller import sdk
+from controller.analysis.recorder import FORMAT
+from controller.analysis.summaries import Summary, summarise
+from controller.e2 import v1 as pb
+from controller.engine.devices.transaction import DeviceTransaction
+from controller.engine.engine import Engine
+from controller.engine.hosting.loading import Loader
+from controller.engine.runtime.clock import SimulatedClock
+from controller.model import edits
+from controller.model.decisions import Reason, time_of
+from controller.model.document import Entry
+from controller.model.errors import Unreadable, parse
+from controller.model.network import KINDS, Network
+from controller.model.resource import Value
+from controller.settings import Settings
+from controller.southbound.loopback import Loopback
+from controller.store.state import Entries, Key, Schedule
+
+Overlay = Callable[[Network], edits.Edit]
+
+_FIRST_STEPS = {
+    "handover_request",
+    "handover_required",
+    "rrc_release",
+    "sn_addition_request",
+    "sn_modification_request",
+    "secondary_reconfiguration",
+}
+_OPERATOR_EVENTS = {kind.__name__: kind for kind in (sdk.AccessCleared, sdk.SessionWanted)}
+_NOTHING = {"move": "no move", "secondary": "no change", "device": "nothing"}
+
+
+class Divergence(Value):
+    """A decision that the replay took otherwise."""
+
+    time: str
+    ue: str
+    recorded: str
+    replayed: str
+    reasons: list[Reason]
+    """For what was decided in the replay."""
+
+
+class Comparison(Value):
+    """The result of a replay."""
+
+    decisions: int
+    """How many the recording holds."""
+    differences: list[Divergence]
+    """One that repeats itself for a UE is listed once."""
+
+
+async def replay(
+    lines: Iterable[bytes],
+    xapps: Mapping[str, Loader],
+    overlays: Sequence[Overlay],
+    on_trial: Iterable[str] = (),
+) -> Comparison:
+    """The overlays are applied after each recorded change of the configuration."""
+    entries = _entries(lines)
+    _, (_, start_ms, seed) = next(entries)
+    settings = Settings.of(
+        db="sqlite://",
+        clock="simulated",
+        seed=seed,
+        accept_announced_cells=False,
+        journal_max_entries=1,
+    )
+    async with Engine.running(settings, xapps) as engine:
+        player = _Player(engine, overlays, start_ms)
+        for number, (kind, now_ms, *fields) in entries:
+            try:
+                await player.play(kind, now_ms, fields)
+            except (ValueError, TypeError, LookupError, DecodeError) as error:
+                raise Unreadable(f"line {number} is damaged: {error}") from None
+        engine.host.require(on_trial)
+    return Comparison(
+        decisions=len(player.recorded), differences=_compare(player.recorded, player.replayed)
+    )
+
+
+def _entries(lines: Iterable[bytes]) -> Iterator[tuple[int, list[Any]]]:
+    number = 0
+    for number, line in enumerate(lines, 1):
+        if number == 1 and not line.startswith(f'["{FORMAT}"'.encode()):
+            raise Unreadable("it is not a recording of this release; make one with serve --record")
+        try:
+            if line.endswith(b"\n"):  # A crash may have cut the last line short.
+                yield number, json.loads(line)
+        except ValueError:
+            raise Unreadable(f"line {number} is damaged") from None
+    if number < 2:
+        raise Unreadable("it is empty")
+
+
+class _Player:
+    """Feeds a recording's lines to an engine."""
+
+    def __init__(self, engine: Engine, overlays: Sequence[Overlay], start_ms: int) -> None:
+        self.recorded: list[Summary] = []
+        self.replayed: list[Summary] = []
+        self._engine, self._overlays, self._nodes = (
+            engine,
+            overlays,
+            Loopback(engine.parts, _refuse),
+        )
+        summarise(engine.observers, engine.clock, self.replayed.append)
+        assert isinstance(engine.clock, SimulatedClock)
+        engine.clock.now_ms = start_ms
+        self._kept: list[Entries] | None = []
+
+    async def play(self, kind: str, now_ms: int, fields: list[Any]) -> None:
+        engine = self._engine
+        if now_ms > engine.clock.now_ms:
+            await self._nodes.advance_to(now_ms)
+        match kind, fields:
+            case "message", [encoded]:
+                await self._nodes.tell(pb.AgentMessage.FromString(b64decode(encoded)))
+                return
+            case "ruling", _:
+                self.recorded.append(Summary(*fields))
+                return
+            case "changes", [changes]:
+                await self._change(changes)
+            case "state", [values, timers] if self._kept is not None:
+                schedules = {Key(*key): Schedule(*each) for key, each in timers}
+                self._kept.append(
+                    Entries({Key(*key): value for key, value in values}, {**schedules})
+                )
+            case "gone", [name] if name in engine.live.nodes:
+                engine.nodes.drop(engine.live.nodes[name], "it disconnected")
+            case "operator", [ue_id, name, arguments]:
+                engine.devices.queue(
+                    ue_id, partial(DeviceTransaction.tell, event=_OPERATOR_EVENTS[name](*arguments))
+                )
+        await self._nodes.tell()
+
+    async def _change(self, changes: list[Any]) -> None:
+        engine = self._engine
+        changes = [c for c in changes if c[0] != "xapps" or c[1] in engine.host.xapps]
+        written = [
+            Entry(kind, parse(KINDS[kind].model, new), (kind, key))
+            for kind, key, new in changes
+            if new
+        ]
+
+        def recorded(network: Network) -> edits.Edit:
+            gone = [(kind, key) for kind, key, _ in changes if key in network.collection(kind)]
+            return edits.edit(network, written, gone)
+
+        await engine.configuration.change(recorded, "replay")
+        # The first changes may be none, and an overlay may name cells that come only later.
+        for overlay in self._overlays if engine.configuration.network.cells else ():
+            await engine.configuration.change(overlay, "replay")
+        for each in self._kept or ():
+            engine.durable.adopt(each)
+        self._kept = None
+
+
+def _refuse(message: pb.ControllerMessage) -> Iterator[pb.AgentMessage]:
+    if command := message.control_request.WhichOneof("command"):
+        reply = pb.AgentMessage(node=message.node, ue_id=message.ue_id)
+        refused = command in _FIRST_STEPS
+        answer = reply.control_failure if refused else reply.control_acknowledge
+        answer.transaction_id = message.control_request.transaction_id
+        yield reply
+
+
+def _compare(recorded: list[Summary], replayed: list[Summary]) -> list[Divergence]:
+    strands: dict[tuple[str, str], tuple[list[Summary], list[Summary]]] = defaultdict(
+        lambda: ([], [])
+    )
+    for side, rulings in enumerate((recorded, replayed)):
+        for each in rulings:
+            strands[each.ue, each.stage][side].append(each)
+    found = []
+    for (ue, stage), (old, new) in strands.items():
+        previous = None
+        for before, after in _by_order(old, new) if stage == "device" else _by_time(old, new):
+            said = [each.words if each else _NOTHING.get(stage) for each in (before, after)]
+            latest = after or before
+            if latest and said != previous and said[0] and said[1] and said[0] != said[1]:
+                time, reasons = (
+                    time_of(latest.time_ms).isoformat(),
+                    list(after.reasons if after else ()),
+                )
+                found.append(
+                    Divergence(
+                        time=time, ue=ue, recorded=said[0], replayed=said[1], reasons=reasons
+                    )
+                )
+            previous = said
+    return sorted(found, key=lambda each: (each.time, each.ue))
+
+
+_Pairs = Iterator[tuple[Summary | None, Summary | None]]
+
+
+def _by_time(old: list[Summary], new: list[Summary]) -> _Pairs:
+    before, after = ({each.time_ms: each for each in side} for side in (old, new))
+    return ((before.get(time_ms), after.get(time_ms)) for time_ms in sorted(before | after))
+
+
+def _by_order(old: list[Summary], new: list[Summary]) -> _Pairs:
+    """A device's transaction waits for the answers to its last, so its time is not repeatable."""
+    summaries = [[each.words for each in side] for side in (old, new)]
+    for _, start, end, new_start, new_end in SequenceMatcher(
+        None, summaries[0], summaries[1]
+    ).get_opcodes():
+        yield from zip_longest(old[start:end], new[new_start:new_end])

@@ -1,0 +1,133 @@
+"""What one event does to one device: the xApps' answers, and the rules that hold regardless."""
+
+from dataclasses import replace
+
+from google.protobuf.message import Message
+
+from controller import sdk
+from controller.e2 import v1 as pb
+from controller.engine.devices.commands import UE, Addressed, messages_for
+from controller.engine.hosting.answers import many
+from controller.engine.hosting.host import XAppHost
+from controller.engine.hosting.intents import IntentBatch
+from controller.model.decisions import CONTROLLER, DecisionKind, Outcome
+from controller.model.network import Network
+
+_INTENTS = many(sdk.Intent)
+_SESSION_EVENTS = {
+    sdk.SuspendSession: "suspended",
+    sdk.ResumeSession: "resumed",
+    sdk.ReleaseSession: "released",
+}
+
+
+def _sendable(answer: object) -> list[sdk.Intent]:
+    """A command that cannot be put on the wire fails the hook, before any of its answer is done."""
+    for intent in (intents := _INTENTS(answer)):
+        messages_for(intent)
+    return intents
+
+
+class DeviceTransaction:
+    """The changes, commands and answer that follow from one event about one device."""
+
+    def __init__(
+        self, device: sdk.Device, network: Network, host: XAppHost, batch: IntentBatch
+    ) -> None:
+        self.device, self.network, self.batch = device, network, batch
+        self.outcome = Outcome.COMPLETED
+        self.commands: list[Addressed] = []
+        self.answer: Message | None = None
+        """To a request of the UE. It is sent once, since a UE that misses it asks again."""
+        self.if_not_stored: tuple[Message, sdk.DeviceEvent] | None = None
+        """For a grant: what to answer, and to tell the xApps, if the database is away."""
+        self._host = host
+
+    def tell(self, event: sdk.DeviceEvent, only: str | None = None) -> None:
+        # Each xApp sees the device as the ones before it have left it.
+        for xapp in [only] if only else self._host.implementers("on_device_event"):
+            before = self.device
+            for intent in self.batch.ask(
+                xapp, "on_device_event", _sendable, device=before, event=event
+            ):
+                self._carry_out(xapp, intent, messages_for(intent))
+            for session in [s for s in before.sessions if not self.device.session(s.id)]:
+                for other in self._host.implementers("on_device_event"):
+                    if other != xapp:
+                        self.tell(sdk.SessionEnded(session), only=other)
+
+    def refuse(self, xapp: str, reason: str, answer: Message) -> None:
+        self.batch.say(xapp, reason)
+        self.outcome, self.answer = Outcome.REFUSED, answer
+
+    def add_session(self, session: sdk.Session) -> None:
+        self.device = replace(self.device, sessions=(*self.device.sessions, session))
+        self._publish(CONTROLLER, "established", session)
+
+    def end_session(self, session: sdk.Session, why: str, tell_ue: bool = True) -> None:
+        self.batch.say(CONTROLLER, f"session {session.id} ends: {why}", DecisionKind.SESSION)
+        release = sdk.ReleaseSession(session)
+        messages = [each for each in messages_for(release) if tell_ue or each.node != UE]
+        self._carry_out(CONTROLLER, release, messages)
+        self.tell(sdk.SessionEnded(session))
+
+    def end_sessions_that_cannot_stay(self) -> None:
+        """No xApp is needed to keep a LADN's data inside its area, and to its subscribers."""
+        device, network = self.device, self.network
+        for session in device.sessions:
+            ladn = network.ladns.get(session.dnn)
+            if session.suspended_by and not self._host.runs(session.suspended_by):
+                self.end_session(session, f"{session.suspended_by}, which suspended it, is off")
+            elif ladn and not network.ladn_subscription(ladn.dnn, device.supi):
+                self.end_session(session, f"the UE does not subscribe to {ladn.dnn}")
+            elif ladn and not session.suspended_by and network.in_area(ladn, device.cell) is False:
+                self.end_session(
+                    session, f"the UE left the area of {ladn.dnn}, and no xApp keeps it"
+                )
+
+    def lift_orphaned_blocks(self) -> None:
+        for dnn, xapp in self.device.blocked_by.items():
+            if not self._host.runs(xapp):
+                why = f"the block for the lack of {dnn} ends: {xapp}, which set it, is off"
+                self.batch.say(CONTROLLER, why, DecisionKind.SESSION)
+                self._carry_out(CONTROLLER, lift := sdk.BlockServices(dnn), messages_for(lift))
+
+    def _carry_out(self, xapp: str, intent: sdk.Intent, messages: list[Addressed]) -> None:
+        if isinstance(intent, sdk.SuspendSession | sdk.ResumeSession | sdk.ReleaseSession):
+            if self.device.session(intent.session.id) is None:
+                return
+            self._change_session(xapp, intent)
+        elif isinstance(intent, sdk.BlockServices):
+            self._change_block(xapp, intent)
+        accept = self.answer if isinstance(self.answer, pb.RegistrationAccept) else None
+        for each in messages:
+            if accept and isinstance(each.message, pb.UeConfigurationUpdate):
+                accept.ladns.append(each.message.ladn)
+            elif accept and isinstance(each.message, pb.Paging) and each.message.ListFields():
+                accept.required_sessions.append(each.message.required_session)
+            elif isinstance(each.message, pb.RetryAdvice) and self.device.reporter:
+                self.commands.append(each._replace(node=self.device.reporter))
+            else:
+                self.commands.append(each)
+        self.batch.carry_out(xapp, intent, cell=self.device.cell, plmn=self.device.plmn)
+
+    def _change_session(
+        self, xapp: str, command: sdk.SuspendSession | sdk.ResumeSession | sdk.ReleaseSession
+    ) -> None:
+        sessions = {each.id: each for each in self.device.sessions}
+        session = sessions.pop(command.session.id)
+        if not isinstance(command, sdk.ReleaseSession):
+            by = xapp if isinstance(command, sdk.SuspendSession) else None
+            sessions[session.id] = replace(session, suspended_by=by)
+        self.device = replace(self.device, sessions=tuple(sessions.values()))
+        self._publish(xapp, _SESSION_EVENTS[type(command)], session)
+
+    def _change_block(self, xapp: str, block: sdk.BlockServices) -> None:
+        blocks = {dnn: by for dnn, by in self.device.blocked_by.items() if dnn != block.dnn}
+        if block.services or block.everything:
+            blocks[block.dnn] = xapp
+        self.device = replace(self.device, blocked_by=blocks)
+
+    def _publish(self, xapp: str, name: str, session: sdk.Session) -> None:
+        event = sdk.Publish(f"session.{name}", {"session_id": session.id, "dnn": session.dnn})
+        self._carry_out(xapp, event, [])

@@ -1,0 +1,1 @@
+"""Finding, running and containing xApps, and carrying out their intents."""

@@ -1,0 +1,1 @@
+"""Moving UEs: the decision pipeline, plans, and the procedures that carry them out."""

@@ -1,0 +1,63 @@
+"""From a report to a secondary node that is added, changed or released outside a handover."""
+
+from functools import partial
+from typing import NamedTuple
+
+from controller.engine.mobility.planning import Planner
+from controller.engine.mobility.procedures.procedure import Procedure, StepFailed
+from controller.engine.mobility.procedures.secondary import reconfigure
+from controller.engine.mobility.ues import UeTracker
+from controller.engine.runtime.observers import Observers
+from controller.engine.state.bundle import State
+from controller.model.decisions import DecisionKind, Outcome, time_of
+from controller.sdk import Report, SecondaryPlan
+
+
+class SecondaryJudged(NamedTuple):
+    """An observation: the xApp that wants another secondary node after a report, and its plan."""
+
+    report: Report
+    proposed: tuple[str, SecondaryPlan] | None
+
+
+class DualConnectivity:
+    """Carries out and journals the changes of secondary node that xApps propose."""
+
+    def __init__(
+        self, planner: Planner, ues: UeTracker, state: State, observers: Observers
+    ) -> None:
+        self._planner, self._ues, self._observers = planner, ues, observers
+        self._configuration, self._journal = state.configuration, state.journal
+
+    def on_report(self, report: Report) -> None:
+        proposed = self._planner.propose_secondary(report)
+        self._observers.notify(SecondaryJudged(report, proposed))
+        if proposed:
+            self._ues.start(report.ue, partial(self._carry_out, *proposed))
+
+    async def _carry_out(self, xapp: str, plan: SecondaryPlan, run: Procedure) -> None:
+        ue, revision, outcome = run.ue, self._configuration.network.revision, Outcome.COMPLETED
+        run.say(str(plan.reason), xapp)
+        try:
+            if bar := self._planner.why_not(plan, ue, ue.node, ue.serving_plmn):
+                run.say(bar)
+                outcome = Outcome.REFUSED
+            else:
+                await reconfigure(run, plan)
+        except StepFailed as failure:
+            run.say(str(failure))
+            outcome = Outcome.FAILED
+        if run.messages or self._ues.is_unjournalled(ue.id, {(revision, plan.node)}):
+            self._journal.record(
+                time=time_of(run.started_ms),
+                revision=revision,
+                kind=DecisionKind.SECONDARY_NODE,
+                outcome=outcome,
+                ue=ue.id,
+                home_plmn=ue.home_plmn,
+                serving_cell=ue.serving_cell,
+                serving_plmn=ue.serving_plmn,
+                target_cell=plan.cells[0].cell.id if plan.cells else None,
+                reasons=run.reasons,
+                messages=run.messages,
+            )

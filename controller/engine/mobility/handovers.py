@@ -1,0 +1,176 @@
+"""From a report or an operator's command to a move that is carried out and journalled."""
+
+import asyncio
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from controller.engine.mobility.pipeline import Judgement, Pipeline, Proposed
+from controller.engine.mobility.planning import Planner
+from controller.engine.mobility.procedures.handover import hand_over
+from controller.engine.mobility.procedures.plan import Plan
+from controller.engine.mobility.procedures.procedure import Procedure, StepFailed
+from controller.engine.mobility.procedures.redirection import redirect
+from controller.engine.mobility.ues import UeTracker
+from controller.engine.runtime.observers import Observers
+from controller.engine.state.bundle import State
+from controller.engine.state.journal import Entry
+from controller.model.decisions import (
+    OPERATOR,
+    Decision,
+    DecisionKind,
+    Outcome,
+    Reason,
+    time_of,
+)
+from controller.model.errors import Conflict
+from controller.model.plmn_tables import Action
+from controller.sdk import Candidate, Measurement, Move, Report
+
+_KINDS = {Action.HANDOVER: DecisionKind.HANDOVER, Action.REDIRECT: DecisionKind.REDIRECTION}
+
+
+class ReportJudged(NamedTuple):
+    """An observation: what was proposed for a report, and what came of it, the best first."""
+
+    report: Report
+    proposed: Proposed
+    judgements: list[Judgement]
+
+
+class HandoverPlanned(NamedTuple):
+    """An observation: the plan for the best target of a report."""
+
+    time_ms: int
+    plan: Plan
+    reasons: list[Reason]
+
+
+class _Decided(NamedTuple):
+    """The judged moves of one decision, and when it was taken."""
+
+    judgements: Sequence[Judgement]
+    time_ms: int
+    revision: int
+    measurements: Sequence[Measurement] = ()
+    commanded: bool = False
+
+
+class Handovers:
+    """Tries the allowed targets of a decision in turn, and journals the outcome."""
+
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        planner: Planner,
+        ues: UeTracker,
+        state: State,
+        observers: Observers,
+    ) -> None:
+        self._pipeline, self._planner, self._ues = pipeline, planner, ues
+        self._configuration, self._clock, _, self._journal, _ = state
+        self._observers, self._metrics = observers, state.journal.metrics
+
+    def on_report(self, report: Report) -> None:
+        proposed = self._pipeline.propose(report)
+        judgements = self._pipeline.rank(report, proposed)
+        self._observers.notify(ReportJudged(report, proposed, judgements))
+        if not judgements:
+            return
+        decided = _Decided(
+            judgements, self._clock.now_ms, self._configuration.network.revision, report.neighbours
+        )
+        if judgements[0].candidate:
+            self._ues.start(report.ue, partial(self._carry_out, decided))
+        elif self._is_unjournalled(decided):
+            self._record(decided, judgements[0], Outcome.REFUSED)
+
+    async def command(self, move: Move) -> Decision:
+        """Moves a UE for the operator, if the pipeline allows it."""
+        if move.ue.id in self._ues.procedures:
+            raise Conflict(f"UE {move.ue.id} is in a procedure; try again when that has ended")
+        judgement = Judgement(move)
+        judgement.say(OPERATOR, f"commanded a handover to {move.cell.id}")
+        self._pipeline.judge(judgement)
+        revision = self._configuration.network.revision
+        decided = _Decided([judgement], self._clock.now_ms, revision, commanded=True)
+        if judgement.candidate is None:
+            entry: Entry | None = self._record(decided, judgement, Outcome.REFUSED)
+        else:
+            entry = await asyncio.shield(
+                self._ues.start(move.ue, partial(self._carry_out, decided))
+            )
+        await self._journal.commit()
+        assert entry is not None
+        return Decision(
+            id=entry.id, messages=tuple(m.exchange() for m in entry.messages), **entry.fields
+        )
+
+    async def _carry_out(self, decided: _Decided, run: Procedure) -> Entry | None:
+        outcome = Outcome.FAILED
+        for attempt in _attempts(decided.judgements, run):
+            judgement, target = attempt
+            try:
+                if target.action is Action.REDIRECT:
+                    await redirect(run, target)
+                else:
+                    plan = await self._planner.plan(run, target, decided.measurements)
+                    if judgement is decided.judgements[0] and not decided.commanded:
+                        self._observers.notify(HandoverPlanned(decided.time_ms, plan, run.reasons))
+                    await hand_over(run, plan)
+            except StepFailed as failure:
+                run.say(str(failure))
+                if run.commanded or run.interrupted:
+                    break
+            else:
+                outcome = Outcome.COMPLETED
+                break
+        if not (run.messages or decided.commanded or self._is_unjournalled(decided)):
+            return None
+        self._metrics.procedure_seconds.observe((self._clock.now_ms - decided.time_ms) / 1000)
+        return self._record(decided, judgement, outcome, target, run)
+
+    def _is_unjournalled(self, decided: _Decided) -> bool:
+        facts = {(decided.revision, j.move.cell.id, j.refused_by) for j in decided.judgements}
+        return self._ues.is_unjournalled(decided.judgements[0].move.ue.id, facts)
+
+    def _record(
+        self,
+        decided: _Decided,
+        chosen: Judgement,
+        outcome: Outcome,
+        target: Candidate | None = None,
+        run: Procedure | None = None,
+    ) -> Entry:
+        ue = chosen.move.ue
+        return self._journal.record(
+            time=time_of(decided.time_ms),
+            revision=decided.revision,
+            kind=_KINDS[target.action] if target else DecisionKind.HANDOVER,
+            outcome=outcome,
+            ue=ue.id,
+            home_plmn=ue.home_plmn,
+            serving_cell=ue.serving_cell,
+            serving_plmn=ue.serving_plmn,
+            target_cell=chosen.move.cell.id,
+            target_plmn=target.plmn if target else None,
+            reasons=[*chosen.reasons, *(run.reasons if run else ())],
+            alternatives=[j.verdict() for j in decided.judgements if j is not chosen],
+            messages=run.messages if run else (),
+        )
+
+
+def _attempts(
+    judgements: Sequence[Judgement], run: Procedure
+) -> Iterator[tuple[Judgement, Candidate]]:
+    """The allowed targets, best first, and then the last resort."""
+    allowed = [(j, j.candidate) for j in judgements if j.candidate]
+    yield from allowed[: run.settings.max_handover_attempts]
+    for judgement, target in allowed:
+        if judgement.urgent and target.action is Action.HANDOVER:
+            run.say(
+                "the signal is failing and no target could be prepared, so the UE is redirected"
+            )
+            yield judgement, replace(target, action=Action.REDIRECT)
+            return

@@ -1,0 +1,97 @@
+"""The plan of a handover: its route, and the parts that xApps add."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from controller.engine.hosting.answers import one
+from controller.engine.hosting.host import XAppHost
+from controller.engine.mobility.pipeline import Pipeline
+from controller.engine.mobility.procedures.plan import CoreChange, Plan
+from controller.engine.mobility.procedures.procedure import Procedure, Refused
+from controller.engine.state.configuration import Configuration
+from controller.engine.state.live import LiveState
+from controller.model.identities import Plmn
+from controller.model.ue import Ue
+from controller.sdk import Candidate, CorePlan, Measurement, Move, Relocation, Report, SecondaryPlan
+
+T = TypeVar("T")
+
+_SECONDARY_PLAN = one(SecondaryPlan)
+
+
+class Planner:
+    """Asks the xApps for the parts of a plan, and holds their answers to the rules."""
+
+    def __init__(
+        self, host: XAppHost, pipeline: Pipeline, live: LiveState, configuration: Configuration
+    ) -> None:
+        self._host, self._pipeline = host, pipeline
+        self._live, self._configuration = live, configuration
+
+    async def plan(
+        self, run: Procedure, target: Candidate, measurements: Sequence[Measurement]
+    ) -> Plan:
+        ue, node = target.ue, target.cell.base_station
+        secondary = await self._plan_secondary(run, target, measurements) if ue.secondary else None
+        core = await self._plan_core(run, target) if ue.core_node else None
+        direct = node == ue.node or self._configuration.network.linked(ue.node, node)
+        if ue.core_node and not (core or direct):
+            run.say(f"{ue.node} has no link to {node}, so the handover goes through the core")
+        return Plan(target, secondary, ue.core_node if core or not direct else None, core)
+
+    def propose_secondary(self, report: Report) -> tuple[str, SecondaryPlan] | None:
+        """The first xApp that wants a change outside a handover, and that change."""
+        for answer in self._host.ask("propose_secondary", _SECONDARY_PLAN, report=report):
+            if answer.value and (answer.value.cells or report.ue.secondary):
+                return answer.xapp, answer.value
+        return None
+
+    def why_not(self, plan: SecondaryPlan, ue: Ue, master: str, plmn: Plmn) -> str | None:
+        """The topology, the core's restrictions and the PLMN tables hold for any xApp's plan."""
+        network = self._configuration.network
+        source = network.cells.get(ue.serving_cell)
+        for cell, _ in plan.cells:
+            if bar := network.why_not_secondary(cell, ue, master, plmn):
+                return bar
+            if source and (bar := self._pipeline.why_closed(Move(ue, source, cell, plmn))):
+                return bar
+        return None
+
+    async def _plan_secondary(
+        self, run: Procedure, target: Candidate, measurements: Sequence[Measurement]
+    ) -> SecondaryPlan | None:
+        plan = await self._first(
+            run, "plan_secondary", SecondaryPlan, target=target, measurements=measurements
+        )
+        if plan is None:
+            run.say(f"no xApp keeps secondary node {run.ue.secondary_node}, so it is released")
+        elif bar := self.why_not(plan, target.ue, target.cell.base_station, target.plmn):
+            run.say(f"{bar}, so the secondary node is released")
+        elif plan.cells:
+            return plan
+        return None
+
+    async def _plan_core(self, run: Procedure, target: Candidate) -> CoreChange | None:
+        network, ue = self._configuration.network, target.ue
+        pools = network.pools_for(target.cell, target.plmn)
+        if not pools or any(node.id == ue.core_node for pool in pools for node in pool.nodes):
+            return None
+        for pool in pools:
+            if up := tuple(node for node in pool.nodes if self._live.reach(node.id)):
+                default = next((node for node in up if node.default), up[0])
+                run.say(f"the UE moves to pool {pool.name}, whose default node is {default.id}")
+                relocation = Relocation(target, pool, default, up)
+                plan = await self._first(run, "plan_core", CorePlan, relocation=relocation)
+                return CoreChange(relocation, plan, network.serves(default, ue.usage_type))
+        raise Refused(f"no core node of pool {pools[0].name} is connected")
+
+    async def _first(
+        self, run: Procedure, hook: str, kind: type[T], **arguments: object
+    ) -> T | None:
+        async for answer in self._host.consult(hook, one(kind), None, **arguments):
+            if answer.value is None:
+                run.say(f"{answer.failure}; skipped", answer.xapp)
+                continue
+            run.say(str(getattr(answer.value, "reason", "")), answer.xapp)
+            return answer.value
+        return None

@@ -1,0 +1,73 @@
+"""The core's part in a handover: finding the node that takes the UE, and switching the path."""
+
+from functools import partial
+
+from controller.e2 import v1 as pb
+from controller.e2.codec import write_bearer, write_ue
+from controller.engine.mobility.procedures.plan import CoreChange
+from controller.engine.mobility.procedures.procedure import Procedure, StepFailed
+from controller.model.core_pools import CoreNode, CorePool
+from controller.model.ue import Ue
+from controller.sdk import BearerKind, Delivery
+
+
+async def relocate(run: Procedure, old_core: str, change: CoreChange) -> str:
+    """Offers the UE to the planned nodes, and then to the default. Returns the one that took it."""
+    relocation, plan = change.relocation, change.plan
+    default, target = relocation.default.id, relocation.target.cell.base_station
+    request = partial(
+        pb.ForwardRelocationRequest,
+        source_core_node=old_core,
+        target_node=target,
+        target_cell=relocation.target.cell.id,
+        context=write_ue(run.ue),
+    )
+
+    async def offer(node: CoreNode, delivery: Delivery) -> None:
+        if node.id == default:
+            await run.prepare(old_core, default, request())
+        elif delivery is Delivery.FORWARD and node.address:
+            await run.step(old_core, default, request(forward_to=str(node.address)))
+            await run.prepare(default, node.id, request())
+        else:
+            identity = _identity(relocation.pool, node)
+            await run.step(old_core, default, request(reroute_to=identity))
+            await run.step(default, target, pb.RerouteCommand(core_node=identity))
+            await run.prepare(target, node.id, request())
+
+    if plan:
+        for node in plan.nodes[: run.settings.max_handover_attempts]:
+            try:
+                with run.undone_on_failure():
+                    await offer(node, plan.delivery)
+                return node.id
+            except StepFailed as failure:
+                run.say(str(failure))
+    if not change.default_serves:
+        run.say(f"{default} takes the UE, which is then off its dedicated core")
+    await run.prepare(old_core, default, request(off_dedicated_core=not change.default_serves))
+    return default
+
+
+async def switch_path(run: Procedure, now: Ue, notify: bool = False) -> None:
+    """Tells the core where the UE is, and which of its bearers have new endpoints."""
+    changed = run.ue.bearers_moved(now)
+    if now.core_node is None or not (changed or notify or now.node != run.ue.node):
+        return
+    kind = pb.HandoverNotify if notify else pb.PathSwitchRequest
+    switch = kind(serving_cell=now.serving_cell, bearers=map(write_bearer, changed))
+    answer = await run.step_until_acknowledged(now.node, now.core_node, switch)
+    moved = {bearer.id for bearer in changed if bearer.kind is BearerKind.SCG}
+    uplinks = [bearer for bearer in answer.gateway_bearers if bearer.id in moved]
+    if now.secondary and uplinks:
+        await run.step_until_acknowledged(
+            now.node, now.secondary.node, pb.GatewayEndpoints(bearers=uplinks)
+        )
+
+
+def _identity(pool: CorePool, node: CoreNode) -> pb.CoreNodeId:
+    if node.nri is not None:
+        return pb.CoreNodeId(nri=node.nri)
+    return pb.CoreNodeId(
+        gummei=pb.Gummei(plmn=pool.plmn, group_id=pool.group_id or 0, code=node.code or 0)
+    )

@@ -1,0 +1,165 @@
+"""What a call flow is written with: steps with deadlines, rollback, and a record of both."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal
+
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.engine.nodes.commands import CommandSender, Unanswered
+from controller.engine.runtime.tasks import AgentFuture, Tasks
+from controller.engine.state.live import LiveState
+from controller.engine.state.trace import TracedMessage
+from controller.model.decisions import CONTROLLER, Reason
+from controller.model.ue import Ue
+from controller.settings import Settings
+
+_MAX_CAUSE = 200
+_CANCEL = pb.HandoverCancel(cause="the procedure failed")
+
+
+class StepFailed(Exception):
+    """The procedure cannot go on. The message is the reason that the journal shows."""
+
+
+class Refused(StepFailed):
+    """The node said no, so it is known to have changed nothing."""
+
+
+class Procedure:
+    """The run of one decision for one UE."""
+
+    def __init__(
+        self, ue: Ue, live: LiveState, commands: CommandSender, tasks: Tasks, settings: Settings
+    ) -> None:
+        self.ue, self.settings = ue, settings
+        self.started_ms = tasks.clock.now_ms
+        self.reasons: list[Reason] = []
+        self.messages: list[TracedMessage] = []
+        self.commanded = False
+        """Whether the UE may have been told to go, after which no other target can be tried."""
+        self.released: set[str] = set()
+        """The nodes that have been told to let the UE go."""
+        self._live, self._commands, self._tasks = live, commands, tasks
+        self._undo: list[tuple[str, Message]] = []
+        self._silent: set[str] = set()
+        self._whereabouts: AgentFuture[Ue | str] = AgentFuture(tasks)
+        self.elsewhere: Ue | None = None
+        """Its context at another controller's node, if it has gone there."""
+        self.interrupted: str | None = None
+
+    @property
+    def latest(self) -> Ue | None:
+        """The UE's context as it is now, unless it is out of sight."""
+        return self._live.ues.get(self.ue.id) or self.elsewhere
+
+    def say(self, message: str, xapp: str = CONTROLLER) -> None:
+        self.reasons.append(Reason(xapp=xapp, message=message))
+
+    async def step(self, sender: str, node: str, command: Message) -> pb.ControlAcknowledge:
+        """Takes a command from `sender` to `node`. Returns the answer, or raises `StepFailed`."""
+        name = command.DESCRIPTOR.name
+        if self.interrupted and not self.commanded:
+            raise StepFailed(self.interrupted)
+        if not self._live.reach(node):
+            raise Refused(f"{node} is not connected, so {name} cannot be sent")
+        self._trace(node, "to_node", command, sender)
+        reply = await self._commands.request(node, self.ue.id, command)
+        if isinstance(reply, Unanswered):
+            self._silent.add(node)
+            raise StepFailed(f"{name} to {node} failed: {reply.why}")
+        if isinstance(reply, pb.ControlFailure):
+            reply = pb.ControlFailure(cause=reply.cause[:_MAX_CAUSE] or "no cause given")
+            self._trace(node, "from_node", reply, sender)
+            raise Refused(f"{node} refused {name}: {reply.cause}")
+        self._trace(node, "from_node", reply, sender)
+        return reply
+
+    async def prepare(
+        self, sender: str, node: str, command: Message, undo: Message = _CANCEL
+    ) -> pb.ControlAcknowledge:
+        """A step that `undo` takes back if the procedure fails, even if no answer came."""
+        self._undo.append((node, undo))
+        try:
+            return await self.step(sender, node, command)
+        except Refused:
+            self._undo.pop()
+            raise
+
+    async def prepare_if_possible(self, sender: str, node: str, command: Message) -> None:
+        """A preparation that the procedure can do without, so it waits for no node twice."""
+        if node not in self._silent:
+            try:
+                await self.prepare(sender, node, command)
+            except StepFailed as failure:
+                self.say(f"{failure}; the procedure goes on")
+
+    async def step_until_acknowledged(
+        self, sender: str, node: str, command: Message
+    ) -> pb.ControlAcknowledge:
+        """A step past the point of no return. If it fails, it is sent again later."""
+        self.commanded = True
+        try:
+            return await self.step(sender, node, command)
+        except StepFailed as failure:
+            self.say(f"{failure}; it will be sent again")
+            self._commands.send_until_acknowledged(node, self.ue.id, command)
+            return pb.ControlAcknowledge()
+
+    async def release_nodes_left(self, now: Ue) -> None:
+        """Frees the UE's context on each node that no longer serves it. Only this is final."""
+        for node in self.ue.nodes_left(now):
+            if node not in self.released:
+                self.released.add(node)
+                sender = self.ue.node if node == self.ue.secondary_node else now.node
+                await self.step_until_acknowledged(sender, node, pb.UeContextRelease())
+
+    @contextmanager
+    def undone_on_failure(self) -> Iterator[None]:
+        """If the block fails, takes back what it prepared, the latest first."""
+        earlier = len(self._undo)
+        try:
+            yield
+        except Exception:
+            prepared, self._undo[earlier:] = self._undo[earlier:], []
+            for node, undo in dict(reversed(prepared)).items():
+                self._trace(node, "to_node", undo)
+                self._commands.send_until_acknowledged(node, self.ue.id, undo)
+            raise
+
+    async def move_ue(self, node: str, command: Message, cell: str, deadline_ms: int) -> Ue:
+        """Has `node` send the UE to `cell`, and returns the UE's context once it is there."""
+        try:
+            await self.step(CONTROLLER, node, command)
+        except Refused:
+            raise
+        except StepFailed as failure:
+            self.say(f"{failure}; the UE may be on its way all the same")
+        self.commanded = True
+        late = f"the UE did not arrive within {deadline_ms} ms"
+        found = await self._whereabouts.within(deadline_ms, otherwise=late)
+        if isinstance(found, str):
+            raise StepFailed(found)
+        if found.serving_cell != cell:
+            raise StepFailed(f"the UE turned up in {found.serving_cell}, not in {cell}")
+        return found
+
+    def on_ue_seen(self, ue: Ue, report: Message) -> None:
+        """A node says that the UE has come to it."""
+        self._trace(ue.node, "from_node", report)
+        self.interrupted = f"the UE went to {ue.serving_cell} by itself"
+        self._whereabouts.resolve(ue)
+
+    def on_ue_lost(self, why: str) -> None:
+        self.interrupted = why
+        self._whereabouts.resolve(why)
+
+    def _trace(
+        self,
+        node: str,
+        direction: Literal["to_node", "from_node"],
+        body: Message,
+        peer: str = CONTROLLER,
+    ) -> None:
+        self.messages.append(TracedMessage(self._tasks.clock.now_ms, node, direction, body, peer))

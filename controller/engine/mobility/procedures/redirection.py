@@ -1,0 +1,17 @@
+"""Release with redirection (TS 36.331 §5.3.8): nothing is prepared, so nothing can be undone."""
+
+from controller.e2 import v1 as pb
+from controller.engine.mobility.procedures.procedure import Procedure
+from controller.sdk import Candidate
+
+
+async def redirect(run: Procedure, to: Candidate) -> None:
+    command = pb.RrcRelease(target_cell=to.cell.id, target_plmn=to.plmn)
+    try:
+        arrived = await run.move_ue(
+            run.ue.node, command, to.cell.id, run.settings.redirection_deadline_ms
+        )
+    finally:
+        if run.commanded:
+            run.released.add(run.ue.node)
+    await run.release_nodes_left(arrived)

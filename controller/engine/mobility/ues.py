@@ -1,0 +1,123 @@
+"""Follows UEs as nodes report them, and keeps each in at most one procedure."""
+
+import asyncio
+from collections.abc import Callable, Container, Coroutine, Sequence, Set
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.e2.codec import write_bearer
+from controller.engine.hosting.host import XAppHost
+from controller.engine.mobility.procedures.procedure import Procedure
+from controller.engine.nodes.commands import CommandSender
+from controller.engine.runtime.tasks import Tasks
+from controller.engine.state.live import LiveState, Node
+from controller.model.bearers import Bearer
+from controller.model.ue import Ue
+from controller.settings import Settings
+
+T = TypeVar("T")
+
+_MAX_REMEMBERED = 256
+
+
+class UeTracker:
+    """Keeps the live UE contexts, and starts and interrupts their procedures."""
+
+    def __init__(
+        self,
+        live: LiveState,
+        commands: CommandSender,
+        host: XAppHost,
+        tasks: Tasks,
+        settings: Settings,
+    ) -> None:
+        self.procedures: dict[str, Procedure] = {}
+        self._journalled: dict[str, set[object]] = {}
+        """For each UE, the fruitless decisions journalled since its context last changed."""
+        self._live, self._commands, self._host = live, commands, host
+        self._tasks, self._settings = tasks, settings
+
+    def start(self, ue: Ue, flow: Callable[[Procedure], Coroutine[Any, Any, T]]) -> asyncio.Task[T]:
+        """Runs a procedure for a UE that is in none."""
+        run = Procedure(ue, self._live, self._commands, self._tasks, self._settings)
+        self.procedures[ue.id] = run
+        return self._tasks.spawn(self._run(run, flow))
+
+    def is_unjournalled(self, ue_id: str, facts: Set[object]) -> bool:
+        """A UE that waits at a closed border reports again and again, but is journalled once."""
+        if ue_id not in self._live.ues:
+            return True
+        known = self._journalled.setdefault(ue_id, set())
+        if facts <= known:
+            return False
+        if len(known) > _MAX_REMEMBERED:
+            known.clear()
+        known |= facts
+        return True
+
+    def on_context(self, ue: Ue, report: Message) -> None:
+        """A node says that it serves this UE, and the latest word counts."""
+        before = self._live.ues.get(ue.id)
+        ue = self._live.place(ue, self._tasks.clock.now_ms)
+        self._journalled.pop(ue.id, None)
+        if run := self.procedures.get(ue.id):
+            if isinstance(report, pb.UeArrived) or ue.serving_cell != run.ue.serving_cell:
+                run.on_ue_seen(ue, report)
+        elif before:
+            self._switch_path(ue, before.bearers_moved(ue))  # Its procedure may have given up.
+            self._release_nodes_left(before)
+        elif isinstance(report, pb.SetupRequest | pb.UeArrived) and not ue.previous_cell:
+            self._switch_path(ue, ue.bearers)  # A crash may have cut its last handover short.
+
+    def on_gone_elsewhere(self, ue: Ue, report: Message) -> None:
+        """Another controller's node serves a UE that was here."""
+        before = self._live.ues.get(ue.id)
+        if before:
+            self._forget(ue.id)
+        if run := self.procedures.get(ue.id):
+            run.elsewhere = ue
+            run.on_ue_seen(ue, report)
+        elif before:
+            self._release_nodes_left(before, later=ue)
+
+    def on_released(self, ue: Ue, why: str) -> None:
+        if run := self.procedures.get(ue.id):
+            run.on_ue_lost(why)
+        self._forget(ue.id)
+        self._release_nodes_left(ue, but={ue.node})
+
+    def on_node_gone(self, node: Node) -> None:
+        """Its UEs are out of sight. One that is on its way to another node may still arrive."""
+        for ue_id in sorted(node.ues):
+            self._forget(ue_id)
+
+    async def _run(self, run: Procedure, flow: Callable[[Procedure], Coroutine[Any, Any, T]]) -> T:
+        try:
+            return await flow(run)
+        finally:
+            del self.procedures[run.ue.id]
+            if run.latest is run.ue and run.ue.node in run.released:  # And not seen since.
+                self._forget(run.ue.id)
+                self._release_nodes_left(run.ue, but=run.released)
+            elif run.latest:
+                self._release_nodes_left(run.ue, but=run.released, later=run.latest)
+
+    def _switch_path(self, ue: Ue, bearers: Sequence[Bearer]) -> None:
+        if ue.core_node and bearers:
+            switch = pb.PathSwitchRequest(
+                serving_cell=ue.serving_cell, bearers=map(write_bearer, bearers)
+            )
+            self._commands.send_until_acknowledged(ue.core_node, ue.id, switch)
+
+    def _release_nodes_left(
+        self, before: Ue, but: Container[str] = (), later: Ue | None = None
+    ) -> None:
+        for node in before.nodes_left(later or self._live.ues.get(before.id)):
+            if node not in but:
+                self._commands.send_until_acknowledged(node, before.id, pb.UeContextRelease())
+
+    def _forget(self, ue_id: str) -> None:
+        self._journalled.pop(ue_id, None)
+        self._host.tell("on_ue_released", ue=self._live.remove(ue_id))

@@ -1,0 +1,1 @@
+"""Connected nodes: commands to them and their answers, subscriptions, and announced cells."""

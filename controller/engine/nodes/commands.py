@@ -1,0 +1,129 @@
+"""Carries commands to nodes, and their answers back."""
+
+import itertools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.e2.envelope import put
+from controller.engine.runtime.tasks import AgentFuture, Tasks
+from controller.engine.state.live import LiveState, Node
+
+_RETRIES = 3
+_MAX_RESENT_PER_UE = 16
+_MAX_UES_PER_NODE = 10_000
+_MAX_NODES = 100_000
+
+
+class Unanswered(NamedTuple):
+    """The node may or may not have carried the command out."""
+
+    why: str
+
+
+Reply = pb.ControlAcknowledge | pb.ControlFailure | Unanswered
+
+
+class _Sent(NamedTuple):
+    """A command that awaits its answer."""
+
+    node: str
+    transaction_id: int
+    reply: AgentFuture[Reply]
+
+
+@dataclass(eq=False, slots=True)
+class _Resent:
+    """A command that is not acknowledged yet. Equal commands stay distinct."""
+
+    command: Message
+
+
+class CommandSender:
+    """Sends commands: once, or until they are acknowledged, like those that free a context.
+
+    Such a command is sent again a few times by timer, whenever its node sets up again, and one last
+    time ahead of any newer request about the same UE, so that it can never undo that request.
+    """
+
+    def __init__(self, live: LiveState, tasks: Tasks, deadline_ms: int) -> None:
+        self._live, self._tasks, self.deadline_ms = live, tasks, deadline_ms
+        self._silence = Unanswered(f"no answer within {deadline_ms} ms")
+        self._ids = itertools.count(1)
+        self._pending: dict[str, dict[int, AgentFuture[Reply]]] = {}
+        self._unacknowledged: dict[str, dict[str, list[_Resent]]] = {}
+
+    async def request(self, node: str, ue_id: str, command: Message) -> Reply:
+        if node in self._unacknowledged and self._live.reach(node):
+            for resent in self._unacknowledged[node].pop(ue_id, ()):
+                self._tasks.spawn(self._reply_to(self._send(node, ue_id, resent.command)))
+        return await self._reply_to(self._send(node, ue_id, command))
+
+    def send_until_acknowledged(self, node: str, ue_id: str, command: Message) -> None:
+        by_ue = self._unacknowledged.pop(node, {})
+        self._unacknowledged[node] = by_ue  # The least recent node comes first.
+        queue = by_ue.setdefault(ue_id, [])
+        queue[:] = [*queue[1 - _MAX_RESENT_PER_UE :], resent := _Resent(command)]
+        if len(by_ue) > _MAX_UES_PER_NODE:
+            del by_ue[next(iter(by_ue))]
+        if len(self._unacknowledged) > _MAX_NODES:
+            del self._unacknowledged[next(iter(self._unacknowledged))]
+        self._start_resending(node, ue_id, resent)
+
+    def is_resending(self, node: str, ue_id: str, kind: type[Message]) -> bool:
+        return any(isinstance(resent.command, kind) for resent in self._queue_of(node, ue_id))
+
+    def on_reply(self, node: Node, reply: pb.ControlAcknowledge | pb.ControlFailure) -> bool:
+        """Whether anything was waiting for this reply."""
+        if awaited := self._pending.get(node.name, {}).pop(reply.transaction_id, None):
+            awaited.resolve(reply)
+        return awaited is not None
+
+    def on_setup(self, node: Node) -> None:
+        for ue_id, queue in self._unacknowledged.get(node.name, {}).items():
+            for resent in queue:
+                self._start_resending(node.name, ue_id, resent)
+
+    def abandon(self, node: Node, why: str) -> None:
+        for awaited in self._pending.pop(node.name, {}).values():
+            awaited.resolve(Unanswered(why))
+
+    def _queue_of(self, node: str, ue_id: str) -> list[_Resent]:
+        return self._unacknowledged.get(node, {}).get(ue_id, [])
+
+    def _send(self, name: str, ue_id: str, command: Message) -> _Sent:
+        transaction_id, awaited = next(self._ids), AgentFuture[Reply](self._tasks)
+        if node := self._live.reach(name):
+            self._pending.setdefault(name, {})[transaction_id] = awaited
+            message = pb.ControllerMessage(node=name, ue_id=ue_id)
+            put(message.control_request, command).transaction_id = transaction_id
+            node.link.send(message)
+        else:
+            awaited.resolve(Unanswered("it is not connected"))
+        return _Sent(name, transaction_id, awaited)
+
+    async def _reply_to(self, sent: _Sent) -> Reply:
+        try:
+            return await sent.reply.within(self.deadline_ms, self._silence)
+        finally:
+            self._pending.get(sent.node, {}).pop(sent.transaction_id, None)
+
+    def _start_resending(self, node: str, ue_id: str, resent: _Resent) -> None:
+        if self._live.reach(node):
+            first = self._send(node, ue_id, resent.command)
+            self._tasks.spawn(self._resend(node, ue_id, resent, first))
+
+    async def _resend(self, node: str, ue_id: str, resent: _Resent, sent: _Sent) -> None:
+        for retries_left in reversed(range(_RETRIES + 1)):
+            reply = await self._reply_to(sent)
+            if resent not in (queue := self._queue_of(node, ue_id)):
+                return
+            if isinstance(reply, pb.ControlAcknowledge):
+                queue.remove(resent)
+                if not queue:
+                    del self._unacknowledged[node][ue_id]
+                return
+            if retries_left:
+                sent = self._send(node, ue_id, resent.command)

@@ -1,0 +1,1 @@
+"""What every other part runs on: clocks, tasks, metrics and observers."""

@@ -1,0 +1,104 @@
+"""The engine's tasks, counted so that it can tell when all wait on an agent or a timer."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
+from contextlib import asynccontextmanager
+from typing import Any, Generic, TypeVar
+
+from controller.engine.runtime.clock import Clock
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+
+class Tasks:
+    """Spawns tasks. One counts as working, real I/O included, unless it awaits an `AgentFuture`."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self._running: set[asyncio.Task[Any]] = set()
+        self._working = 0
+        self._idle = asyncio.Event()
+
+    def spawn(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
+        task = asyncio.create_task(work)
+        self._running.add(task)
+        self.count(+1)
+        task.add_done_callback(self._finished)
+        return task
+
+    async def settle(self) -> None:
+        while self._working:
+            self._idle.clear()
+            await self._idle.wait()
+
+    async def cancel(self) -> None:
+        while self._running:
+            for task in self._running:
+                task.cancel()
+            await asyncio.wait(self._running)
+
+    def count(self, change: int) -> None:
+        self._working += change
+        if not self._working:
+            self._idle.set()
+
+    def _finished(self, task: asyncio.Task[Any]) -> None:
+        self._running.discard(task)
+        self.count(-1)
+        if not task.cancelled() and task.exception():
+            log.error("a task of the engine failed", exc_info=task.exception())
+
+
+class AgentFuture(Generic[T]):
+    """Something that an agent is expected to say. Only a task of `Tasks` may wait for it."""
+
+    def __init__(self, tasks: Tasks) -> None:
+        self._tasks = tasks
+        self._future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        self._parked = False
+
+    def resolve(self, value: T) -> None:
+        """The first value counts."""
+        if not self._future.done():
+            self._future.set_result(value)
+            self._unpark()  # At once, so that the engine never looks idle before the task wakes.
+
+    async def within(self, deadline_ms: int, otherwise: T) -> T:
+        if self._future.done():
+            return self._future.result()
+        clock = self._tasks.clock
+        timer = clock.call_at(clock.now_ms + deadline_ms, lambda: self.resolve(otherwise))
+        self._parked = True
+        self._tasks.count(-1)
+        try:
+            return await self._future
+        finally:
+            timer.cancel()
+            self._unpark()
+
+    def _unpark(self) -> None:
+        if self._parked:
+            self._parked = False
+            self._tasks.count(+1)
+
+
+@asynccontextmanager
+async def in_background(*chores: Callable[[], Awaitable[None]]) -> AsyncIterator[None]:
+    """Runs endless loops for as long as the block does, and logs any that dies."""
+
+    async def logged(chore: Callable[[], Awaitable[None]]) -> None:
+        try:
+            await chore()
+        except Exception:
+            log.exception("a background task has stopped; restart the controller")
+
+    running = [asyncio.create_task(logged(chore)) for chore in chores]
+    try:
+        yield
+    finally:
+        for task in running:
+            task.cancel()
+        await asyncio.wait(running)

@@ -1,0 +1,94 @@
+"""Asking the xApps that run in shadow mode, and journalling what they would have changed."""
+
+from operator import attrgetter
+from typing import Any
+
+from controller.engine.hosting.answers import one
+from controller.engine.hosting.host import HookConsulted, XAppHost
+from controller.engine.mobility.dual_connectivity import SecondaryJudged
+from controller.engine.mobility.handovers import ReportJudged
+from controller.engine.mobility.pipeline import Pipeline, summary_of
+from controller.engine.mobility.ues import UeTracker
+from controller.engine.runtime.observers import Observers
+from controller.engine.runtime.tasks import Tasks
+from controller.engine.state.bundle import State
+from controller.model.decisions import DecisionKind, Outcome, Reason, time_of
+from controller.sdk import SecondaryPlan
+
+# For each hook: the kind of decision, the argument that leads to the UE, and the way there.
+_ABOUT = {
+    "propose_secondary": (DecisionKind.SECONDARY_NODE, "report", attrgetter("ue.id")),
+    "plan_secondary": (DecisionKind.HANDOVER, "target", attrgetter("ue.id")),
+    "plan_core": (DecisionKind.HANDOVER, "relocation", attrgetter("target.ue.id")),
+    "admit_registration": (DecisionKind.REGISTRATION, "device", attrgetter("id")),
+    "admit_session": (DecisionKind.SESSION, "device", attrgetter("id")),
+}
+
+
+class ShadowMode:
+    """An observer that repeats each decision with the xApps whose answers do not count."""
+
+    def __init__(
+        self, host: XAppHost, pipeline: Pipeline, ues: UeTracker, state: State, tasks: Tasks
+    ) -> None:
+        self._host, self._pipeline, self._ues = host, pipeline, ues
+        self._configuration, self._journal, self._tasks = state.configuration, state.journal, tasks
+
+    def attach(self, observers: Observers) -> None:
+        observers.attach(ReportJudged, self._on_report)
+        observers.attach(SecondaryJudged, self._on_secondary)
+        observers.attach(HookConsulted, self._consult)
+
+    def _on_report(self, judged: ReportJudged) -> None:
+        """Decides again with each of them taking part, one at a time."""
+        report, proposed, decided = judged
+        for xapp in self._host.shadows:
+            proposals = proposed + self._pipeline.propose(report, only=xapp)
+            with self._host.including(xapp):
+                imagined = self._pipeline.rank(report, proposals)
+            real, other = summary_of(decided), summary_of(imagined)
+            if other != real and self._ues.is_unjournalled(report.ue.id, {(xapp, real, other)}):
+                own = [
+                    reason for each in imagined for reason in each.reasons if reason.xapp == xapp
+                ]
+                self._record(
+                    DecisionKind.HANDOVER,
+                    [Reason(xapp=xapp, message=f"with it: {other}; in fact: {real}"), *own],
+                    ue=report.ue.id,
+                    serving_cell=report.ue.serving_cell,
+                    serving_plmn=report.ue.serving_plmn,
+                    target_cell=imagined[0].move.cell.id,
+                    alternatives=[each.verdict() for each in imagined],
+                )
+
+    def _on_secondary(self, judged: SecondaryJudged) -> None:
+        if self._host.shadows:
+            arguments = {"report": judged.report}
+            self._consult(HookConsulted("propose_secondary", one(SecondaryPlan), arguments))
+
+    def _consult(self, consulted: HookConsulted) -> None:
+        """Notes their answers to a planning or admission hook. Nothing waits for them."""
+        hook, shape, arguments = consulted
+        kind, argument, ue_of = _ABOUT[hook]
+        ue = ue_of(arguments[argument])
+
+        async def ask(xapp: str) -> None:
+            async for answer in self._host.consult(hook, shape, only=xapp, **arguments):
+                words = f"{hook} would answer: {getattr(answer.value, 'reason', answer.failure)}"
+                if hook != "propose_secondary" or self._ues.is_unjournalled(ue, {(xapp, hook)}):
+                    self._record(kind, [Reason(xapp=xapp, message=words)], ue=ue)
+
+        for xapp in self._host.shadows:
+            if xapp in self._host.implementers(hook):
+                self._tasks.spawn(ask(xapp))
+
+    def _record(self, kind: DecisionKind, reasons: list[Reason], **about: Any) -> None:
+        time, revision = time_of(self._tasks.clock.now_ms), self._configuration.network.revision
+        self._journal.record(
+            time=time,
+            revision=revision,
+            kind=kind,
+            outcome=Outcome.SHADOW,
+            reasons=reasons,
+            **about,
+        )

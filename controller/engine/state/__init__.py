@@ -1,0 +1,1 @@
+"""What the controller knows: configuration, live nodes and UEs, durable state, the journal."""

@@ -1,0 +1,97 @@
+"""The configuration in force, and the one way to change it."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+
+from controller.engine.runtime.clock import Clock
+from controller.engine.runtime.observers import Observers
+from controller.model.edits import Edit
+from controller.model.errors import TooMany
+from controller.model.network import Network
+from controller.store.configuration import CHANNEL, commit_revision, latest_revision
+from controller.store.database import Database, Unavailable
+from controller.store.history import changes_between
+
+MAX_WAITING = 256
+_LOOK_EVERY_S = 1
+
+
+class Configuration:
+    """Holds the network in force, and commits edits to it one at a time."""
+
+    def __init__(
+        self, database: Database, clock: Clock, network: Network, observers: Observers
+    ) -> None:
+        self.network = network
+        self.dry_run_network: Network | None = None
+        """What decisions are made on instead, for the moment that a dry run asks for one."""
+        self.checks: list[Callable[[Edit], None]] = []
+        """Each may refuse an edit, by raising `Invalid`."""
+        self.listeners: list[Callable[[Edit], None]] = []
+        """Each is told of an edit once it is in force."""
+        self._database, self._clock, self._observers = database, clock, observers
+        self._changing: set[asyncio.Task[Edit]] = set()
+        self._lock = asyncio.Lock()
+
+    async def change(
+        self, edit_of: Callable[[Network], Edit], author: str, *, dry_run: bool = False
+    ) -> Edit:
+        """Applies an edit whole or not at all. When this returns, it is durable and in force."""
+        if len(self._changing) >= MAX_WAITING:
+            raise TooMany(f"{MAX_WAITING} changes are waiting already; try again shortly")
+        task = asyncio.create_task(self._change(edit_of, author, dry_run))
+        self._changing.add(task)
+        task.add_done_callback(self._changing.discard)
+        # A caller that goes away must not leave a revision that is committed but not in force.
+        return await asyncio.shield(task)
+
+    async def _change(self, edit_of: Callable[[Network], Edit], author: str, dry_run: bool) -> Edit:
+        async with self._lock:
+            while True:
+                await self._catch_up()
+                edit = await asyncio.to_thread(edit_of, self.network)
+                for check in self.checks:
+                    check(edit)
+                if dry_run or not edit.changes:
+                    return edit
+                revision, now_ms = edit.network.revision, self._clock.now_ms
+                if await commit_revision(self._database, revision, edit.changes, author, now_ms):
+                    self._enforce(edit)
+                    return edit
+
+    async def keep_following(self) -> None:
+        """Takes in other controllers' revisions. It looks anyway, in case a notice was lost."""
+        noticed = asyncio.Event()
+        while True:
+            with suppress(Unavailable):
+                async with self._database.listening(CHANNEL, noticed.set) as is_lost:
+                    while not is_lost():
+                        noticed.clear()
+                        await self.catch_up()
+                        with suppress(TimeoutError):
+                            async with asyncio.timeout(_LOOK_EVERY_S):
+                                await noticed.wait()
+            await asyncio.sleep(_LOOK_EVERY_S)
+
+    async def catch_up(self) -> None:
+        if self._database.shared:
+            async with self._lock:
+                await self._catch_up()
+
+    async def _catch_up(self) -> None:
+        if not self._database.shared:
+            return
+        async with self._database.read() as connection:
+            latest = await latest_revision(connection)
+        if latest > self.network.revision:
+            changes = await changes_between(self._database, self.network.revision, latest)
+            self._enforce(
+                Edit(changes, await asyncio.to_thread(self.network.after, changes, latest), {})
+            )
+
+    def _enforce(self, edit: Edit) -> None:
+        self.network = edit.network
+        self._observers.notify(edit)
+        for listener in self.listeners:
+            listener(edit)

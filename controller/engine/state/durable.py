@@ -1,0 +1,109 @@
+"""Durable state and timers as the engine sees them: in memory, with a note of what to store."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from types import MappingProxyType
+from typing import Any
+
+from controller.engine.runtime.clock import Clock, Timer
+from controller.store.state import Entries, Key, Schedule
+
+
+class DurableState:
+    """Values and timers by subject, which is a UE's id or, for an xApp's own, the empty text."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.unsaved = Entries()
+        self.on_due: Callable[[Key, Schedule], object] = lambda *_: None
+        """The timer stays until it is stopped, so that it goes together with its effects."""
+        self._clock = clock
+        self._values: dict[str, dict[str, dict[str, Any]]] = {}
+        self._timers: dict[str, dict[Key, tuple[Schedule, Timer]]] = {}
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def subjects(self) -> list[str]:
+        return list(self._values | self._timers)
+
+    def values(self, subject: str, xapp: str) -> Mapping[str, Any]:
+        return MappingProxyType(self._values.get(subject, {}).get(xapp, {}))
+
+    def schedule(self, key: Key) -> Schedule | None:
+        running = self._timers.get(key.subject, {}).get(key)
+        return running[0] if running else None
+
+    def save(self, key: Key, value: Any) -> None:
+        if self.values(key.subject, key.xapp).get(key.name) != value:
+            self._set_value(key, value)
+            self.unsaved.values[key] = value
+
+    def set_timer(self, key: Key, schedule: Schedule | None) -> None:
+        if self.schedule(key) != schedule:
+            self._set_timer(key, schedule)
+            self.unsaved.timers[key] = schedule
+
+    def entries(self, subject: str) -> Entries:
+        return Entries(
+            dict(self._values_of(subject)),
+            {key: schedule for key, (schedule, _) in self._timers.get(subject, {}).items()},
+        )
+
+    def restore(self, subject: str, earlier: Entries) -> None:
+        now = self.entries(subject)
+        for key in now.values | earlier.values:
+            self.save(key, earlier.values.get(key))
+        for key in now.timers | earlier.timers:
+            self.set_timer(key, earlier.timers.get(key))
+
+    def adopt(self, stored: Entries) -> None:
+        """Takes in what the database holds. A timer that is overdue fires at once."""
+        for key, value in stored.values.items():
+            self._set_value(key, value)
+        for key, schedule in stored.timers.items():
+            self._set_timer(key, schedule)
+
+    def forget(self, subject: str) -> None:
+        """Drops a subject from memory, with whatever of it was not stored."""
+        for key in list(self._timers.get(subject, ())):
+            self._set_timer(key, None)
+        self._values.pop(subject, None)
+        self.unsaved = self.unsaved.without({subject})
+
+    def fire_overdue(self) -> None:
+        """Gives timers whose xApp was not running another chance."""
+        for timers in list(self._timers.values()):
+            for key, (schedule, _) in list(timers.items()):
+                if schedule.due_ms <= self._clock.now_ms:
+                    self.on_due(key, schedule)
+
+    def stop(self) -> None:
+        for timers in self._timers.values():
+            for _, timer in timers.values():
+                timer.cancel()
+
+    def _values_of(self, subject: str) -> Iterator[tuple[Key, Any]]:
+        for xapp, values in self._values.get(subject, {}).items():
+            for name, value in values.items():
+                yield Key(subject, xapp, name), value
+
+    def _set_value(self, key: Key, value: Any) -> None:
+        by_xapp = self._values.setdefault(key.subject, {})
+        values = by_xapp.setdefault(key.xapp, {})
+        values[key.name] = value
+        if value is None:
+            del values[key.name]
+        if not values:
+            del by_xapp[key.xapp]
+        if not by_xapp:
+            del self._values[key.subject]
+
+    def _set_timer(self, key: Key, schedule: Schedule | None) -> None:
+        timers = self._timers.setdefault(key.subject, {})
+        if old := timers.pop(key, None):
+            old[1].cancel()
+        if schedule:
+            fire = partial(self.on_due, key, schedule)
+            timers[key] = schedule, self._clock.call_at(schedule.due_ms, fire)
+        if not timers:
+            del self._timers[key.subject]

@@ -1,0 +1,1 @@
+"""O-RAN's A1 interface, by which a non-real-time RIC steers the xApps."""

@@ -1,0 +1,188 @@
+"""Routes as typed functions. The same annotations validate requests and describe the API."""
+
+import asyncio
+import inspect
+import re
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, get_type_hints
+
+from aiohttp import web
+from pydantic import BaseModel
+
+from controller.access.authenticator import Authenticator, why_refused
+from controller.access.grants import ANYONE, Grant, Role
+from controller.engine.runtime.parts import Parts
+from controller.engine.state.configuration import Configuration
+from controller.importers.structured import read_json, read_yaml
+from controller.importers.text import decode
+from controller.model.errors import Invalid, Mistake, parse
+from controller.model.network import Network
+
+PARTS = web.AppKey("parts", Parts)
+JSON, YAML = "application/json", "application/yaml"
+_YAML_TYPES = {YAML, "application/x-yaml", "text/yaml", "text/x-yaml"}
+# Any page can send these to any site, without asking it first.
+_FORM_TYPES = {"text/plain", "multipart/form-data", "application/x-www-form-urlencoded"}
+MAX_BODY_BYTES, MAX_DOCUMENT_BYTES = 16 * 2**20, 128 * 2**20
+_LARGE_BYTES = 50_000
+
+Handler = TypeVar("Handler", bound=Callable[..., Awaitable[Any]])
+
+
+@dataclass(slots=True)
+class Call:
+    """One request, and the status and headers of its answer."""
+
+    request: web.Request
+    grant: Grant
+    configuration: Configuration
+    status: int = 200
+    headers: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def network(self) -> Network:
+        """The configuration in force, as far as the caller may see it."""
+        return self.grant.view_of(self.configuration.network)
+
+    @property
+    def key(self) -> str:
+        """The `{id}` in the path."""
+        return self.request.match_info["id"]
+
+    @property
+    def number(self) -> int | None:
+        """The `{id}` in the path, if it is a number."""
+        return int(self.key) if re.fullmatch("[0-9]{1,15}", self.key) else None
+
+
+@dataclass(frozen=True)
+class Route:
+    """One method and path: what it takes and returns, and who may call it."""
+
+    method: str
+    path: str
+    handler: Callable[..., Awaitable[Any]]
+    tag: str
+    summary: str
+    role: Role | None
+    """The least that a token needs, or `None` if the route is open to all."""
+    by_plmn: bool
+    """Whether the handler keeps a token to its PLMNs. If not, such a token is refused."""
+    max_bytes: int = MAX_BODY_BYTES
+    query: type[BaseModel] | None = None
+    body: type[BaseModel] | None = None
+    returns: Any = None
+    """A model, or `None` for no content, or the media type of a response that is not JSON."""
+    key_fields: tuple[str, ...] = ()
+    """The body's fields that the path's `{id}` stands for, and that may therefore be left out."""
+    upload: str | None = None
+    """The media type of a body that the handler reads as it is."""
+    conditional: bool = False
+    sparse: bool = False
+    """Whether fields with no value are left out of the answer, as in a network document."""
+
+    async def handle(
+        self, handler: Callable[..., Awaitable[Any]], request: web.Request
+    ) -> web.StreamResponse:
+        """`handler` is the route's own, with its parts filled in."""
+        request = request.clone(client_max_size=self.max_bytes)
+        call = Call(request, await self._admit(request), request.app[PARTS][Configuration])
+        arguments = {}
+        query = parse(self.query or _NoQuery, _query_of(request))
+        if self.query:
+            arguments["query"] = query
+        if self.body:
+            arguments["body"] = await self._read_body(call, self.body)
+        result = await handler(call, **arguments)
+        if isinstance(result, web.StreamResponse):
+            return result
+        if result is None:
+            return web.Response(status=204, headers=call.headers)
+        text = result.model_dump_json(exclude_none=self.sparse)
+        return web.json_response(text=text, status=call.status, headers=call.headers)
+
+    async def _admit(self, request: web.Request) -> Grant:
+        if self.role is None:
+            return ANYONE
+        authorization = authorization_in(request)
+        if (grant := await request.app[PARTS][Authenticator].authenticate(authorization)) is None:
+            raise web.HTTPUnauthorized(
+                text=f"{why_refused(authorization)}; send a valid token in `Authorization: Bearer`"
+                " (ranctl reads RANCTL_TOKEN)"
+            )
+        grant.require(self.role, self.by_plmn)
+        if self.upload and request.content_type in _FORM_TYPES:
+            raise web.HTTPUnsupportedMediaType(
+                text=f"send the file with Content-Type: {self.upload}"
+            )
+        return grant
+
+    async def _read_body(self, call: Call, model: type[BaseModel]) -> BaseModel:
+        media_type = call.request.content_type
+        read: Callable[[str], Any]
+        if media_type in _YAML_TYPES:
+            read = read_yaml
+        elif media_type == JSON or media_type.endswith("+json"):
+            read = read_json
+        else:
+            raise web.HTTPUnsupportedMediaType(text=f"send Content-Type: {JSON} or {YAML}")
+        data = await read_bytes(call.request)
+
+        def validated() -> BaseModel:
+            fields = read(decode(data))
+            if self.key_fields and isinstance(fields, dict):
+                parts = call.key.split(":", len(self.key_fields) - 1)
+                fields = dict(zip(self.key_fields, parts, strict=False)) | fields
+            return parse(model, fields)
+
+        return await asyncio.to_thread(validated) if len(data) > _LARGE_BYTES else validated()
+
+
+class Routes(list[Route]):
+    """A group of routes.
+
+    A handler takes a `Call`, may take `query` and `body` models, and names by their classes the
+    parts of the controller that it needs.
+    """
+
+    def __init__(self, tag: str, by_plmn: bool = False) -> None:
+        self.tag, self.by_plmn = tag, by_plmn
+
+    def add(self, method: str, path: str, **options: Any) -> Callable[[Handler], Handler]:
+        def register(handler: Handler) -> Handler:
+            hints = get_type_hints(handler)
+            described: dict[str, Any] = {
+                "role": Role.VIEWER if method == "GET" else Role.OPERATOR,
+                "by_plmn": self.by_plmn,
+                "summary": inspect.getdoc(handler),
+                "query": hints.get("query"),
+                "body": hints.get("body"),
+                "returns": None if hints["return"] is type(None) else hints["return"],
+            }
+            self.append(Route(method, path, handler, self.tag, **described | options))
+            return handler
+
+        return register
+
+
+class _NoQuery(BaseModel, extra="forbid"):
+    """Refuses any parameter of a route that takes none."""
+
+
+def authorization_in(request: web.Request) -> str:
+    return request.headers.get("Authorization", "")
+
+
+async def read_bytes(request: web.Request) -> bytes:
+    """The body. One that is announced as too large is refused before it is read."""
+    if (request.content_length or 0) > request.client_max_size:
+        raise web.HTTPRequestEntityTooLarge(request.client_max_size, request.content_length or 0)
+    return await request.read()
+
+
+def _query_of(request: web.Request) -> dict[str, str]:
+    for name in request.query:
+        if len(request.query.getall(name)) > 1:
+            raise Invalid([Mistake(name, "this parameter is given twice; give it once")])
+    return dict(request.query)

@@ -1,0 +1,92 @@
+"""The one way from a request to a change of configuration, with its ETag preconditions."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, Self
+from urllib.parse import unquote
+
+from controller.analysis.impact import Impact
+from controller.model.edits import Edit
+from controller.model.network import Change, Network, tally
+from controller.model.resource import Value
+from controller.northbound.http.problems import Stale
+from controller.northbound.http.routing import Call
+
+_MAX_LISTED = 1000
+
+
+class ChangeView(Value):
+    """One resource, before and after a write."""
+
+    kind: str
+    id: str
+    action: Literal["added", "changed", "removed"]
+    before: dict[str, Any] | None
+    after: dict[str, Any] | None
+
+    @classmethod
+    def of(cls, change: Change) -> "ChangeView":
+        before, after = (each.plain() if each else None for each in (change.before, change.after))
+        action: Any = "added" if before is None else "removed" if after is None else "changed"
+        return cls(kind=change.kind, id=change.key, action=action, before=before, after=after)
+
+
+class Difference(Value):
+    """What a write changed or, in a dry run, would change."""
+
+    revision: int
+    """The revision in force after the request."""
+    added: int
+    changed: int
+    removed: int
+    changes: list[ChangeView]
+    """The first 1,000."""
+    impact: Impact | None = None
+    """Only in a dry run."""
+
+    @classmethod
+    def of(cls, revision: int, changes: Sequence[Change], impact: Impact | None = None) -> Self:
+        listed = [ChangeView.of(change) for change in changes[:_MAX_LISTED]]
+        return cls(revision=revision, **tally(changes), changes=listed, impact=impact)
+
+
+def _author(call: Call) -> str:
+    """The token's name. With no tokens, what the `From` header says, percent-encoded."""
+    if call.grant.name:
+        return call.grant.name
+    named = unquote(call.request.headers.get("From", ""))
+    return "".join(filter(str.isprintable, named)).strip()[:100] or "anonymous"
+
+
+def etag_of(value: Value) -> str:
+    return hashlib.blake2s(value.model_dump_json().encode(), digest_size=10).hexdigest()
+
+
+def set_etag(call: Call, etag: str) -> None:
+    call.headers["ETag"] = f'"{etag}"'
+
+
+async def write(
+    call: Call,
+    edit_of: Callable[[Network], Edit],
+    etag_in: Callable[[Network], str | None] = lambda _: None,
+    *,
+    dry_run: bool = False,
+) -> Edit:
+    """Makes an edit. Its preconditions are tested under its lock, so no write comes between."""
+    request = call.request
+
+    def checked(network: Network) -> Edit:
+        if "If-Match" in request.headers:
+            etag, wanted = etag_in(call.grant.view_of(network)), request.if_match or ()
+            if etag is None or not any(e.value in ("*", etag) and not e.is_weak for e in wanted):
+                raise Stale("it has changed since you read it; read it again, and send its ETag")
+        if (
+            request.headers.get("If-None-Match") == "*"
+            and etag_in(call.grant.view_of(network)) is not None
+        ):
+            raise Stale("it exists already; leave out If-None-Match to replace it")
+        call.grant.check(edit := edit_of(network))
+        return edit
+
+    return await call.configuration.change(checked, _author(call), dry_run=dry_run)

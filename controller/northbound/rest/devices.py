@@ -1,0 +1,123 @@
+"""A UE's sessions and its access to SNPNs, whether or not it is connected."""
+
+from controller import sdk
+from controller.engine.devices.registry import DeviceRegistry, OperatorAsked
+from controller.engine.hosting.answers import many
+from controller.engine.hosting.host import XAppHost
+from controller.engine.state.journal import Journal
+from controller.model.decisions import DecisionKind, Reason
+from controller.model.errors import Conflict, Invalid, Mistake, NotFound, quoted
+from controller.model.identities import Dnn, SnpnId, Supi
+from controller.model.resource import Value
+from controller.northbound.http.routing import Call, Routes
+from controller.store.database import Unavailable
+
+routes = Routes("Devices", by_plmn=True)
+
+
+class DeviceView(Value):
+    """A device, with its sessions and its access to private networks."""
+
+    id: sdk.UeId
+    supi: str | None
+    node: sdk.Name
+    cell: sdk.CellId | None
+    """Where it was last seen."""
+    sessions: tuple[sdk.Session, ...]
+    access: list[sdk.AccessStatus]
+    """For each SNPN and access: whether it may register, why not, and when it may try again."""
+
+
+class SnpnQuery(Value):
+    """Which access records to clear."""
+
+    snpn: SnpnId | None = None
+    """Only the record for this SNPN."""
+
+
+class SessionDemand(Value):
+    """The data network that a device is to open a session with."""
+
+    dnn: Dnn
+
+
+class Explanation(Value):
+    """What the xApps made of a request."""
+
+    reasons: list[Reason]
+
+
+@routes.add("GET", "/api/v1/devices/{id}")
+async def read_device(call: Call, devices: DeviceRegistry, host: XAppHost) -> DeviceView:
+    """Read a device's sessions, and why it is off a network
+
+    The id is a UE's id or a SUPI.
+    """
+    device = await _find(call, devices)
+    answers = host.ask("explain_access", many(sdk.AccessStatus), device=device)
+    shared = {name: getattr(device, name) for name in DeviceView.model_fields if name != "access"}
+    statuses = (each for answer in answers for each in answer.value or ())
+    return DeviceView(
+        **shared, access=[each for each in statuses if call.grant.sees(each.snpn.plmn)]
+    )
+
+
+@routes.add("DELETE", "/api/v1/devices/{id}/access-records")
+async def clear_access_records(
+    call: Call, query: SnpnQuery, devices: DeviceRegistry, journal: Journal
+) -> None:
+    """Clear a device's access records"""
+    call.grant.require_snpn(query.snpn)
+    asked = OperatorAsked((await _find(call, devices)).id, sdk.AccessCleared(query.snpn))
+    await _tell(devices, journal, asked, "clears the access record", DecisionKind.ACCESS)
+
+
+@routes.add("POST", "/api/v1/devices/{id}/required-sessions")
+async def require_session(
+    call: Call, body: SessionDemand, devices: DeviceRegistry, journal: Journal
+) -> Explanation:
+    """Page a device to open a LADN session"""
+    network, device = call.configuration.network, await _find(call, devices)
+    if (ladn := network.ladns.get(body.dnn)) is None:
+        raise Invalid([Mistake("dnn", f"there is no LADN {body.dnn}; /api/v1/ladns lists them")])
+    if not network.ladn_subscription(ladn.dnn, device.supi):
+        raise Conflict(f"the UE does not subscribe to {ladn.dnn}")
+    if not network.in_area(ladn, device.cell):
+        raise Conflict(f"the UE is not in the area of {ladn.dnn}")
+    words = f"asks for a session with {ladn.dnn}"
+    asked = OperatorAsked(device.id, sdk.SessionWanted(ladn.dnn))
+    return await _tell(devices, journal, asked, words, DecisionKind.SESSION)
+
+
+async def _tell(
+    devices: DeviceRegistry, journal: Journal, asked: OperatorAsked, words: str, kind: DecisionKind
+) -> Explanation:
+    if journal.failure:
+        raise Unavailable(journal.failure)
+    if len(reasons := await devices.on_operator(asked, words, kind)) <= 1:
+        raise Conflict("no running xApp acts on this; see /api/v1/xapps")
+    await journal.commit()
+    return Explanation(reasons=reasons)
+
+
+async def _find(call: Call, devices: DeviceRegistry) -> sdk.Device:
+    found = [each for each in await devices.find(call.key) if call.grant.sees(each.plmn)]
+    if len(found) > 1:
+        raise Conflict(f"several UEs have this SUPI; name one of {', '.join(d.id for d in found)}")
+    if not found:
+        raise NotFound(
+            f"the controller has no session and no record of a device {quoted(call.key)}"
+            + (_subscriptions_of(call, Supi(call.key)) if Supi.pattern.fullmatch(call.key) else "")
+        )
+    return found[0]
+
+
+def _subscriptions_of(call: Call, supi: Supi) -> str:
+    """All that can be said of a device that has not tried to register."""
+    network, said = call.network, ""
+    for snpn in network.snpns:
+        if each := network.snpn_subscription(snpn, supi):
+            said += f"; its subscription to {snpn} is {each.status}"
+            for word, time in (("from", each.valid_from), ("until", each.valid_until)):
+                said += f", valid {word} {time:%Y-%m-%d %H:%M} UTC" if time else ""
+    return said or "; it has no subscription to an SNPN"

@@ -1,0 +1,91 @@
+"""The revisions of the configuration, and going back to one."""
+
+from pydantic import Field
+
+from controller.engine.nodes.announcements import missing
+from controller.engine.state.live import LiveState
+from controller.model import edits
+from controller.model.errors import Conflict, NotFound, quoted
+from controller.model.network import Network
+from controller.model.resource import Value
+from controller.northbound.http.paging import Limit, Page, page
+from controller.northbound.http.routing import Call, Routes
+from controller.northbound.http.writes import Difference
+from controller.northbound.rest.network import NetworkWriter, WriteQuery
+from controller.store.database import Database
+from controller.store.history import Revision, changes_between, list_revisions
+
+routes = Routes("History")
+
+
+class RevisionQuery(Limit):
+    """Which revisions to list."""
+
+    before: int = Field(2**31 - 1, ge=0, lt=2**31)
+    """Lists the revisions with a lower number than this."""
+    edits_only: bool = False
+    """Leaves out those that nodes' announcements and A1 policies have made."""
+
+
+class Comparison(Value):
+    """What a revision's difference is taken against."""
+
+    base: int | None = Field(None, ge=0)
+    """The revision to compare with. Defaults to the one before."""
+
+
+class RevisionView(Revision):
+    """A revision, with what it changed."""
+
+    difference: Difference
+
+
+@routes.add("GET", "/api/v1/revisions")
+async def list_history(call: Call, query: RevisionQuery, database: Database) -> Page[Revision]:
+    """List the revisions, newest first"""
+    found = await list_revisions(database, query.before, query.limit + 1, query.edits_only)
+    return page(call, query.limit, ((each.number, each) for each in found), cursor="before")
+
+
+@routes.add("GET", "/api/v1/revisions/{id}")
+async def read_revision(call: Call, query: Comparison, database: Database) -> RevisionView:
+    """Read one revision, with its difference"""
+    await call.configuration.catch_up()
+    number = _existing(call, call.number or None, call.key)
+    base = number - 1 if query.base is None else _existing(call, query.base, query.base)
+    (revision,) = await list_revisions(database, number + 1, limit=1)
+    difference = Difference.of(number, await changes_between(database, base, number))
+    return RevisionView(**dict(revision), difference=difference)
+
+
+@routes.add("POST", "/api/v1/revisions/{id}/restore", conditional=True)
+async def restore_revision(
+    call: Call, query: WriteQuery, writer: NetworkWriter, database: Database, live: LiveState
+) -> Difference:
+    """Bring back the configuration of a revision
+
+    That is a new revision, so it can be taken back in turn. Revision 0 is the empty configuration.
+    The cells that connected nodes have announced stay.
+    """
+    await call.configuration.catch_up()
+    number, latest = (
+        _existing(call, call.number, call.key),
+        call.configuration.network.revision,
+    )
+    since = await changes_between(database, number, latest)
+    announced = {node.name: [*node.announced.values()] for node in live.nodes.values()}
+
+    def restored(network: Network) -> edits.Edit:
+        if network.revision != latest:
+            raise Conflict(
+                "the configuration changed meanwhile; look at the history, and try again"
+            )
+        return edits.restore(network, since, lambda then: missing(then, announced))
+
+    return await writer.write(call, query, restored)
+
+
+def _existing(call: Call, number: int | None, written: object) -> int:
+    if number is None or number > call.configuration.network.revision:
+        raise NotFound(f"there is no revision {quoted(written)}; /api/v1/revisions lists them")
+    return number

@@ -1,0 +1,184 @@
+"""What is connected now."""
+
+from datetime import datetime
+
+from controller.access.grants import Grant
+from controller.e2 import v1 as pb
+from controller.engine.mobility.ues import UeTracker
+from controller.engine.nodes.subscriptions import Subscriptions
+from controller.engine.state.live import LiveState, Node, NodeKind
+from controller.model.bearers import Bearer, Secondary
+from controller.model.decisions import time_of
+from controller.model.errors import NotFound, quoted
+from controller.model.identities import CellId, Name, Plmn, UeId
+from controller.model.resource import Value
+from controller.model.ue import Restrictions, Slice, Ue
+from controller.northbound.http.cluster_queries import ClusterQueries, ClusterQuery
+from controller.northbound.http.paging import Page, PageQuery, after_key, page_by_key
+from controller.northbound.http.routing import Call, Routes
+
+routes = Routes("Live state", by_plmn=True)
+
+
+class SubscriptionView(Value):
+    """What a node was asked to report, and whether it refused."""
+
+    kind: str
+    period_ms: int
+    refusal: str | None
+
+
+class NodeView(Value):
+    """A connected node."""
+
+    id: Name
+    kind: NodeKind
+    agent: str
+    """The address that its agent connected from."""
+    connected_at: datetime
+    ues: int
+    cell_loads: dict[str, float]
+    subscriptions: list[SubscriptionView]
+    """Those that the node has answered."""
+
+
+class NodeQuery(PageQuery):
+    """Which nodes to list."""
+
+    kind: NodeKind | None = None
+
+
+class UeView(Value):
+    """A connected UE."""
+
+    id: UeId
+    supi: str | None
+    node: Name
+    serving_cell: CellId
+    serving_plmn: Plmn
+    home_plmn: Plmn
+    restrictions: Restrictions | None
+    """The core's list, or null if it sent none."""
+    bearers: tuple[Bearer, ...]
+    secondary: Secondary | None
+    core_node: Name | None
+    usage_type: int | None
+    off_dedicated_core: bool
+    slices: tuple[Slice, ...]
+    previous_cell: CellId | None
+    arrived_at: datetime
+    in_procedure: bool
+
+
+class UeQuery(PageQuery):
+    """Which UEs to list."""
+
+    node: Name | None = None
+    cell: CellId | None = None
+    plmn: Plmn | None = None
+    """The serving PLMN."""
+    home_plmn: Plmn | None = None
+
+    def wants(self, ue: Ue) -> bool:
+        asked = (self.node, self.cell, self.plmn, self.home_plmn)
+        actual = (ue.node, ue.serving_cell, ue.serving_plmn, ue.home_plmn)
+        return all(one in (None, other) for one, other in zip(asked, actual, strict=True))
+
+
+class Key(Value):
+    """The id of one node or UE."""
+
+    id: str
+
+
+@ClusterQuery
+async def _nodes(
+    _: Grant, question: NodeQuery, live: LiveState, subscriptions: Subscriptions
+) -> list[NodeView]:
+    nodes = after_key(live.nodes, question, lambda node: question.kind in (None, node.kind))
+    return [_node_view(subscriptions, node) for node in nodes]
+
+
+@ClusterQuery
+async def _node(
+    _: Grant, question: Key, live: LiveState, subscriptions: Subscriptions
+) -> list[NodeView]:
+    return [_node_view(subscriptions, node)] if (node := live.nodes.get(question.id)) else []
+
+
+@ClusterQuery
+async def _ues(grant: Grant, question: UeQuery, live: LiveState, ues: UeTracker) -> list[UeView]:
+    def wanted(ue: Ue) -> bool:
+        return question.wants(ue) and grant.sees_ue(ue)
+
+    return [_ue_view(ues, ue) for ue in after_key(live.ues, question, wanted)]
+
+
+@ClusterQuery
+async def _ue(grant: Grant, question: Key, live: LiveState, ues: UeTracker) -> list[UeView]:
+    return [_ue_view(ues, ue)] if (ue := visible_ue(live, grant, question.id)) else []
+
+
+@routes.add("GET", "/api/v1/nodes")
+async def list_nodes(call: Call, query: NodeQuery, cluster: ClusterQueries) -> Page[NodeView]:
+    """List the connected nodes"""
+    found = {str(node.id): node for node in await cluster.ask(_nodes, call.grant, query)}
+    return page_by_key(call, query, found, lambda node: node)
+
+
+@routes.add("GET", "/api/v1/nodes/{id}")
+async def read_node(call: Call, cluster: ClusterQueries) -> NodeView:
+    """Read one connected node"""
+    if not (found := await cluster.ask(_node, call.grant, Key(id=call.key))):
+        raise NotFound(f"no node {quoted(call.key)} is connected")
+    return found[0]
+
+
+@routes.add("GET", "/api/v1/ues")
+async def list_ues(call: Call, query: UeQuery, cluster: ClusterQueries) -> Page[UeView]:
+    """List the connected UEs"""
+    found = {str(ue.id): ue for ue in await cluster.ask(_ues, call.grant, query)}
+    return page_by_key(call, query, found, lambda ue: ue)
+
+
+@routes.add("GET", "/api/v1/ues/{id}")
+async def read_ue(call: Call, cluster: ClusterQueries) -> UeView:
+    """Read one connected UE"""
+    if not (found := await cluster.ask(_ue, call.grant, Key(id=call.key))):
+        raise no_such_ue(call.key)
+    return found[0]
+
+
+def visible_ue(live: LiveState, grant: Grant, key: str) -> Ue | None:
+    ue = live.ues.get(key.lower())
+    return ue if ue and grant.sees_ue(ue) else None
+
+
+def no_such_ue(key: str) -> NotFound:
+    return NotFound(f"no UE {quoted(key)} is connected; an id is {UeId.form}")
+
+
+def _node_view(subscriptions: Subscriptions, node: Node) -> NodeView:
+    return NodeView(
+        id=node.name,
+        kind=node.kind,
+        agent=node.link.peer,
+        connected_at=time_of(node.connected_ms),
+        ues=len(node.ues),
+        cell_loads={cell: each.load for cell, each in node.cell_loads.items()},
+        subscriptions=[
+            SubscriptionView(
+                kind=pb.ReportKind.Name(each.kind).removeprefix("REPORT_KIND_").lower(),
+                period_ms=each.period_ms,
+                refusal=node.subscriptions[each.subscription_id] or None,
+            )
+            for each in subscriptions.active.values()
+            if each.subscription_id in node.subscriptions
+        ],
+    )
+
+
+def _ue_view(ues: UeTracker, ue: Ue) -> UeView:
+    shared = {name: getattr(ue, name) for name in UeView.model_fields if hasattr(ue, name)}
+    in_procedure = ue.id in ues.procedures
+    return UeView(**shared, arrived_at=time_of(ue.arrived_ms), in_procedure=in_procedure)

@@ -1,0 +1,134 @@
+"""The installed xApps: their health, and switching and configuring them while they run."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import JsonValue
+
+from controller.access.grants import Role
+from controller.engine.hosting.host import XAppHost
+from controller.engine.hosting.installed import InstalledXApp, XAppState
+from controller.model import edits
+from controller.model.errors import Invalid, Mistake, NotFound, quoted
+from controller.model.resource import Flag, Value
+from controller.model.xapp_config import Order, XAppConfig
+from controller.northbound.http.paging import Page, PageQuery, page_by_key
+from controller.northbound.http.routing import Call, Routes
+from controller.northbound.http.writes import etag_of, set_etag, write
+
+routes = Routes("xApps", by_plmn=True)
+
+
+class XAppView(Value):
+    """An installed xApp, with its settings and its health."""
+
+    name: str
+    description: str
+    enabled: bool
+    shadow: bool
+    order: int
+    state: XAppState
+    hooks: list[str]
+    settings: dict[str, Any]
+    """The settings in force, defaults included."""
+    settings_schema: dict[str, Any]
+    failures: int
+    overruns: int
+    problem: str | None
+    """The latest thing that went wrong."""
+
+
+class XAppPatch(Value):
+    """What is left out stays as it is."""
+
+    enabled: Flag | None = None
+    shadow: Flag | None = None
+    order: Order | None = None
+    settings: dict[str, JsonValue] = {}  # noqa: RUF012
+    """Set one by one. Null puts a setting back to its default."""
+
+
+@routes.add("GET", "/api/v1/xapps")
+async def list_xapps(call: Call, query: PageQuery, host: XAppHost) -> Page[XAppView]:
+    """List the installed xApps"""
+    return page_by_key(call, query, host.xapps, lambda xapp: _view(call, xapp))
+
+
+@routes.add("GET", "/api/v1/xapps/{id}")
+async def read_xapp(call: Call, host: XAppHost) -> XAppView:
+    """Read one xApp"""
+    xapp = _find(call, host)
+    set_etag(call, etag_of(xapp.wanted_config))
+    return _view(call, xapp)
+
+
+@routes.add("PUT", "/api/v1/xapps/{id}", key_fields=("name",), role=Role.ADMIN, conditional=True)
+async def replace_xapp(call: Call, body: XAppConfig, host: XAppHost) -> XAppView:
+    """Replace an xApp's configuration
+
+    What is left out goes back to its default.
+    """
+    if body.name != _find(call, host).name:
+        raise Invalid([Mistake("name", f"{body.name} differs from the path; leave it out")])
+    return await _configure(call, host, lambda _: body)
+
+
+@routes.add("PATCH", "/api/v1/xapps/{id}", role=Role.ADMIN, conditional=True)
+async def change_xapp(call: Call, body: XAppPatch, host: XAppHost) -> XAppView:
+    """Switch an xApp on or off, or change some of its settings"""
+
+    def patched(old: XAppConfig) -> XAppConfig:
+        settings = old.settings_after(body.settings)
+        return old.model_copy(update=body.plain() | {"settings": settings})
+
+    return await _configure(call, host, patched)
+
+
+@routes.add("DELETE", "/api/v1/xapps/{id}", role=Role.ADMIN)
+async def reset_xapp(call: Call) -> None:
+    """Forget an xApp's configuration
+
+    If it is still installed, it runs with its defaults.
+    """
+    await write(call, lambda network: edits.delete(network, "xapps", call.key))
+
+
+async def _configure(
+    call: Call, host: XAppHost, config_of: Callable[[XAppConfig], XAppConfig]
+) -> XAppView:
+    xapp = _find(call, host)
+    await write(
+        call,
+        lambda network: edits.put(network, "xapps", config_of(xapp.wanted_config)),
+        lambda _: etag_of(xapp.wanted_config),
+    )
+    return await read_xapp(call, host)
+
+
+def _find(call: Call, host: XAppHost) -> InstalledXApp:
+    xapps = host.xapps
+    if call.key not in xapps:
+        raise NotFound(f"no xApp {quoted(call.key)} is installed; there are {', '.join(xapps)}")
+    return xapps[call.key]
+
+
+def _view(call: Call, xapp: InstalledXApp) -> XAppView:
+    config = xapp.wanted_config
+    try:
+        settings = xapp.parse_settings(config).model_dump(mode="json")
+    except Invalid:
+        settings = config.settings
+    return XAppView(
+        name=xapp.name,
+        description=xapp.description,
+        enabled=config.enabled,
+        shadow=config.shadow,
+        order=config.order,
+        state=xapp.state,
+        hooks=xapp.hooks,
+        settings=settings,
+        settings_schema=xapp.code.settings_model.model_json_schema() if xapp.code else {},
+        failures=xapp.failures,
+        overruns=xapp.overruns,
+        problem=xapp.problem if call.grant.sees_all() else None,  # It may quote any UE.
+    )

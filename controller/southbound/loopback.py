@@ -1,0 +1,38 @@
+"""An agent inside the process, on a simulated clock: for the test harness and for replays."""
+
+from collections.abc import Callable, Iterable
+
+from controller.e2 import v1 as pb
+from controller.engine.runtime.clock import SimulatedClock
+from controller.engine.runtime.parts import Parts
+from controller.engine.runtime.tasks import Tasks
+from controller.southbound.session import open_session
+
+
+class Loopback:
+    """A `Link` whose messages are answered by a function."""
+
+    peer = "loopback"
+
+    def __init__(
+        self, parts: Parts, answer: Callable[[pb.ControllerMessage], Iterable[pb.AgentMessage]]
+    ) -> None:
+        self._tasks, self._answer = parts[Tasks], answer
+        self._inbox: list[pb.ControllerMessage] = []
+        self._session = open_session(parts, self)
+
+    def send(self, message: pb.ControllerMessage) -> None:
+        self._inbox.append(message)
+
+    async def tell(self, *messages: pb.AgentMessage) -> None:
+        """Returns when all that follows at this time has happened."""
+        while True:
+            await self._session.receive(pb.AgentFrame(messages=messages))
+            await self._tasks.settle()
+            inbox, self._inbox = self._inbox, []
+            if not (messages := tuple(reply for each in inbox for reply in self._answer(each))):
+                return
+
+    async def advance_to(self, now_ms: int) -> None:
+        assert isinstance(self._tasks.clock, SimulatedClock)
+        await self._tasks.clock.reach(self, now_ms, self.tell)

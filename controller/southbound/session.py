@@ -1,0 +1,126 @@
+"""One agent's stream: its frames, and its hold on the clock."""
+
+import asyncio
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile
+
+from controller.access.grants import ANYONE, Grant
+from controller.e2 import v1 as pb
+from controller.e2.envelope import unwrap
+from controller.engine.nodes.report_filter import ReportFilter
+from controller.engine.runtime.clock import SimulatedClock
+from controller.engine.runtime.metrics import Metrics
+from controller.engine.runtime.observers import Observers
+from controller.engine.runtime.parts import Parts
+from controller.engine.runtime.tasks import Tasks
+from controller.engine.state.live import Link
+from controller.model.errors import quoted
+from controller.settings import Settings
+from controller.southbound.backlog import Backlog
+from controller.southbound.errors import Rejected, reject
+from controller.southbound.indications import Indications
+from controller.southbound.reports import Reports
+from controller.southbound.setup import AgentNodes, announces
+
+log = logging.getLogger(__name__)
+
+_LATEST_MS = 253_370_764_800_000  # The year 9999, after which a time cannot be written.
+_MESSAGES_AT_ONCE = 2000
+
+
+@dataclass(slots=True, eq=False)
+class Session:
+    """Reads one agent's frames in order. Observers are told of each message that is acted on."""
+
+    link: Link
+    nodes: AgentNodes
+    indications: Indications
+    report_filter: ReportFilter
+    settings: Settings
+    tasks: Tasks
+    metrics: Metrics
+    observers: Observers
+    _backlog: Backlog = field(default_factory=Backlog)
+    _told_ms: int = 0
+    _complaints: int = 0
+
+    async def receive(self, frame: pb.AgentFrame) -> int | None:
+        """Handles a frame. If it tells the time, returns the time once the engine has settled."""
+        clock, timed = self.tasks.clock, frame.HasField("now_ms")
+        self.metrics.messages.inc(len(frame.messages))
+        if timed:
+            await self._reach(frame.now_ms)
+        messages = frame.messages if timed else self._without_stale(frame)
+        for start in range(0, len(messages), _MESSAGES_AT_ONCE):
+            if start and not timed:
+                await asyncio.sleep(0)  # One large frame must not hold the other agents up.
+            await self._handle(messages[start : start + _MESSAGES_AT_ONCE])
+        if not timed:
+            return None
+        if isinstance(clock, SimulatedClock):
+            await self.tasks.settle()
+        return clock.now_ms
+
+    async def close(self) -> None:
+        self.nodes.drop_all()
+        if isinstance(clock := self.tasks.clock, SimulatedClock):
+            await clock.release(self)
+
+    def reject(self, error: Exception, node: str = "", ue_id: str = "") -> None:
+        reject(self.link, self.metrics, error, node, ue_id)
+
+    async def _handle(self, messages: Sequence[pb.AgentMessage]) -> None:
+        while messages:
+            with self.tasks.clock.held():
+                for message in self.report_filter.apply(messages, self.link):
+                    if announces(message):
+                        break
+                    self._on_message(message)
+                else:
+                    return
+            start = next(index for index, each in enumerate(messages) if each is message)
+            run = list(takewhile(announces, messages[start:]))
+            await self.nodes.on_announcements(run)
+            messages = messages[start + len(run) :]
+
+    def _without_stale(self, frame: pb.AgentFrame) -> Sequence[pb.AgentMessage]:
+        clock = self.tasks.clock
+        if not frame.HasField("sent_ms") or isinstance(clock, SimulatedClock):
+            return frame.messages
+        if self._backlog.age_ms(frame.sent_ms, clock.now_ms) <= self.settings.stale_report_ms:
+            return frame.messages
+        kept = [each for each in frame.messages if not each.HasField("measurement_report")]
+        self.metrics.reports_shed.inc(len(frame.messages) - len(kept))
+        return kept
+
+    async def _reach(self, now_ms: int) -> None:
+        if not isinstance(clock := self.tasks.clock, SimulatedClock):
+            problem = "the clock is real; start the controller with --clock simulated"
+        elif not self._told_ms <= now_ms <= _LATEST_MS:
+            problem = f"now_ms is {now_ms}, but must be from {self._told_ms} to {_LATEST_MS}"
+        else:
+            self._told_ms = now_ms
+            await clock.reach(self, now_ms, self.tasks.settle)
+            return
+        self.reject(Rejected(pb.ERROR_CODE_CLOCK, problem))
+
+    def _on_message(self, message: pb.AgentMessage) -> None:
+        body = unwrap(message)
+        if isinstance(body, pb.ErrorIndication):
+            self._complaints += 1
+            if self._complaints.bit_count() == 1:  # Ever more rarely, so as not to flood the log.
+                log.warning("node %s reports: %s", quoted(message.node), quoted(body.detail))
+            return
+        try:
+            if self.indications.handle(self.nodes.get(message.node), message.ue_id, body):
+                self.observers.notify(message)
+        except (Rejected, ValueError) as error:
+            self.reject(error, message.node, message.ue_id)
+
+
+def open_session(parts: Parts, link: Link, grant: Grant = ANYONE) -> Session:
+    indications = parts.bind(Indications)(reports=parts.bind(Reports)())
+    nodes = parts.bind(AgentNodes)(link=link, grant=grant, indications=indications)
+    return parts.bind(Session)(link=link, nodes=nodes, indications=indications)
