@@ -40,7 +40,8 @@ class Agent:
     it must tell the present state. Messages sent while there is no connection are dropped,
     because the next setup supersedes them. Setup and subscriptions are handled here.
     `address` may be several, with commas between; it keeps one stream, and tries them in turn.
-    `credentials` default to those in the environment.
+    `credentials` default to those in the environment. With `reports_events`, event subscriptions
+    are accepted, and `events` lists them; without, they are refused.
 
         async with Agent("127.0.0.1:36421", describe) as agent:
             agent.send("harbour-1", report, ue_id)
@@ -55,7 +56,9 @@ class Agent:
         *,
         credentials: Credentials | None = None,
         patience_s: float = 30,
+        reports_events: bool = False,
     ) -> None:
+        self._reports_events = reports_events
         self._credentials = credentials or Credentials.from_environment()
         self.simulated_clock = False
         self._address, self._describe, self._patience_s = address, describe, patience_s
@@ -96,10 +99,19 @@ class Agent:
             return self._clock_ms
         return self._clock_ms + int((time.monotonic() - self._clock_read_s) * 1000)
 
-    def period_ms(self, node: str, kind: pb.ReportKind.ValueType) -> int | None:
-        """How often the controller wants this kind of report from a node, if at all."""
-        wanted = self._subscriptions[node].values()
-        return min((each.period_ms for each in wanted if each.kind == kind), default=None)
+    def period_ms(
+        self, node: str, kind: pb.ReportKind.ValueType, fallback: bool = True
+    ) -> int | None:
+        """How often the controller wants this kind of report from a node, if at all.
+
+        With `fallback` off, subscriptions that events can stand in for do not count.
+        """
+        wanted = [each for each in self._subscriptions[node].values() if each.kind == kind]
+        return min((s.period_ms for s in wanted if fallback or not s.fallback), default=None)
+
+    def events(self, node: str) -> list[pb.SubscriptionRequest]:
+        """The events that the controller wants a node's UEs to watch."""
+        return [s for s in self._subscriptions[node].values() if s.kind == pb.REPORT_KIND_EVENTS]
 
     def send(self, node: str, body: Message, ue_id: str = "") -> None:
         """Queues a message. All that is queued before the next `await` leaves together."""
@@ -231,9 +243,7 @@ class Agent:
                 case pb.SetupResponse():
                     self._on_setup(message.node, body)
                 case pb.SubscriptionRequest():
-                    self._subscriptions[message.node][body.subscription_id] = body
-                    response = pb.SubscriptionResponse(subscription_id=body.subscription_id)
-                    self.send(message.node, response)
+                    self._on_subscription(message.node, body)
                 case pb.SubscriptionDelete():
                     self._subscriptions[message.node].pop(body.subscription_id, None)
                 case pb.ErrorIndication() if message.node in self._awaited_setups:
@@ -247,6 +257,14 @@ class Agent:
             if not self._unsettled:
                 self._time_awaited = None
         self._news.set()
+
+    def _on_subscription(self, node: str, request: pb.SubscriptionRequest) -> None:
+        response = pb.SubscriptionResponse(subscription_id=request.subscription_id)
+        if request.kind == pb.REPORT_KIND_EVENTS and not self._reports_events:
+            response.refusal = "this node reports periodically"
+        else:
+            self._subscriptions[node][request.subscription_id] = request
+        self.send(node, response)
 
     def _on_setup(self, node: str, response: pb.SetupResponse) -> None:
         self._awaited_setups.discard(node)

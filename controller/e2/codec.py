@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 from controller.e2 import v1 as pb
 from controller.model.bearers import Bearer, BearerKind, Endpoint, Secondary, SecondaryCell
@@ -14,6 +14,7 @@ from controller.model.ue import Restrictions, Slice, TrackingArea, Ue
 MAX_EQUIVALENT_PLMNS = 15
 MAX_BEARERS = MAX_SECONDARY_CELLS = 32
 MAX_SLICES = 16
+_CELL_NUMBERS: tuple[Literal["tac", "pci", "arfcn", "band"], ...] = ("tac", "pci", "arfcn", "band")
 _SUPI = re.compile(r"[!-~]{1,256}")
 _RATS = {pb.RAT_NR: Rat.NR, pb.RAT_LTE: Rat.LTE, pb.RAT_UMTS: Rat.UMTS, pb.RAT_GSM: Rat.GSM}
 _WIRE_RATS = {rat: number for number, rat in _RATS.items()}
@@ -63,7 +64,7 @@ def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
         core_node=Name(context.core_node) if context.core_node else None,
         usage_type=context.usage_type if context.HasField("usage_type") else None,
         off_dedicated_core=context.off_dedicated_core,
-        slices=_read_slices(context.slices),
+        slices=read_slices(context.slices),
     )
 
 
@@ -128,7 +129,7 @@ def write_bearer(bearer: Bearer) -> pb.Bearer:
     )
 
 
-def _read_slices(wire: Sequence[pb.Slice]) -> tuple[Slice, ...]:
+def read_slices(wire: Sequence[pb.Slice]) -> tuple[Slice, ...]:
     if len(wire) > MAX_SLICES or any(each.sst >> 8 or each.sd >> 24 for each in wire):
         raise ValueError(
             f"a UE has at most {MAX_SLICES} slices, each of an 8-bit SST and a 24-bit SD"
@@ -162,10 +163,11 @@ def read_cell(wire: pb.CellAnnouncement) -> NestedCell:
     fields: dict[str, Any] = {"id": wire.id}
     if wire.plmns:
         fields["plmns"] = list(wire.plmns)
-    if wire.HasField("tac"):
-        fields["tac"] = wire.tac
-    if wire.HasField("pci"):
-        fields["pci"] = wire.pci
+    if wire.name:
+        fields["name"] = wire.name
+    if wire.tracking_areas:
+        fields["tracking_areas"] = [{"plmn": a.plmn, "tac": a.tac} for a in wire.tracking_areas]
+    fields |= {name: getattr(wire, name) for name in _CELL_NUMBERS if wire.HasField(name)}
     if wire.HasField("location"):
         fields["location"] = {"lat": wire.location.lat_deg, "lon": wire.location.lon_deg}
     try:
@@ -181,5 +183,9 @@ def write_cell(cell: NestedCell) -> pb.CellAnnouncement:
         tac=cell.tac,
         plmns=cell.plmns,
         pci=cell.pci,
+        arfcn=cell.arfcn,
+        band=cell.band,
+        name=cell.name or "",
+        tracking_areas=[pb.TrackingArea(plmn=a.plmn, tac=a.tac) for a in cell.tracking_areas or ()],
         location=pb.Location(lat_deg=at.lat, lon_deg=at.lon) if at else None,
     )

@@ -57,7 +57,8 @@ class Ladn(Resource):
 
     def covers(self, cell: Cell) -> bool:
         return cell.id in self.cells or any(
-            area.tac == cell.tac and area.plmn in cell.plmns for area in self.tracking_areas
+            area.tac == cell.tac_of(area.plmn) and area.plmn in cell.plmns
+            for area in self.tracking_areas
         )
 
     def references(self) -> Iterator[Reference]:

@@ -62,6 +62,7 @@ def tally(changes: Sequence[Change]) -> dict[str, int]:
 # Each index, and the collection that it is built from.
 _INDEXES = {
     "_cells_by_station": "cells",
+    "cells_by_pci": "cells",
     "rules": "plmn_tables",
     "secondary_only": "base_stations",
     "_pools_by_area": "core_pools",
@@ -152,7 +153,7 @@ class Network:
 
     def pools_for(self, cell: Cell, plmn: Plmn) -> list[CorePool]:
         """The pools that serve `plmn` in `cell`: first of the kind that suits its RAT, by name."""
-        pools = self._pools_by_area.get((plmn, cell.tac), ())
+        pools = self._pools_by_area.get((plmn, cell.tac_of(plmn)), ())
         return [pool for kind in _CORES_OF[cell.rat] for pool in pools if pool.kind is kind]
 
     def serves(self, node: CoreNode, usage_type: int | None) -> bool:
@@ -194,6 +195,14 @@ class Network:
         index: dict[str, list[CellId]] = defaultdict(list)
         for key in sorted(self.cells):
             index[self.cells[key].base_station].append(self.cells[key].id)
+        return index
+
+    @cached_property
+    def cells_by_pci(self) -> Mapping[int, list[Cell]]:
+        index = defaultdict(list)
+        for cell in self.cells.values():
+            if cell.pci is not None:
+                index[cell.pci].append(cell)
         return index
 
     def after(self, changes: Iterable[Change], revision: int | None = None) -> "Network":

@@ -17,10 +17,17 @@ def no_repeats(items: tuple[H, ...]) -> tuple[H, ...]:
     return items
 
 
+def _storable(text: str) -> str:
+    if "\0" in text:  # PostgreSQL cannot hold it.
+        raise ValueError("it holds a NUL character; remove that")
+    return text
+
+
 Unique = Annotated[tuple[H, ...], AfterValidator(no_repeats)]
 Integer = Annotated[int, Field(strict=True)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Flag = Annotated[bool, Field(strict=True)]
+Label = Annotated[str, Field(min_length=1, max_length=256), AfterValidator(_storable)]
 Tac = Annotated[Integer, Field(ge=0, le=0xFFFFFF)]
 
 

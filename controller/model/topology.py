@@ -1,16 +1,36 @@
 """Base stations and their cells."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from controller.model.identities import CellId, Choice, Name, Plmn, Rat
-from controller.model.resource import Integer, Number, Reference, Resource, Tac, Unique, Value
+from controller.model.resource import (
+    Integer,
+    Label,
+    Number,
+    Reference,
+    Resource,
+    Tac,
+    Unique,
+    Value,
+    no_repeats,
+)
 
 # TS 38.331 and TS 36.331: the length of the PLMN list in SIB1.
 _MAX_BROADCAST_PLMNS = {Rat.NR: 12, Rat.LTE: 6, Rat.UMTS: 6, Rat.GSM: 6}
 MAX_PCI = 1007
+MAX_ARFCN = 3_279_165  # TS 38.104 §5.4.2.1
+
+
+@dataclass(frozen=True, slots=True)
+class TrackingArea:
+    """A tracking area of one PLMN."""
+
+    plmn: Plmn
+    tac: Tac
 
 
 class Location(Value):
@@ -26,18 +46,31 @@ class NestedCell(Resource):
     key_fields = ("id",)
 
     id: CellId
+    name: Label | None = None
     rat: Rat = Field(default_factory=lambda cell: cell["id"].rat)
     """Defaults to the RAT that the form of the identity implies."""
     tac: Tac = Field(default_factory=lambda cell: cell["id"].lac or 0)
     """The tracking area code, or the location area code of a UMTS or GSM cell."""
     plmns: Unique[Plmn] = Field(default_factory=lambda cell: (cell["id"].plmn,), min_length=1)
     """The PLMNs that the cell broadcasts. Defaults to the one in its identity."""
+    tracking_areas: tuple[TrackingArea, ...] | None = None
+    """For the PLMNs of a shared cell whose tracking area code is not `tac`."""
     neighbours: Unique[CellId] = ()
     pci: Annotated[Integer, Field(ge=0, le=MAX_PCI)] | None = None
+    arfcn: Annotated[Integer, Field(ge=0, le=MAX_ARFCN)] | None = None
+    """The carrier: the downlink EARFCN, or the NR-ARFCN of the synchronisation signal."""
+    band: Annotated[Integer, Field(ge=1, le=1024)] | None = None
     location: Location | None = None
     azimuth_deg: Annotated[Number, Field(ge=0, lt=360)] | None = None
     """Where the antenna points, clockwise from north. Absent for an omnidirectional one."""
     tx_power_dbm: Annotated[Number, Field(ge=-50, le=100)] | None = None
+
+    def tac_of(self, plmn: str | None) -> int:
+        """The tracking area code that the cell broadcasts for a PLMN."""
+        for area in self.tracking_areas or ():
+            if area.plmn == plmn:
+                return area.tac
+        return self.tac
 
     @field_validator("rat")
     @classmethod
@@ -59,6 +92,16 @@ class NestedCell(Resource):
                 f"a cell of RAT {rat} broadcasts at most {most} PLMNs, not {len(plmns)}"
             )
         return plmns
+
+    @field_validator("tracking_areas")
+    @classmethod
+    def _areas_are_of_its_plmns(
+        cls, areas: tuple[TrackingArea, ...] | None, info: ValidationInfo
+    ) -> tuple[TrackingArea, ...] | None:
+        for plmn in no_repeats(tuple(area.plmn for area in areas or ())):
+            if plmn not in info.data.get("plmns", (plmn,)):
+                raise ValueError(f"the cell does not broadcast {plmn}; add it to plmns")
+        return areas or None
 
     @model_validator(mode="after")
     def _is_not_its_own_neighbour(self) -> Self:
@@ -95,6 +138,7 @@ class BaseStation(Resource):
     key_fields = ("id",)
 
     id: Name
+    name: Label | None = None
     links: Unique[Name] = ()
     """The base stations that it has an X2 or Xn link to. Either end may list a link."""
     capabilities: Unique[Capability] = ()

@@ -4,18 +4,14 @@ from dataclasses import dataclass
 
 from controller.model.bearers import Bearer, Secondary
 from controller.model.identities import CellId, Name, Plmn, Rat, UeId
-from controller.model.resource import Tac
 from controller.model.topology import Cell
-
-
-@dataclass(frozen=True, slots=True)
-class TrackingArea:
-    plmn: Plmn
-    tac: Tac
+from controller.model.topology import TrackingArea as TrackingArea
 
 
 @dataclass(frozen=True, slots=True)
 class Slice:
+    """A network slice: its type, and what tells it from others of that type."""
+
     sst: int
     sd: int | None = None
 
@@ -79,6 +75,6 @@ class Ue:
             return None
         if cell.rat in self.restrictions.forbidden_rats:
             return f"the core forbids RAT {cell.rat}"
-        if TrackingArea(plmn, cell.tac) in self.restrictions.forbidden_areas:
-            return f"the core forbids tracking area {cell.tac} of {plmn}"
+        if TrackingArea(plmn, tac := cell.tac_of(plmn)) in self.restrictions.forbidden_areas:
+            return f"the core forbids tracking area {tac} of {plmn}"
         return None

@@ -135,7 +135,11 @@ LAYOUTS = {
     ),
     "cells": Layout(
         ran.cells,
-        {"plmns": _scalars(ran.cell_plmns), "neighbours": _scalars(ran.cell_neighbours)},
+        {
+            "plmns": _scalars(ran.cell_plmns),
+            "tracking_areas": Layout(ran.cell_tracking_areas),
+            "neighbours": _scalars(ran.cell_neighbours),
+        },
         **_embedding("location", "lat", "lon"),
     ),
     "plmn_tables": Layout(

@@ -76,7 +76,7 @@ class DedicatedCore(XApp[Settings]):
         """The pool's nodes that DNS names, in its order and at its addresses."""
         settings, target = self.settings, relocation.target
         server = Server(str(settings.dns_server), settings.dns_port, settings.dns_timeout_ms)
-        name = tracking_area_name(target.plmn, target.cell.tac)
+        name = tracking_area_name(target.plmn, target.cell.tac_of(target.plmn))
         up = {(node.code, relocation.pool.group_id): node for node in relocation.nodes}
         nodes = []
         for host in await find_mmes(self._resolver, server, name, usage_type, self.context.random):

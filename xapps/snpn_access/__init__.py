@@ -44,8 +44,9 @@ class SnpnAccess(XApp[Settings]):
             return sdk.Veto(
                 f"a handover never {f'leaves SNPN {here}' if here else f'enters SNPN {there}'}"
             )
-        if here and target.cell.tac in self._standing(target.ue.id, here).record.areas:
-            return sdk.Veto(f"tracking area {target.cell.tac} is forbidden to the UE")
+        tac = target.cell.tac_of(target.plmn)
+        if here and tac in self._standing(target.ue.id, here).record.areas:
+            return sdk.Veto(f"tracking area {tac} is forbidden to the UE")
         return None
 
     @hookimpl

@@ -25,7 +25,9 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class ControlRequest(_message.Message):
-    """A command about one UE. The node answers with a ControlAcknowledge or a ControlFailure."""
+    """A command about one UE or one cell. The node answers with a ControlAcknowledge or a
+    ControlFailure.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -36,6 +38,7 @@ class ControlRequest(_message.Message):
     HANDOVER_CANCEL_FIELD_NUMBER: _builtins.int
     UE_CONTEXT_RELEASE_FIELD_NUMBER: _builtins.int
     RRC_RELEASE_FIELD_NUMBER: _builtins.int
+    EXECUTE_HANDOVER_FIELD_NUMBER: _builtins.int
     SN_ADDITION_REQUEST_FIELD_NUMBER: _builtins.int
     SN_MODIFICATION_REQUEST_FIELD_NUMBER: _builtins.int
     SN_REQUEST_ACKNOWLEDGE_FIELD_NUMBER: _builtins.int
@@ -64,6 +67,7 @@ class ControlRequest(_message.Message):
     SESSION_RELEASE_FIELD_NUMBER: _builtins.int
     DOWNLINK_RULE_FIELD_NUMBER: _builtins.int
     SERVICE_BLOCK_FIELD_NUMBER: _builtins.int
+    SET_CELL_POWER_FIELD_NUMBER: _builtins.int
     transaction_id: _builtins.int
     @_builtins.property
     def handover_request(self) -> Global___HandoverRequest: ...
@@ -77,6 +81,8 @@ class ControlRequest(_message.Message):
     def ue_context_release(self) -> Global___UeContextRelease: ...
     @_builtins.property
     def rrc_release(self) -> Global___RrcRelease: ...
+    @_builtins.property
+    def execute_handover(self) -> Global___ExecuteHandover: ...
     @_builtins.property
     def sn_addition_request(self) -> _secondary_pb2.SnAdditionRequest: ...
     @_builtins.property
@@ -133,6 +139,8 @@ class ControlRequest(_message.Message):
     def downlink_rule(self) -> _sessions_pb2.DownlinkRule: ...
     @_builtins.property
     def service_block(self) -> _sessions_pb2.ServiceBlock: ...
+    @_builtins.property
+    def set_cell_power(self) -> Global___SetCellPower: ...
     def __init__(
         self,
         *,
@@ -143,6 +151,7 @@ class ControlRequest(_message.Message):
         handover_cancel: Global___HandoverCancel | None = ...,
         ue_context_release: Global___UeContextRelease | None = ...,
         rrc_release: Global___RrcRelease | None = ...,
+        execute_handover: Global___ExecuteHandover | None = ...,
         sn_addition_request: _secondary_pb2.SnAdditionRequest | None = ...,
         sn_modification_request: _secondary_pb2.SnModificationRequest | None = ...,
         sn_request_acknowledge: _secondary_pb2.SnRequestAcknowledge | None = ...,
@@ -171,12 +180,13 @@ class ControlRequest(_message.Message):
         session_release: _sessions_pb2.SessionRelease | None = ...,
         downlink_rule: _sessions_pb2.DownlinkRule | None = ...,
         service_block: _sessions_pb2.ServiceBlock | None = ...,
+        set_cell_power: Global___SetCellPower | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "execute_handover", b"execute_handover", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "set_cell_power", b"set_cell_power", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "transaction_id", b"transaction_id", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "execute_handover", b"execute_handover", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "set_cell_power", b"set_cell_power", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "transaction_id", b"transaction_id", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["handover_request", "handover_request_acknowledge", "rrc_reconfiguration", "handover_cancel", "ue_context_release", "rrc_release", "sn_addition_request", "sn_modification_request", "sn_request_acknowledge", "sn_release_request", "sn_reconfiguration_complete", "secondary_reconfiguration", "handover_required", "forward_relocation_request", "reroute_command", "forward_relocation_response", "handover_command", "handover_notify", "path_switch_request", "gateway_endpoints", "registration_accept", "registration_reject", "deregistration_request", "ue_configuration_update", "paging", "retry_advice", "session_accept", "session_reject", "service_reject", "session_suspend", "session_resume", "session_release", "downlink_rule", "service_block"]  # noqa: Y015
+    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["handover_request", "handover_request_acknowledge", "rrc_reconfiguration", "handover_cancel", "ue_context_release", "rrc_release", "execute_handover", "sn_addition_request", "sn_modification_request", "sn_request_acknowledge", "sn_release_request", "sn_reconfiguration_complete", "secondary_reconfiguration", "handover_required", "forward_relocation_request", "reroute_command", "forward_relocation_response", "handover_command", "handover_notify", "path_switch_request", "gateway_endpoints", "registration_accept", "registration_reject", "deregistration_request", "ue_configuration_update", "paging", "retry_advice", "session_accept", "session_reject", "service_reject", "session_suspend", "session_resume", "session_release", "downlink_rule", "service_block", "set_cell_power"]  # noqa: Y015
     _WhichOneofArgType_command: _TypeAlias = _typing.Literal["command", b"command"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_command) -> _WhichOneofReturnType_command | None: ...
 
@@ -406,3 +416,68 @@ class RrcRelease(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___RrcRelease: _TypeAlias = RrcRelease  # noqa: Y015
+
+@_typing.final
+class ExecuteHandover(_message.Message):
+    """To a source that `runs_handovers`: hand the UE over, with all the signalling that this takes. The
+    node acknowledges once it has begun. Then the target sends UeArrived, or the source HandoverFailed.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TARGET_CELL_FIELD_NUMBER: _builtins.int
+    TARGET_PLMN_FIELD_NUMBER: _builtins.int
+    SECONDARY_FIELD_NUMBER: _builtins.int
+    CORE_NODE_FIELD_NUMBER: _builtins.int
+    target_cell: _builtins.str
+    target_plmn: _builtins.str
+    core_node: _builtins.str
+    """The core node that is to take the UE, if the handover changes pool."""
+    @_builtins.property
+    def secondary(self) -> _types_pb2.SecondaryConfig:
+        """The secondary leg to have at the target, absent for none. If its node is the UE's present
+        secondary node, that is to be kept, and `sn_ue_id` is set.
+        """
+
+    def __init__(
+        self,
+        *,
+        target_cell: _builtins.str = ...,
+        target_plmn: _builtins.str = ...,
+        secondary: _types_pb2.SecondaryConfig | None = ...,
+        core_node: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["secondary", b"secondary"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["core_node", b"core_node", "secondary", b"secondary", "target_cell", b"target_cell", "target_plmn", b"target_plmn"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExecuteHandover: _TypeAlias = ExecuteHandover  # noqa: Y015
+
+@_typing.final
+class SetCellPower(_message.Message):
+    """To a base station: send at this power, until told otherwise or until the node sets up again."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELL_FIELD_NUMBER: _builtins.int
+    TX_POWER_DBM_FIELD_NUMBER: _builtins.int
+    cell: _builtins.str
+    tx_power_dbm: _builtins.float
+    """Absent: go back to the node's own setting."""
+    def __init__(
+        self,
+        *,
+        cell: _builtins.str = ...,
+        tx_power_dbm: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tx_power_dbm", b"_tx_power_dbm", "tx_power_dbm", b"tx_power_dbm"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tx_power_dbm", b"_tx_power_dbm", "cell", b"cell", "tx_power_dbm", b"tx_power_dbm"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__tx_power_dbm: _TypeAlias = _typing.Literal["tx_power_dbm"]  # noqa: Y015
+    _WhichOneofArgType__tx_power_dbm: _TypeAlias = _typing.Literal["_tx_power_dbm", b"_tx_power_dbm"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tx_power_dbm) -> _WhichOneofReturnType__tx_power_dbm | None: ...
+
+Global___SetCellPower: _TypeAlias = SetCellPower  # noqa: Y015

@@ -46,8 +46,19 @@ class MeasurementReport(_message.Message):
 
     SERVING_RSRP_DBM_FIELD_NUMBER: _builtins.int
     NEIGHBOURS_FIELD_NUMBER: _builtins.int
+    EVENT_FIELD_NUMBER: _builtins.int
+    SERVING_RSRQ_DB_FIELD_NUMBER: _builtins.int
+    SERVING_SINR_DB_FIELD_NUMBER: _builtins.int
     serving_rsrp_dbm: _builtins.float
     """The serving cell's signal, from -200 to below 0."""
+    event: _types_pb2.MeasurementEvent.ValueType
+    """The event that made the UE report. The UE has applied hysteresis and time-to-trigger, so the
+    controller does not. `neighbours` has the cells that fulfil it or, for A1 and A2, the best.
+    """
+    serving_rsrq_db: _builtins.float
+    """From -43 to 20."""
+    serving_sinr_db: _builtins.float
+    """From -100 to 100."""
     @_builtins.property
     def neighbours(self) -> _containers.RepeatedCompositeFieldContainer[_types_pb2.CellMeasurement]:
         """At most 64. Cells that the configuration does not know are passed over."""
@@ -57,12 +68,22 @@ class MeasurementReport(_message.Message):
         *,
         serving_rsrp_dbm: _builtins.float = ...,
         neighbours: _abc.Iterable[_types_pb2.CellMeasurement] | None = ...,
+        event: _types_pb2.MeasurementEvent.ValueType = ...,
+        serving_rsrq_db: _builtins.float | None = ...,
+        serving_sinr_db: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_serving_rsrq_db", b"_serving_rsrq_db", "_serving_sinr_db", b"_serving_sinr_db", "serving_rsrq_db", b"serving_rsrq_db", "serving_sinr_db", b"serving_sinr_db"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["neighbours", b"neighbours", "serving_rsrp_dbm", b"serving_rsrp_dbm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_serving_rsrq_db", b"_serving_rsrq_db", "_serving_sinr_db", b"_serving_sinr_db", "event", b"event", "neighbours", b"neighbours", "serving_rsrp_dbm", b"serving_rsrp_dbm", "serving_rsrq_db", b"serving_rsrq_db", "serving_sinr_db", b"serving_sinr_db"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__serving_rsrq_db: _TypeAlias = _typing.Literal["serving_rsrq_db"]  # noqa: Y015
+    _WhichOneofArgType__serving_rsrq_db: _TypeAlias = _typing.Literal["_serving_rsrq_db", b"_serving_rsrq_db"]  # noqa: Y015
+    _WhichOneofReturnType__serving_sinr_db: _TypeAlias = _typing.Literal["serving_sinr_db"]  # noqa: Y015
+    _WhichOneofArgType__serving_sinr_db: _TypeAlias = _typing.Literal["_serving_sinr_db", b"_serving_sinr_db"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__serving_rsrq_db) -> _WhichOneofReturnType__serving_rsrq_db | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__serving_sinr_db) -> _WhichOneofReturnType__serving_sinr_db | None: ...
 
 Global___MeasurementReport: _TypeAlias = MeasurementReport  # noqa: Y015
 
@@ -95,20 +116,55 @@ class UeArrived(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     CONTEXT_FIELD_NUMBER: _builtins.int
+    PREVIOUS_NODE_FIELD_NUMBER: _builtins.int
+    PREVIOUS_UE_ID_FIELD_NUMBER: _builtins.int
+    previous_node: _builtins.str
+    """From a node with `local_ue_ids`: the node that the UE comes from, and its id there."""
+    previous_ue_id: _builtins.str
     @_builtins.property
     def context(self) -> _types_pb2.UeContext: ...
     def __init__(
         self,
         *,
         context: _types_pb2.UeContext | None = ...,
+        previous_node: _builtins.str = ...,
+        previous_ue_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["context", b"context"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["context", b"context"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["context", b"context", "previous_node", b"previous_node", "previous_ue_id", b"previous_ue_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___UeArrived: _TypeAlias = UeArrived  # noqa: Y015
+
+@_typing.final
+class HandoverFailed(_message.Message):
+    """From the source of an ExecuteHandover that it has acknowledged: the target refused, or the UE fell
+    back. The source still serves the UE.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CAUSE_FIELD_NUMBER: _builtins.int
+    TARGET_CELL_FIELD_NUMBER: _builtins.int
+    cause: _builtins.str
+    """Shown to the operator in the journal."""
+    target_cell: _builtins.str
+    """With it, a late message is not taken for the failure of a later command."""
+    def __init__(
+        self,
+        *,
+        cause: _builtins.str = ...,
+        target_cell: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "target_cell", b"target_cell"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___HandoverFailed: _TypeAlias = HandoverFailed  # noqa: Y015
 
 @_typing.final
 class UeReleased(_message.Message):
@@ -141,11 +197,24 @@ class CellMetrics(_message.Message):
     LOAD_FIELD_NUMBER: _builtins.int
     CONNECTED_UES_FIELD_NUMBER: _builtins.int
     THROUGHPUT_MBPS_FIELD_NUMBER: _builtins.int
+    PRB_USE_FIELD_NUMBER: _builtins.int
+    TX_POWER_DBM_FIELD_NUMBER: _builtins.int
+    POWER_W_FIELD_NUMBER: _builtins.int
+    SLICES_FIELD_NUMBER: _builtins.int
     cell: _builtins.str
     load: _builtins.float
     """The share of its capacity in use, from 0 to 1."""
     connected_ues: _builtins.int
     throughput_mbps: _builtins.float
+    prb_use: _builtins.float
+    """The share of its downlink physical resource blocks (PRBs) in use, from 0 to 1."""
+    tx_power_dbm: _builtins.float
+    power_w: _builtins.float
+    """The electrical power that it draws."""
+    @_builtins.property
+    def slices(self) -> _containers.RepeatedCompositeFieldContainer[Global___SliceMetrics]:
+        """At most 64."""
+
     def __init__(
         self,
         *,
@@ -153,14 +222,61 @@ class CellMetrics(_message.Message):
         load: _builtins.float = ...,
         connected_ues: _builtins.int = ...,
         throughput_mbps: _builtins.float = ...,
+        prb_use: _builtins.float | None = ...,
+        tx_power_dbm: _builtins.float | None = ...,
+        power_w: _builtins.float | None = ...,
+        slices: _abc.Iterable[Global___SliceMetrics] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_power_w", b"_power_w", "_prb_use", b"_prb_use", "_tx_power_dbm", b"_tx_power_dbm", "power_w", b"power_w", "prb_use", b"prb_use", "tx_power_dbm", b"tx_power_dbm"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "connected_ues", b"connected_ues", "load", b"load", "throughput_mbps", b"throughput_mbps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_power_w", b"_power_w", "_prb_use", b"_prb_use", "_tx_power_dbm", b"_tx_power_dbm", "cell", b"cell", "connected_ues", b"connected_ues", "load", b"load", "power_w", b"power_w", "prb_use", b"prb_use", "slices", b"slices", "throughput_mbps", b"throughput_mbps", "tx_power_dbm", b"tx_power_dbm"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__power_w: _TypeAlias = _typing.Literal["power_w"]  # noqa: Y015
+    _WhichOneofArgType__power_w: _TypeAlias = _typing.Literal["_power_w", b"_power_w"]  # noqa: Y015
+    _WhichOneofReturnType__prb_use: _TypeAlias = _typing.Literal["prb_use"]  # noqa: Y015
+    _WhichOneofArgType__prb_use: _TypeAlias = _typing.Literal["_prb_use", b"_prb_use"]  # noqa: Y015
+    _WhichOneofReturnType__tx_power_dbm: _TypeAlias = _typing.Literal["tx_power_dbm"]  # noqa: Y015
+    _WhichOneofArgType__tx_power_dbm: _TypeAlias = _typing.Literal["_tx_power_dbm", b"_tx_power_dbm"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__power_w) -> _WhichOneofReturnType__power_w | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prb_use) -> _WhichOneofReturnType__prb_use | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tx_power_dbm) -> _WhichOneofReturnType__tx_power_dbm | None: ...
+
+Global___CellMetrics: _TypeAlias = CellMetrics  # noqa: Y015
+
+@_typing.final
+class SliceMetrics(_message.Message):
+    """One slice's part of a cell."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SLICE_FIELD_NUMBER: _builtins.int
+    PRB_USE_FIELD_NUMBER: _builtins.int
+    CONNECTED_UES_FIELD_NUMBER: _builtins.int
+    THROUGHPUT_MBPS_FIELD_NUMBER: _builtins.int
+    prb_use: _builtins.float
+    """The share of all the cell's downlink PRBs that the slice uses, from 0 to 1."""
+    connected_ues: _builtins.int
+    throughput_mbps: _builtins.float
+    @_builtins.property
+    def slice(self) -> _types_pb2.Slice: ...
+    def __init__(
+        self,
+        *,
+        slice: _types_pb2.Slice | None = ...,
+        prb_use: _builtins.float = ...,
+        connected_ues: _builtins.int = ...,
+        throughput_mbps: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["slice", b"slice"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["connected_ues", b"connected_ues", "prb_use", b"prb_use", "slice", b"slice", "throughput_mbps", b"throughput_mbps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___CellMetrics: _TypeAlias = CellMetrics  # noqa: Y015
+Global___SliceMetrics: _TypeAlias = SliceMetrics  # noqa: Y015
 
 @_typing.final
 class CellMetricsReport(_message.Message):
@@ -183,3 +299,81 @@ class CellMetricsReport(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CellMetricsReport: _TypeAlias = CellMetricsReport  # noqa: Y015
+
+@_typing.final
+class UeMetrics(_message.Message):
+    """What one UE got since the last report, in all or in one slice. Leave out what is not measured."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UE_ID_FIELD_NUMBER: _builtins.int
+    SLICE_FIELD_NUMBER: _builtins.int
+    DOWNLINK_MBPS_FIELD_NUMBER: _builtins.int
+    UPLINK_MBPS_FIELD_NUMBER: _builtins.int
+    PRBS_FIELD_NUMBER: _builtins.int
+    SINR_DB_FIELD_NUMBER: _builtins.int
+    ue_id: _builtins.str
+    downlink_mbps: _builtins.float
+    uplink_mbps: _builtins.float
+    prbs: _builtins.float
+    """The downlink PRBs that it had, as a mean over time."""
+    sinr_db: _builtins.float
+    """From -100 to 100."""
+    @_builtins.property
+    def slice(self) -> _types_pb2.Slice: ...
+    def __init__(
+        self,
+        *,
+        ue_id: _builtins.str = ...,
+        slice: _types_pb2.Slice | None = ...,
+        downlink_mbps: _builtins.float | None = ...,
+        uplink_mbps: _builtins.float | None = ...,
+        prbs: _builtins.float | None = ...,
+        sinr_db: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_downlink_mbps", b"_downlink_mbps", "_prbs", b"_prbs", "_sinr_db", b"_sinr_db", "_uplink_mbps", b"_uplink_mbps", "downlink_mbps", b"downlink_mbps", "prbs", b"prbs", "sinr_db", b"sinr_db", "slice", b"slice", "uplink_mbps", b"uplink_mbps"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_downlink_mbps", b"_downlink_mbps", "_prbs", b"_prbs", "_sinr_db", b"_sinr_db", "_uplink_mbps", b"_uplink_mbps", "downlink_mbps", b"downlink_mbps", "prbs", b"prbs", "sinr_db", b"sinr_db", "slice", b"slice", "ue_id", b"ue_id", "uplink_mbps", b"uplink_mbps"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__downlink_mbps: _TypeAlias = _typing.Literal["downlink_mbps"]  # noqa: Y015
+    _WhichOneofArgType__downlink_mbps: _TypeAlias = _typing.Literal["_downlink_mbps", b"_downlink_mbps"]  # noqa: Y015
+    _WhichOneofReturnType__prbs: _TypeAlias = _typing.Literal["prbs"]  # noqa: Y015
+    _WhichOneofArgType__prbs: _TypeAlias = _typing.Literal["_prbs", b"_prbs"]  # noqa: Y015
+    _WhichOneofReturnType__sinr_db: _TypeAlias = _typing.Literal["sinr_db"]  # noqa: Y015
+    _WhichOneofArgType__sinr_db: _TypeAlias = _typing.Literal["_sinr_db", b"_sinr_db"]  # noqa: Y015
+    _WhichOneofReturnType__uplink_mbps: _TypeAlias = _typing.Literal["uplink_mbps"]  # noqa: Y015
+    _WhichOneofArgType__uplink_mbps: _TypeAlias = _typing.Literal["_uplink_mbps", b"_uplink_mbps"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__downlink_mbps) -> _WhichOneofReturnType__downlink_mbps | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__prbs) -> _WhichOneofReturnType__prbs | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sinr_db) -> _WhichOneofReturnType__sinr_db | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__uplink_mbps) -> _WhichOneofReturnType__uplink_mbps | None: ...
+
+Global___UeMetrics: _TypeAlias = UeMetrics  # noqa: Y015
+
+@_typing.final
+class UeMetricsReport(_message.Message):
+    """Metrics of the UEs that a node serves. An entry that is out of range, or about another node's
+    UE, is passed over.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def ues(self) -> _containers.RepeatedCompositeFieldContainer[Global___UeMetrics]: ...
+    def __init__(
+        self,
+        *,
+        ues: _abc.Iterable[Global___UeMetrics] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ues", b"ues"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UeMetricsReport: _TypeAlias = UeMetricsReport  # noqa: Y015

@@ -57,6 +57,10 @@ class _ReportKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ReportKind
     """A MeasurementReport for each connected UE."""
     REPORT_KIND_CELL_METRICS: _ReportKind.ValueType  # 2
     """A CellMetricsReport."""
+    REPORT_KIND_EVENTS: _ReportKind.ValueType  # 3
+    """A MeasurementReport when an event fires, and again in each period while it holds."""
+    REPORT_KIND_UE_METRICS: _ReportKind.ValueType  # 4
+    """A UeMetricsReport."""
 
 class ReportKind(_ReportKind, metaclass=_ReportKindEnumTypeWrapper):
     """What a subscription asks a base station to send."""
@@ -66,6 +70,10 @@ REPORT_KIND_MEASUREMENTS: ReportKind.ValueType  # 1
 """A MeasurementReport for each connected UE."""
 REPORT_KIND_CELL_METRICS: ReportKind.ValueType  # 2
 """A CellMetricsReport."""
+REPORT_KIND_EVENTS: ReportKind.ValueType  # 3
+"""A MeasurementReport when an event fires, and again in each period while it holds."""
+REPORT_KIND_UE_METRICS: ReportKind.ValueType  # 4
+"""A UeMetricsReport."""
 Global___ReportKind: _TypeAlias = ReportKind  # noqa: Y015
 
 class _ErrorCode:
@@ -153,15 +161,28 @@ class CellAnnouncement(_message.Message):
     PLMNS_FIELD_NUMBER: _builtins.int
     PCI_FIELD_NUMBER: _builtins.int
     LOCATION_FIELD_NUMBER: _builtins.int
+    ARFCN_FIELD_NUMBER: _builtins.int
+    BAND_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    TRACKING_AREAS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     tac: _builtins.int
     pci: _builtins.int
+    arfcn: _builtins.int
+    """The carrier: the downlink EARFCN, or the NR-ARFCN of the synchronisation signal."""
+    band: _builtins.int
+    name: _builtins.str
+    """Any text of up to 256 characters."""
     @_builtins.property
     def plmns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Defaults to the PLMN in the identity."""
 
     @_builtins.property
     def location(self) -> Global___Location: ...
+    @_builtins.property
+    def tracking_areas(self) -> _containers.RepeatedCompositeFieldContainer[_types_pb2.TrackingArea]:
+        """For the PLMNs of a shared cell whose tracking area code is not `tac`."""
+
     def __init__(
         self,
         *,
@@ -170,15 +191,27 @@ class CellAnnouncement(_message.Message):
         plmns: _abc.Iterable[_builtins.str] | None = ...,
         pci: _builtins.int | None = ...,
         location: Global___Location | None = ...,
+        arfcn: _builtins.int | None = ...,
+        band: _builtins.int | None = ...,
+        name: _builtins.str = ...,
+        tracking_areas: _abc.Iterable[_types_pb2.TrackingArea] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_pci", b"_pci", "_tac", b"_tac", "location", b"location", "pci", b"pci", "tac", b"tac"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_arfcn", b"_arfcn", "_band", b"_band", "_pci", b"_pci", "_tac", b"_tac", "arfcn", b"arfcn", "band", b"band", "location", b"location", "pci", b"pci", "tac", b"tac"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pci", b"_pci", "_tac", b"_tac", "id", b"id", "location", b"location", "pci", b"pci", "plmns", b"plmns", "tac", b"tac"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arfcn", b"_arfcn", "_band", b"_band", "_pci", b"_pci", "_tac", b"_tac", "arfcn", b"arfcn", "band", b"band", "id", b"id", "location", b"location", "name", b"name", "pci", b"pci", "plmns", b"plmns", "tac", b"tac", "tracking_areas", b"tracking_areas"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__arfcn: _TypeAlias = _typing.Literal["arfcn"]  # noqa: Y015
+    _WhichOneofArgType__arfcn: _TypeAlias = _typing.Literal["_arfcn", b"_arfcn"]  # noqa: Y015
+    _WhichOneofReturnType__band: _TypeAlias = _typing.Literal["band"]  # noqa: Y015
+    _WhichOneofArgType__band: _TypeAlias = _typing.Literal["_band", b"_band"]  # noqa: Y015
     _WhichOneofReturnType__pci: _TypeAlias = _typing.Literal["pci"]  # noqa: Y015
     _WhichOneofArgType__pci: _TypeAlias = _typing.Literal["_pci", b"_pci"]  # noqa: Y015
     _WhichOneofReturnType__tac: _TypeAlias = _typing.Literal["tac"]  # noqa: Y015
     _WhichOneofArgType__tac: _TypeAlias = _typing.Literal["_tac", b"_tac"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__arfcn) -> _WhichOneofReturnType__arfcn | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__band) -> _WhichOneofReturnType__band | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pci) -> _WhichOneofReturnType__pci | None: ...
     @_typing.overload
@@ -219,7 +252,20 @@ class SetupRequest(_message.Message):
     KIND_FIELD_NUMBER: _builtins.int
     CELLS_FIELD_NUMBER: _builtins.int
     UES_FIELD_NUMBER: _builtins.int
+    RUNS_HANDOVERS_FIELD_NUMBER: _builtins.int
+    LOCAL_UE_IDS_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
     kind: Global___NodeKind.ValueType
+    runs_handovers: _builtins.bool
+    """The node runs a handover itself, over X2, Xn or the core. It gets one ExecuteHandover, and no
+    other node gets any step.
+    """
+    local_ue_ids: _builtins.bool
+    """Its UE ids hold only at this node, and may be used again. The controller gives each UE an id
+    that lasts, and speaks to the node in the node's ids. It needs `runs_handovers`.
+    """
+    name: _builtins.str
+    """What people call the base station: any text of up to 256 characters."""
     @_builtins.property
     def cells(self) -> _containers.RepeatedCompositeFieldContainer[Global___CellAnnouncement]: ...
     @_builtins.property
@@ -232,10 +278,13 @@ class SetupRequest(_message.Message):
         kind: Global___NodeKind.ValueType = ...,
         cells: _abc.Iterable[Global___CellAnnouncement] | None = ...,
         ues: _abc.Mapping[_builtins.str, _types_pb2.UeContext] | None = ...,
+        runs_handovers: _builtins.bool = ...,
+        local_ue_ids: _builtins.bool = ...,
+        name: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "kind", b"kind", "ues", b"ues"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "kind", b"kind", "local_ue_ids", b"local_ue_ids", "name", b"name", "runs_handovers", b"runs_handovers", "ues", b"ues"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -319,27 +368,115 @@ class ConfigurationUpdateAcknowledge(_message.Message):
 Global___ConfigurationUpdateAcknowledge: _TypeAlias = ConfigurationUpdateAcknowledge  # noqa: Y015
 
 @_typing.final
+class EventTrigger(_message.Message):
+    """An event for UEs to watch, on RSRP."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class CellOffsetsDbEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    EVENT_FIELD_NUMBER: _builtins.int
+    SERVING_THRESHOLD_DBM_FIELD_NUMBER: _builtins.int
+    NEIGHBOUR_THRESHOLD_DBM_FIELD_NUMBER: _builtins.int
+    OFFSET_DB_FIELD_NUMBER: _builtins.int
+    HYSTERESIS_DB_FIELD_NUMBER: _builtins.int
+    TIME_TO_TRIGGER_MS_FIELD_NUMBER: _builtins.int
+    CELL_OFFSETS_DB_FIELD_NUMBER: _builtins.int
+    HOME_CELLS_ONLY_FIELD_NUMBER: _builtins.int
+    event: _types_pb2.MeasurementEvent.ValueType
+    serving_threshold_dbm: _builtins.float
+    """For A1, A2, A5 and B2."""
+    neighbour_threshold_dbm: _builtins.float
+    """For A4, A5, B1 and B2."""
+    offset_db: _builtins.float
+    """For A3."""
+    hysteresis_db: _builtins.float
+    time_to_trigger_ms: _builtins.int
+    home_cells_only: _builtins.bool
+    """Only for UEs outside their home PLMN, and for cells that broadcast it."""
+    @_builtins.property
+    def cell_offsets_db(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """For A3: added to the signals of these cells."""
+
+    def __init__(
+        self,
+        *,
+        event: _types_pb2.MeasurementEvent.ValueType = ...,
+        serving_threshold_dbm: _builtins.float | None = ...,
+        neighbour_threshold_dbm: _builtins.float | None = ...,
+        offset_db: _builtins.float = ...,
+        hysteresis_db: _builtins.float = ...,
+        time_to_trigger_ms: _builtins.int = ...,
+        cell_offsets_db: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        home_cells_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_neighbour_threshold_dbm", b"_neighbour_threshold_dbm", "_serving_threshold_dbm", b"_serving_threshold_dbm", "neighbour_threshold_dbm", b"neighbour_threshold_dbm", "serving_threshold_dbm", b"serving_threshold_dbm"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_neighbour_threshold_dbm", b"_neighbour_threshold_dbm", "_serving_threshold_dbm", b"_serving_threshold_dbm", "cell_offsets_db", b"cell_offsets_db", "event", b"event", "home_cells_only", b"home_cells_only", "hysteresis_db", b"hysteresis_db", "neighbour_threshold_dbm", b"neighbour_threshold_dbm", "offset_db", b"offset_db", "serving_threshold_dbm", b"serving_threshold_dbm", "time_to_trigger_ms", b"time_to_trigger_ms"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__neighbour_threshold_dbm: _TypeAlias = _typing.Literal["neighbour_threshold_dbm"]  # noqa: Y015
+    _WhichOneofArgType__neighbour_threshold_dbm: _TypeAlias = _typing.Literal["_neighbour_threshold_dbm", b"_neighbour_threshold_dbm"]  # noqa: Y015
+    _WhichOneofReturnType__serving_threshold_dbm: _TypeAlias = _typing.Literal["serving_threshold_dbm"]  # noqa: Y015
+    _WhichOneofArgType__serving_threshold_dbm: _TypeAlias = _typing.Literal["_serving_threshold_dbm", b"_serving_threshold_dbm"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__neighbour_threshold_dbm) -> _WhichOneofReturnType__neighbour_threshold_dbm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__serving_threshold_dbm) -> _WhichOneofReturnType__serving_threshold_dbm | None: ...
+
+Global___EventTrigger: _TypeAlias = EventTrigger  # noqa: Y015
+
+@_typing.final
 class SubscriptionRequest(_message.Message):
-    """Asks for periodic reports. Of several subscriptions of one kind, the shortest period counts."""
+    """Asks for reports. Of several periodic subscriptions of one kind, the shortest period counts."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     SUBSCRIPTION_ID_FIELD_NUMBER: _builtins.int
     KIND_FIELD_NUMBER: _builtins.int
     PERIOD_MS_FIELD_NUMBER: _builtins.int
+    TRIGGER_FIELD_NUMBER: _builtins.int
+    FALLBACK_FIELD_NUMBER: _builtins.int
     subscription_id: _builtins.int
     kind: Global___ReportKind.ValueType
     period_ms: _builtins.int
+    fallback: _builtins.bool
+    """With REPORT_KIND_MEASUREMENTS: it is for nodes that do not report events. One that does need
+    send these only for UEs that have a secondary node.
+    """
+    @_builtins.property
+    def trigger(self) -> Global___EventTrigger:
+        """With REPORT_KIND_EVENTS. A node that cannot follow it refuses, and reports as it can."""
+
     def __init__(
         self,
         *,
         subscription_id: _builtins.int = ...,
         kind: Global___ReportKind.ValueType = ...,
         period_ms: _builtins.int = ...,
+        trigger: Global___EventTrigger | None = ...,
+        fallback: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["trigger", b"trigger"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "period_ms", b"period_ms", "subscription_id", b"subscription_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fallback", b"fallback", "kind", b"kind", "period_ms", b"period_ms", "subscription_id", b"subscription_id", "trigger", b"trigger"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,33 +24,35 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18ranctl/e2/v1/types.proto\x12\x0cranctl.e2.v1\")\n\x0cTrackingArea\x12\x0c\n\x04plmn\x18\x01 \x01(\t\x12\x0b\n\x03tac\x18\x02 \x01(\r\"\x8b\x01\n\x0fRestrictionList\x12\x18\n\x10\x65quivalent_plmns\x18\x01 \x03(\t\x12\x33\n\x0f\x66orbidden_areas\x18\x02 \x03(\x0b\x32\x1a.ranctl.e2.v1.TrackingArea\x12)\n\x0e\x66orbidden_rats\x18\x03 \x03(\x0e\x32\x11.ranctl.e2.v1.Rat\"1\n\x0f\x43\x65llMeasurement\x12\x0c\n\x04\x63\x65ll\x18\x01 \x01(\t\x12\x10\n\x08rsrp_dbm\x18\x02 \x01(\x02\"/\n\x0eTunnelEndpoint\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\t\x12\x0c\n\x04teid\x18\x02 \x01(\r\"y\n\x06\x42\x65\x61rer\x12\n\n\x02id\x18\x01 \x01(\r\x12\x0b\n\x03qci\x18\x02 \x01(\r\x12&\n\x04kind\x18\x03 \x01(\x0e\x32\x18.ranctl.e2.v1.BearerKind\x12.\n\x08\x65ndpoint\x18\x04 \x01(\x0b\x32\x1c.ranctl.e2.v1.TunnelEndpoint\"\x86\x01\n\x0fSecondaryConfig\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\x10\n\x08sn_ue_id\x18\x02 \x01(\r\x12,\n\x05\x63\x65lls\x18\x03 \x03(\x0b\x32\x1d.ranctl.e2.v1.CellMeasurement\x12%\n\x07\x62\x65\x61rers\x18\x04 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\"W\n\x10SecondaryOutcome\x12-\n\x06\x63onfig\x18\x01 \x01(\x0b\x32\x1d.ranctl.e2.v1.SecondaryConfig\x12\x14\n\x0c\x63ontext_kept\x18\x02 \x01(\x08\",\n\x05Slice\x12\x0b\n\x03sst\x18\x01 \x01(\r\x12\x0f\n\x02sd\x18\x02 \x01(\rH\x00\x88\x01\x01\x42\x05\n\x03_sd\"\xfd\x02\n\tUeContext\x12\x14\n\x0cserving_cell\x18\x01 \x01(\t\x12\x14\n\x0cserving_plmn\x18\x02 \x01(\t\x12\x11\n\thome_plmn\x18\x03 \x01(\t\x12\x0c\n\x04supi\x18\x04 \x01(\t\x12\x33\n\x0crestrictions\x18\x05 \x01(\x0b\x32\x1d.ranctl.e2.v1.RestrictionList\x12%\n\x07\x62\x65\x61rers\x18\x06 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\x12\x19\n\x11\x64ual_connectivity\x18\x07 \x01(\x08\x12\x30\n\tsecondary\x18\x08 \x01(\x0b\x32\x1d.ranctl.e2.v1.SecondaryConfig\x12\x11\n\tcore_node\x18\t \x01(\t\x12\x17\n\nusage_type\x18\n \x01(\rH\x00\x88\x01\x01\x12\x1a\n\x12off_dedicated_core\x18\x0b \x01(\x08\x12#\n\x06slices\x18\x0c \x03(\x0b\x32\x13.ranctl.e2.v1.SliceB\r\n\x0b_usage_type*N\n\x03Rat\x12\x13\n\x0fRAT_UNSPECIFIED\x10\x00\x12\n\n\x06RAT_NR\x10\x01\x12\x0b\n\x07RAT_LTE\x10\x02\x12\x0c\n\x08RAT_UMTS\x10\x03\x12\x0b\n\x07RAT_GSM\x10\x04*j\n\nBearerKind\x12\x1b\n\x17\x42\x45\x41RER_KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x42\x45\x41RER_KIND_MCG\x10\x01\x12\x13\n\x0f\x42\x45\x41RER_KIND_SCG\x10\x02\x12\x15\n\x11\x42\x45\x41RER_KIND_SPLIT\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18ranctl/e2/v1/types.proto\x12\x0cranctl.e2.v1\")\n\x0cTrackingArea\x12\x0c\n\x04plmn\x18\x01 \x01(\t\x12\x0b\n\x03tac\x18\x02 \x01(\r\"\x8b\x01\n\x0fRestrictionList\x12\x18\n\x10\x65quivalent_plmns\x18\x01 \x03(\t\x12\x33\n\x0f\x66orbidden_areas\x18\x02 \x03(\x0b\x32\x1a.ranctl.e2.v1.TrackingArea\x12)\n\x0e\x66orbidden_rats\x18\x03 \x03(\x0e\x32\x11.ranctl.e2.v1.Rat\"\xad\x01\n\x0f\x43\x65llMeasurement\x12\x0c\n\x04\x63\x65ll\x18\x01 \x01(\t\x12\x10\n\x08rsrp_dbm\x18\x02 \x01(\x02\x12\x10\n\x03pci\x18\x03 \x01(\rH\x00\x88\x01\x01\x12\x12\n\x05\x61rfcn\x18\x04 \x01(\rH\x01\x88\x01\x01\x12\x14\n\x07rsrq_db\x18\x05 \x01(\x02H\x02\x88\x01\x01\x12\x14\n\x07sinr_db\x18\x06 \x01(\x02H\x03\x88\x01\x01\x42\x06\n\x04_pciB\x08\n\x06_arfcnB\n\n\x08_rsrq_dbB\n\n\x08_sinr_db\"/\n\x0eTunnelEndpoint\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\t\x12\x0c\n\x04teid\x18\x02 \x01(\r\"y\n\x06\x42\x65\x61rer\x12\n\n\x02id\x18\x01 \x01(\r\x12\x0b\n\x03qci\x18\x02 \x01(\r\x12&\n\x04kind\x18\x03 \x01(\x0e\x32\x18.ranctl.e2.v1.BearerKind\x12.\n\x08\x65ndpoint\x18\x04 \x01(\x0b\x32\x1c.ranctl.e2.v1.TunnelEndpoint\"\x86\x01\n\x0fSecondaryConfig\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\x10\n\x08sn_ue_id\x18\x02 \x01(\r\x12,\n\x05\x63\x65lls\x18\x03 \x03(\x0b\x32\x1d.ranctl.e2.v1.CellMeasurement\x12%\n\x07\x62\x65\x61rers\x18\x04 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\"W\n\x10SecondaryOutcome\x12-\n\x06\x63onfig\x18\x01 \x01(\x0b\x32\x1d.ranctl.e2.v1.SecondaryConfig\x12\x14\n\x0c\x63ontext_kept\x18\x02 \x01(\x08\",\n\x05Slice\x12\x0b\n\x03sst\x18\x01 \x01(\r\x12\x0f\n\x02sd\x18\x02 \x01(\rH\x00\x88\x01\x01\x42\x05\n\x03_sd\"\xfd\x02\n\tUeContext\x12\x14\n\x0cserving_cell\x18\x01 \x01(\t\x12\x14\n\x0cserving_plmn\x18\x02 \x01(\t\x12\x11\n\thome_plmn\x18\x03 \x01(\t\x12\x0c\n\x04supi\x18\x04 \x01(\t\x12\x33\n\x0crestrictions\x18\x05 \x01(\x0b\x32\x1d.ranctl.e2.v1.RestrictionList\x12%\n\x07\x62\x65\x61rers\x18\x06 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\x12\x19\n\x11\x64ual_connectivity\x18\x07 \x01(\x08\x12\x30\n\tsecondary\x18\x08 \x01(\x0b\x32\x1d.ranctl.e2.v1.SecondaryConfig\x12\x11\n\tcore_node\x18\t \x01(\t\x12\x17\n\nusage_type\x18\n \x01(\rH\x00\x88\x01\x01\x12\x1a\n\x12off_dedicated_core\x18\x0b \x01(\x08\x12#\n\x06slices\x18\x0c \x03(\x0b\x32\x13.ranctl.e2.v1.SliceB\r\n\x0b_usage_type*N\n\x03Rat\x12\x13\n\x0fRAT_UNSPECIFIED\x10\x00\x12\n\n\x06RAT_NR\x10\x01\x12\x0b\n\x07RAT_LTE\x10\x02\x12\x0c\n\x08RAT_UMTS\x10\x03\x12\x0b\n\x07RAT_GSM\x10\x04*\xeb\x01\n\x10MeasurementEvent\x12!\n\x1dMEASUREMENT_EVENT_UNSPECIFIED\x10\x00\x12\x18\n\x14MEASUREMENT_EVENT_A1\x10\x01\x12\x18\n\x14MEASUREMENT_EVENT_A2\x10\x02\x12\x18\n\x14MEASUREMENT_EVENT_A3\x10\x03\x12\x18\n\x14MEASUREMENT_EVENT_A4\x10\x04\x12\x18\n\x14MEASUREMENT_EVENT_A5\x10\x05\x12\x18\n\x14MEASUREMENT_EVENT_B1\x10\x06\x12\x18\n\x14MEASUREMENT_EVENT_B2\x10\x07*j\n\nBearerKind\x12\x1b\n\x17\x42\x45\x41RER_KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x42\x45\x41RER_KIND_MCG\x10\x01\x12\x13\n\x0f\x42\x45\x41RER_KIND_SCG\x10\x02\x12\x15\n\x11\x42\x45\x41RER_KIND_SPLIT\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'controller.e2.v1.types_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RAT']._serialized_start=1106
-  _globals['_RAT']._serialized_end=1184
-  _globals['_BEARERKIND']._serialized_start=1186
-  _globals['_BEARERKIND']._serialized_end=1292
+  _globals['_RAT']._serialized_start=1231
+  _globals['_RAT']._serialized_end=1309
+  _globals['_MEASUREMENTEVENT']._serialized_start=1312
+  _globals['_MEASUREMENTEVENT']._serialized_end=1547
+  _globals['_BEARERKIND']._serialized_start=1549
+  _globals['_BEARERKIND']._serialized_end=1655
   _globals['_TRACKINGAREA']._serialized_start=42
   _globals['_TRACKINGAREA']._serialized_end=83
   _globals['_RESTRICTIONLIST']._serialized_start=86
   _globals['_RESTRICTIONLIST']._serialized_end=225
-  _globals['_CELLMEASUREMENT']._serialized_start=227
-  _globals['_CELLMEASUREMENT']._serialized_end=276
-  _globals['_TUNNELENDPOINT']._serialized_start=278
-  _globals['_TUNNELENDPOINT']._serialized_end=325
-  _globals['_BEARER']._serialized_start=327
-  _globals['_BEARER']._serialized_end=448
-  _globals['_SECONDARYCONFIG']._serialized_start=451
-  _globals['_SECONDARYCONFIG']._serialized_end=585
-  _globals['_SECONDARYOUTCOME']._serialized_start=587
-  _globals['_SECONDARYOUTCOME']._serialized_end=674
-  _globals['_SLICE']._serialized_start=676
-  _globals['_SLICE']._serialized_end=720
-  _globals['_UECONTEXT']._serialized_start=723
-  _globals['_UECONTEXT']._serialized_end=1104
+  _globals['_CELLMEASUREMENT']._serialized_start=228
+  _globals['_CELLMEASUREMENT']._serialized_end=401
+  _globals['_TUNNELENDPOINT']._serialized_start=403
+  _globals['_TUNNELENDPOINT']._serialized_end=450
+  _globals['_BEARER']._serialized_start=452
+  _globals['_BEARER']._serialized_end=573
+  _globals['_SECONDARYCONFIG']._serialized_start=576
+  _globals['_SECONDARYCONFIG']._serialized_end=710
+  _globals['_SECONDARYOUTCOME']._serialized_start=712
+  _globals['_SECONDARYOUTCOME']._serialized_end=799
+  _globals['_SLICE']._serialized_start=801
+  _globals['_SLICE']._serialized_end=845
+  _globals['_UECONTEXT']._serialized_start=848
+  _globals['_UECONTEXT']._serialized_end=1229
 # @@protoc_insertion_point(module_scope)

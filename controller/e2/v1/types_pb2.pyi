@@ -41,6 +41,50 @@ RAT_UMTS: Rat.ValueType  # 3
 RAT_GSM: Rat.ValueType  # 4
 Global___Rat: _TypeAlias = Rat  # noqa: Y015
 
+class _MeasurementEvent:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _MeasurementEventEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_MeasurementEvent.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    MEASUREMENT_EVENT_UNSPECIFIED: _MeasurementEvent.ValueType  # 0
+    """No event: a periodic sample."""
+    MEASUREMENT_EVENT_A1: _MeasurementEvent.ValueType  # 1
+    """The serving cell is above a threshold."""
+    MEASUREMENT_EVENT_A2: _MeasurementEvent.ValueType  # 2
+    """The serving cell is below a threshold."""
+    MEASUREMENT_EVENT_A3: _MeasurementEvent.ValueType  # 3
+    """A neighbour is better than the serving cell by an offset."""
+    MEASUREMENT_EVENT_A4: _MeasurementEvent.ValueType  # 4
+    """A neighbour is above a threshold."""
+    MEASUREMENT_EVENT_A5: _MeasurementEvent.ValueType  # 5
+    """The serving cell is below one threshold, and a neighbour above another."""
+    MEASUREMENT_EVENT_B1: _MeasurementEvent.ValueType  # 6
+    """As A4, for a neighbour of another RAT."""
+    MEASUREMENT_EVENT_B2: _MeasurementEvent.ValueType  # 7
+    """As A5, for a neighbour of another RAT."""
+
+class MeasurementEvent(_MeasurementEvent, metaclass=_MeasurementEventEnumTypeWrapper):
+    """A measurement event (TS 36.331 5.5.4, TS 38.331 5.5.4)."""
+
+MEASUREMENT_EVENT_UNSPECIFIED: MeasurementEvent.ValueType  # 0
+"""No event: a periodic sample."""
+MEASUREMENT_EVENT_A1: MeasurementEvent.ValueType  # 1
+"""The serving cell is above a threshold."""
+MEASUREMENT_EVENT_A2: MeasurementEvent.ValueType  # 2
+"""The serving cell is below a threshold."""
+MEASUREMENT_EVENT_A3: MeasurementEvent.ValueType  # 3
+"""A neighbour is better than the serving cell by an offset."""
+MEASUREMENT_EVENT_A4: MeasurementEvent.ValueType  # 4
+"""A neighbour is above a threshold."""
+MEASUREMENT_EVENT_A5: MeasurementEvent.ValueType  # 5
+"""The serving cell is below one threshold, and a neighbour above another."""
+MEASUREMENT_EVENT_B1: MeasurementEvent.ValueType  # 6
+"""As A4, for a neighbour of another RAT."""
+MEASUREMENT_EVENT_B2: MeasurementEvent.ValueType  # 7
+"""As A5, for a neighbour of another RAT."""
+Global___MeasurementEvent: _TypeAlias = MeasurementEvent  # noqa: Y015
+
 class _BearerKind:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -127,26 +171,58 @@ Global___RestrictionList: _TypeAlias = RestrictionList  # noqa: Y015
 
 @_typing.final
 class CellMeasurement(_message.Message):
-    """The signal of one cell."""
+    """The signal of one cell. In a MeasurementReport, a value out of range spoils this entry alone."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     CELL_FIELD_NUMBER: _builtins.int
     RSRP_DBM_FIELD_NUMBER: _builtins.int
+    PCI_FIELD_NUMBER: _builtins.int
+    ARFCN_FIELD_NUMBER: _builtins.int
+    RSRQ_DB_FIELD_NUMBER: _builtins.int
+    SINR_DB_FIELD_NUMBER: _builtins.int
     cell: _builtins.str
+    """In a MeasurementReport it may be empty, and `pci` and `arfcn` then name the cell."""
     rsrp_dbm: _builtins.float
     """From -200 to below 0. For UMTS and GSM, the RSCP or RSSI on the same scale."""
+    pci: _builtins.int
+    """The physical cell identity."""
+    arfcn: _builtins.int
+    """The carrier: the downlink EARFCN, or the NR-ARFCN of the synchronisation signal."""
+    rsrq_db: _builtins.float
+    """From -43 to 20."""
+    sinr_db: _builtins.float
+    """From -100 to 100."""
     def __init__(
         self,
         *,
         cell: _builtins.str = ...,
         rsrp_dbm: _builtins.float = ...,
+        pci: _builtins.int | None = ...,
+        arfcn: _builtins.int | None = ...,
+        rsrq_db: _builtins.float | None = ...,
+        sinr_db: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_arfcn", b"_arfcn", "_pci", b"_pci", "_rsrq_db", b"_rsrq_db", "_sinr_db", b"_sinr_db", "arfcn", b"arfcn", "pci", b"pci", "rsrq_db", b"rsrq_db", "sinr_db", b"sinr_db"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "rsrp_dbm", b"rsrp_dbm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arfcn", b"_arfcn", "_pci", b"_pci", "_rsrq_db", b"_rsrq_db", "_sinr_db", b"_sinr_db", "arfcn", b"arfcn", "cell", b"cell", "pci", b"pci", "rsrp_dbm", b"rsrp_dbm", "rsrq_db", b"rsrq_db", "sinr_db", b"sinr_db"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__arfcn: _TypeAlias = _typing.Literal["arfcn"]  # noqa: Y015
+    _WhichOneofArgType__arfcn: _TypeAlias = _typing.Literal["_arfcn", b"_arfcn"]  # noqa: Y015
+    _WhichOneofReturnType__pci: _TypeAlias = _typing.Literal["pci"]  # noqa: Y015
+    _WhichOneofArgType__pci: _TypeAlias = _typing.Literal["_pci", b"_pci"]  # noqa: Y015
+    _WhichOneofReturnType__rsrq_db: _TypeAlias = _typing.Literal["rsrq_db"]  # noqa: Y015
+    _WhichOneofArgType__rsrq_db: _TypeAlias = _typing.Literal["_rsrq_db", b"_rsrq_db"]  # noqa: Y015
+    _WhichOneofReturnType__sinr_db: _TypeAlias = _typing.Literal["sinr_db"]  # noqa: Y015
+    _WhichOneofArgType__sinr_db: _TypeAlias = _typing.Literal["_sinr_db", b"_sinr_db"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__arfcn) -> _WhichOneofReturnType__arfcn | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pci) -> _WhichOneofReturnType__pci | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rsrq_db) -> _WhichOneofReturnType__rsrq_db | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sinr_db) -> _WhichOneofReturnType__sinr_db | None: ...
 
 Global___CellMeasurement: _TypeAlias = CellMeasurement  # noqa: Y015
 

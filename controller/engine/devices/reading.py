@@ -49,14 +49,16 @@ def read_nas_report(wire: pb.NasReport, network: Network) -> sdk.NasReport:
         raise ValueError("a cause has 8 bits, and a tracking area code 24")
     cell = sdk.CellId(wire.cell) if wire.cell else None
     known = network.cells.get(cell or "")
+    snpn = sdk.SnpnId(wire.snpn) if wire.snpn else None
+    tac = known.tac_of(snpn.plmn if snpn else None) if known else None
     return sdk.NasReport(
         event=_NAS_EVENTS[wire.event],
-        snpn=sdk.SnpnId(wire.snpn) if wire.snpn else None,
+        snpn=snpn,
         access=_access(wire.access),
         cause=wire.cause,
         integrity_protected=wire.integrity_protected,
         cell=cell,
-        tac=wire.tac if wire.HasField("tac") else known.tac if known else None,
+        tac=wire.tac if wire.HasField("tac") else tac,
     )
 
 

@@ -50,7 +50,8 @@ class CellQuery(RadioQuery):
 
     def wants(self, resource: Cell, network: Network) -> bool:
         at_station = self.base_station in (None, resource.base_station)
-        return at_station and self.tac in (None, resource.tac) and self.wants_cell(resource)
+        tacs = (None, *map(resource.tac_of, resource.plmns))
+        return at_station and self.tac in tacs and self.wants_cell(resource)
 
 
 class PlmnTableQuery(ResourceQuery):

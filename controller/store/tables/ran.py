@@ -23,7 +23,7 @@ from controller.store.tables.columns import (
     text,
 )
 
-base_stations = Table("base_stations", metadata, key("id"))
+base_stations = Table("base_stations", metadata, key("id"), text("name", nullable=True))
 
 base_station_links = Table(
     "base_station_links",
@@ -56,6 +56,9 @@ cells = Table(
     Column("lon", Double),
     Column("azimuth_deg", Double),
     Column("tx_power_dbm", Double),
+    text("name", nullable=True),
+    Column("arfcn", Integer),
+    Column("band", Integer),
     one_of("rat", "nr", "lte", "umts", "gsm"),
     CheckConstraint("tac BETWEEN 0 AND 16777215", name="tac"),
     CheckConstraint("(lat IS NULL) = (lon IS NULL)", name="location"),
@@ -67,6 +70,16 @@ cell_plmns = Table(
     owner("cell", "cells.id"),
     position(),
     text("plmn"),
+    UniqueConstraint("cell", "plmn"),
+)
+
+cell_tracking_areas = Table(
+    "cell_tracking_areas",
+    metadata,
+    owner("cell", "cells.id"),
+    position(),
+    text("plmn"),
+    Column("tac", Integer, nullable=False),
     UniqueConstraint("cell", "plmn"),
 )
 

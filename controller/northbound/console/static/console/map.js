@@ -8,7 +8,7 @@ const COLOURS = ["#2563eb", "#e0590b", "#0d9488", "#9333ea", "#db2777", "#65a30d
 const FEED_LENGTH = 8;
 
 const covers = (ladn, cell) =>
-  ladn.cells.includes(cell.id) || ladn.tracking_areas.some((area) => area.tac === cell.tac && cell.plmns.includes(area.plmn));
+  ladn.cells.includes(cell.id) || ladn.tracking_areas.some((area) => area.tac === (cell.tracking_areas?.find((own) => own.plmn === area.plmn) ?? cell).tac && cell.plmns.includes(area.plmn));
 
 /** Cells with no location stand on a grid, unless others have one. */
 function positions(cells) {
