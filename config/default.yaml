@@ -39,6 +39,11 @@ redirection_deadline_ms: 5000
 # How many allowed targets are tried in one decision.
 max_handover_attempts: 3
 
+# A target that refused a UE, or that the UE did not reach, is not tried again for that UE for this
+# long. The pause doubles with each further failure, up to the maximum.
+retry_pause_ms: 1000
+max_retry_pause_ms: 30000
+
 # A synchronous hook that takes longer than this is counted as an overrun.
 hook_budget_ms: 10
 

@@ -13,6 +13,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     FilePath,
+    NonNegativeInt,
     PlainValidator,
     PositiveInt,
     ValidationError,
@@ -84,6 +85,8 @@ class Settings(BaseSettings):
     arrival_deadline_ms: PositiveInt
     redirection_deadline_ms: PositiveInt
     max_handover_attempts: PositiveInt
+    retry_pause_ms: NonNegativeInt
+    max_retry_pause_ms: NonNegativeInt
     hook_budget_ms: PositiveInt
     async_hook_deadline_ms: PositiveInt
     quarantine_after_failures: PositiveInt

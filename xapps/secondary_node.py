@@ -1,13 +1,26 @@
 """Adding and releasing secondary nodes by measurement (events B1 and A2 of TS 36.331 §5.5.4)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from controller.sdk import Bearer, BearerKind, Context, Report, SecondaryPlan, Ue, XApp, hookimpl
+from controller.sdk import (
+    Bearer,
+    BearerKind,
+    Context,
+    EventReports,
+    MeasurementEvent,
+    Report,
+    SecondaryPlan,
+    Ue,
+    XApp,
+    hookimpl,
+)
 
 Level = Annotated[float, Field(ge=-156, le=-30)]
+_REPEAT_MS = 5000
 Qci = Annotated[int, Field(ge=0, le=255)]
 
 
@@ -43,13 +56,25 @@ class SecondaryNode(XApp[Settings]):
         self._due: dict[str, tuple[Ue, int]] = {}
 
     @hookimpl
+    def subscribe(self) -> Iterator[EventReports]:
+        yield EventReports(
+            _REPEAT_MS,
+            MeasurementEvent.B1,
+            neighbour_threshold_dbm=self.settings.add_threshold_dbm,
+            time_to_trigger_ms=self.settings.time_to_trigger_ms,
+            secondary_cells_only=True,
+        )
+
+    @hookimpl
     def propose_secondary(self, report: Report) -> SecondaryPlan | None:
         ue, now_ms = report.ue, self.context.now_ms
+        if report.event and (ue.secondary or report.event is not MeasurementEvent.B1):
+            return None  # It lists only the cells of another event.
         since, due_ms = self._due.pop(ue.id, (None, 0))
         if (plan := self._release(report) if ue.secondary else self._addition(report)) is None:
             return None
         if since != ue:
-            due_ms = now_ms + self.settings.time_to_trigger_ms
+            due_ms = now_ms + (0 if report.event else self.settings.time_to_trigger_ms)
         ready = now_ms >= due_ms
         self._due[ue.id] = ue, now_ms + self.settings.retry_ms if ready else due_ms
         return plan if ready else None

@@ -35,6 +35,7 @@ from controller.store.state import Entries, Key, Schedule
 Overlay = Callable[[Network], edits.Edit]
 
 _FIRST_STEPS = {
+    "execute_handover",
     "handover_request",
     "handover_required",
     "rrc_release",
@@ -81,6 +82,7 @@ async def replay(
         seed=seed,
         accept_announced_cells=False,
         journal_max_entries=1,
+        retry_pause_ms=0,  # The refusals are the replay's own.
     )
     async with Engine.running(settings, xapps) as engine:
         player = _Player(engine, overlays, start_ms)

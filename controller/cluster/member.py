@@ -6,7 +6,6 @@ import secrets
 from base64 import b64decode
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from dataclasses import replace
 from typing import Any
 
 from google.protobuf.message import Message
@@ -25,12 +24,11 @@ from controller.engine.runtime.parts import Parts
 from controller.engine.runtime.tasks import Tasks
 from controller.engine.state.bundle import State
 from controller.engine.state.live import Node
-from controller.model.identities import CellId, Name
+from controller.model.identities import Name
 from controller.model.ue import Ue
 from controller.store.database import Database
 
 _HEARTBEAT_S = 0.25
-_MAX_EXPECTED = 100_000
 
 
 class Member(Peers):
@@ -46,8 +44,6 @@ class Member(Peers):
         self._id, self._version = secrets.token_hex(8), 0
         self._changed = asyncio.Event()
         self._reported: dict[str, Node] = {}
-        self._expected: dict[str, CellId] = {}
-        """The UEs that other controllers are handing to this one, and where from."""
         # Named after the database, so that several networks can share one NATS.
         network = re.sub(r"[^\w-]", "_", parts[Database].url.database or "ranctl")
         self.bus = Bus(
@@ -57,6 +53,7 @@ class Member(Peers):
             {
                 "heartbeat": lambda beat: self.directory.on_heartbeat(beat),
                 "ue": self._on_ue_elsewhere,
+                "origin": lambda origin: self._state.live.came_from(*origin),
                 f"{self._id}.nodes": self._list_nodes,
                 f"{self._id}.command": lambda message: parts[Tasks].spawn(
                     self._carry_out(*message)
@@ -82,12 +79,10 @@ class Member(Peers):
     def on_loads(self, node: Node) -> None:
         self._reported[node.name] = node
 
-    def on_new_ue(self, ue: Ue, report: Message) -> Ue:
+    def on_new_ue(self, ue: Ue, report: Message) -> None:
         if isinstance(report, pb.UeUpdate | pb.UeArrived):
             message = wrap(pb.AgentMessage, report, node=ue.node, ue_id=ue.id)
             self.bus.tell("ue", [self._state.clock.now_ms, encoded(message)])
-        came_from = self._expected.pop(ue.id, None)
-        return replace(ue, previous_cell=came_from) if isinstance(report, pb.UeArrived) else ue
 
     async def ask(self, question: Any, within_s: float) -> list[Any]:
         asked = (
@@ -119,21 +114,22 @@ class Member(Peers):
             return None
         if peer := self.directory.peers.get(sender):
             peer.note_command(message.node, message.ue_id)
-        if isinstance(command := unwrap(message.control_request), pb.HandoverRequest):
-            self._expected[message.ue_id] = CellId(command.context.serving_cell)
-            if len(self._expected) > _MAX_EXPECTED:
-                del self._expected[next(iter(self._expected))]
+        command = unwrap(message.control_request)
         reply = await self._commands.request(message.node, message.ue_id, command)
         return None if isinstance(reply, Unanswered) else encoded(wrap(pb.AgentMessage, reply))
 
     def _on_ue_elsewhere(self, news: list[Any]) -> None:
         message = pb.AgentMessage.FromString(b64decode(news[1]))
-        here = self._state.live.ues.get(message.ue_id)
-        if message.ue_id in self._ues.procedures or (here and here.arrived_ms <= news[0]):
-            report = unwrap(message)
-            self._ues.on_gone_elsewhere(
-                read_ue(message.ue_id, Name(message.node), report.context), report
-            )
+        live, report = self._state.live, unwrap(message)
+        arrived = isinstance(report, pb.UeArrived)
+        ue_id = (live.previous_id(report) if arrived else None) or message.ue_id
+        here = live.ues.get(ue_id)
+        if ue_id in self._ues.procedures or (here and here.arrived_ms <= news[0]):
+            self._ues.on_gone_elsewhere(read_ue(ue_id, Name(message.node), report.context), report)
+            if here and arrived:
+                self.bus.tell(
+                    "origin", [message.ue_id, report.context.serving_cell, here.serving_cell]
+                )
 
 
 @asynccontextmanager

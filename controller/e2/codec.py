@@ -34,6 +34,15 @@ def read_level(rsrp_dbm: float) -> float:
     return rsrp_dbm
 
 
+def read_optional(wire: Any, name: str, least: float, most: float) -> float | None:
+    """An optional number, without the digits that 32 bits have added to it."""
+    if not wire.HasField(name):
+        return None
+    if not least <= (value := getattr(wire, name)) <= most:
+        raise ValueError(f"{name} must be from {least:g} to {most:g}, not {value:g}")
+    return float(f"{value:.7g}")
+
+
 def read_supi(text: str) -> str:
     """A SUPI of a kind that no subscription can have is passed on as it is."""
     if Supi.pattern.fullmatch(text):

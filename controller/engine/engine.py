@@ -15,11 +15,13 @@ from controller.engine.mobility.handovers import Handovers
 from controller.engine.mobility.pipeline import Pipeline
 from controller.engine.mobility.planning import Planner
 from controller.engine.mobility.ues import UeTracker
+from controller.engine.nodes.cell_control import CellControl
 from controller.engine.nodes.commands import CommandSender
 from controller.engine.nodes.peers import Peers
 from controller.engine.nodes.registry import NodeRegistry
 from controller.engine.nodes.report_filter import ReportFilter
 from controller.engine.nodes.subscriptions import Subscriptions
+from controller.engine.nodes.topology_alarms import TopologyAlarms
 from controller.engine.runtime.clock import Clock, RealClock, SimulatedClock
 from controller.engine.runtime.metrics import Metrics
 from controller.engine.runtime.observers import Observers
@@ -34,7 +36,7 @@ from controller.engine.state.live import LiveState
 from controller.engine.state.ownership import Ownership, SharedOwnership
 from controller.model.edits import Edit
 from controller.model.network import Network
-from controller.sdk import CellMetricsReports
+from controller.sdk import CellMetricsReports, SetCellPower
 from controller.settings import ClockKind, Settings
 from controller.store.configuration import load_network
 from controller.store.database import Database, Unavailable
@@ -73,14 +75,16 @@ class Engine:
 
         self.commands = commands = CommandSender(live, tasks, settings.step_deadline_ms)
         self.nodes = NodeRegistry(live, commands)
+        self.cell_control = cell_control = CellControl(host, commands, state, tasks)
+        self.topology_alarms = TopologyAlarms(state)
         self.ues = ues = UeTracker(live, commands, host, tasks, settings)
-        self.report_filter = ReportFilter(live, configuration, ues.procedures)
+        self.report_filter = ReportFilter(state, ues.procedures)
         own = CellMetricsReports(settings.cell_metrics_period_ms)
         self.subscriptions = Subscriptions(host, live, self.report_filter, own)
 
         self.pipeline = pipeline = Pipeline(host, live, configuration)
         planner = Planner(host, pipeline, live, configuration)
-        self.handovers = Handovers(pipeline, planner, ues, state, observers)
+        self.handovers = Handovers(pipeline, planner, ues, state, observers, settings)
         self.dual_connectivity = DualConnectivity(planner, ues, state, observers)
         self.devices = DeviceRegistry(state, host, commands, self.ownership, tasks, observers)
         self.signalling = Signalling(host)
@@ -89,6 +93,9 @@ class Engine:
 
         self.nodes.reset_listeners.append(ues.on_node_gone)
         self.nodes.reachable_listeners.append(self.devices.outbox.on_setup)
+        self.nodes.reachable_listeners.append(cell_control.on_setup)
+        host.executors[SetCellPower] = cell_control.command
+        host.listeners.append(cell_control.review)
         durable.on_due = self._on_timer
         configuration.checks.append(host.check)
         configuration.listeners.append(self._on_edit)
@@ -107,6 +114,7 @@ class Engine:
             network = await load_network(database)
             engine = cls(settings, xapps, database, clock, network)
             await engine.ownership.start()
+            await engine.topology_alarms.load()
             engine.configure_xapps()
             chores = [engine.journal.keep_writing, engine.ownership.keep_running]
             chores += [engine.configuration.keep_following] if database.shared else []
@@ -129,6 +137,7 @@ class Engine:
             self.configure_xapps()
         if "cells" in edit.kinds:
             self.report_filter.reconsider()
+            self.topology_alarms.on_edit(edit)
         self.devices.on_edit(edit)
 
     def _on_timer(self, key: Key, schedule: Schedule) -> None:

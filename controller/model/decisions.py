@@ -61,6 +61,7 @@ class DecisionKind(Choice):
     REGISTRATION = "registration"
     SESSION = "session"
     ACCESS = "access"
+    CELL = "cell"
     OTHER = "other"
 
 

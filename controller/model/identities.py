@@ -1,5 +1,6 @@
 """Identities. Each is text in one canonical form, and cannot be constructed in another."""
 
+import hashlib
 import re
 from enum import StrEnum
 from typing import Any, ClassVar, Self, final
@@ -156,6 +157,11 @@ class UeId(Identity):
     __slots__ = ()
     noun, form, example = "UE id", "16 hex digits", "00000000000000a7"
     pattern = re.compile(f"{_HEX}{{16}}")
+
+    @classmethod
+    def of_supi(cls, supi: str) -> Self:
+        """The id of a subscriber's UE whose nodes have no id that lasts."""
+        return cls(hashlib.blake2s(supi.encode(), digest_size=8).hexdigest())
 
     @staticmethod
     def _canonical(text: str) -> str:

@@ -28,6 +28,7 @@ from controller.model.policies import (
 from controller.model.snpns import Access, Snpn, SnpnSubscription, SubscriptionStatus
 from controller.model.topology import BaseStation, Capability, Cell
 from controller.model.ue import Restrictions, Slice, TrackingArea, Ue
+from controller.sdk._cells import SetCellPower
 from controller.sdk._commands import (
     AdviseRetry,
     AnnounceLadn,
@@ -76,6 +77,7 @@ from controller.sdk._mobility import (
     Bias,
     Candidate,
     Measurement,
+    MeasurementEvent,
     Move,
     Proposal,
     Report,
@@ -86,9 +88,13 @@ from controller.sdk._plans import CorePlan, Delivery, Relocation, SecondaryPlan
 from controller.sdk._subscriptions import (
     CellLoad,
     CellMetricsReports,
+    EventReports,
     MeasurementReports,
+    SliceLoad,
     Subscription,
     Trigger,
+    UeMetrics,
+    UeMetricsReports,
 )
 from controller.sdk._xapp import Context, XApp
 
@@ -137,6 +143,7 @@ __all__ = [
     "DeviceEvent",
     "Dnn",
     "Event",
+    "EventReports",
     "Exchange",
     "Explain",
     "Hooks",
@@ -144,6 +151,7 @@ __all__ = [
     "Ladn",
     "LadnSubscription",
     "Measurement",
+    "MeasurementEvent",
     "MeasurementReports",
     "Mode",
     "Move",
@@ -185,9 +193,11 @@ __all__ = [
     "SessionEnded",
     "SessionEstablished",
     "SessionWanted",
+    "SetCellPower",
     "SetDownlink",
     "SetMetric",
     "Slice",
+    "SliceLoad",
     "Snpn",
     "SnpnId",
     "SnpnSubscription",
@@ -202,6 +212,8 @@ __all__ = [
     "Trigger",
     "Ue",
     "UeId",
+    "UeMetrics",
+    "UeMetricsReports",
     "Verdict",
     "Veto",
     "XApp",

@@ -21,7 +21,7 @@ from controller.sdk._mobility import (
     Veto,
 )
 from controller.sdk._plans import CorePlan, Relocation, SecondaryPlan
-from controller.sdk._subscriptions import CellLoad, Subscription
+from controller.sdk._subscriptions import CellLoad, Subscription, UeMetrics
 
 hookspec = pluggy.HookspecMarker("ranctl")
 hookimpl = pluggy.HookimplMarker("ranctl")
@@ -49,6 +49,10 @@ class Hooks:
         """Gives the latest figures of one base station's cells, whenever it reports."""
 
     @hookspec
+    def on_ue_metrics(self, ues: Sequence[UeMetrics]) -> Iterable[Intent] | None:
+        """Gives one base station's figures of its UEs. Subscribe to `UeMetricsReports` for them."""
+
+    @hookspec
     def subscribe(self) -> Iterable[Subscription] | None:
         """Names what nodes should report. Asked again whenever xApps or their settings change."""
 
@@ -56,7 +60,8 @@ class Hooks:
     def propose_handover(self, report: Report) -> Iterable[Proposal] | None:
         """Names cells to move a UE to.
 
-        Asked for each report that the xApp's trigger selects, unless the UE is in a procedure.
+        Asked for each report of an event, and each periodic one that the xApp's trigger selects,
+        unless the UE is in a procedure.
         """
 
     @hookspec(firstresult=True)

@@ -4,23 +4,61 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple, final
 
-from controller.model.identities import Plmn
+from controller.model.identities import Choice, Plmn
 from controller.model.plmn_tables import Action
 from controller.model.topology import Cell
 from controller.model.ue import Ue
 
 
-class Measurement(NamedTuple):
+class MeasurementEvent(Choice):
+    """What made a UE report (TS 36.331 §5.5.4)."""
+
+    A1 = "a1"
+    A2 = "a2"
+    A3 = "a3"
+    A4 = "a4"
+    A5 = "a5"
+    B1 = "b1"
+    B2 = "b2"
+
+
+class _Signal(NamedTuple):
+    """What a `Measurement` unpacks to."""
+
     cell: Cell
     rsrp_dbm: float
 
 
-class Report(NamedTuple):
-    """What a UE measures. Cells that the configuration does not know are left out."""
+class Measurement(_Signal):
+    """One cell's signal. It unpacks as `cell, rsrp_dbm`, and has its quality if that was told."""
+
+    rsrq_db: float | None = None
+    sinr_db: float | None = None
+
+    def with_quality(self, rsrq_db: float | None, sinr_db: float | None) -> "Measurement":
+        measured = Measurement(*self)
+        measured.rsrq_db, measured.sinr_db = rsrq_db, sinr_db
+        return measured
+
+
+class _Signals(NamedTuple):
+    """What a `Report` unpacks to."""
 
     ue: Ue
     serving: Measurement
     neighbours: tuple[Measurement, ...]
+
+
+class Report(_Signals):
+    """What a UE measures. Cells that the configuration does not know are left out."""
+
+    event: MeasurementEvent | None = None
+    """`None` in a periodic report. Otherwise the UE has applied hysteresis and time-to-trigger."""
+
+    def triggered_by(self, event: MeasurementEvent) -> "Report":
+        report = Report(*self)
+        report.event = event
+        return report
 
 
 @final

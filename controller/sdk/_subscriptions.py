@@ -4,7 +4,14 @@ import math
 from dataclasses import dataclass, field
 from typing import final
 
-from controller.model.identities import CellId
+from controller.model.identities import CellId, UeId
+from controller.model.ue import Slice
+from controller.sdk._mobility import MeasurementEvent
+
+_THRESHOLDS = {
+    "serving_threshold_dbm": ("A1", "A2", "A5", "B2"),
+    "neighbour_threshold_dbm": ("A4", "A5", "B1", "B2"),
+}
 
 
 @final
@@ -21,6 +28,8 @@ class Trigger:
     """The serving cell is this weak, or weaker."""
     roaming: bool = False
     """The UE is not in its home PLMN."""
+    hold_ms: int = 0
+    """After a report that it selects, it selects all of the UE's for this long."""
 
     def __post_init__(self) -> None:
         if math.isnan(self.neighbour_margin_db) or math.isnan(self.serving_below_dbm):
@@ -45,6 +54,77 @@ class MeasurementReports(Subscription):
 
     trigger: Trigger | None = field(default=None, compare=False)
     """Which reports `propose_handover` needs. With none, it needs all, which costs far more."""
+    fallback: bool = field(default=False, compare=False)
+    """The xApp needs them only from nodes that do not follow its `EventReports`."""
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class EventReports(Subscription):
+    """A report when an event fires at a UE, and again in each period while it holds."""
+
+    event: MeasurementEvent
+    serving_threshold_dbm: float | None = None
+    """For A1, A2, A5 and B2."""
+    neighbour_threshold_dbm: float | None = None
+    """For A4, A5, B1 and B2."""
+    offset_db: float = 0
+    """For A3."""
+    hysteresis_db: float = 0
+    time_to_trigger_ms: int = 0
+    cell_offsets_db: tuple[tuple[CellId, float], ...] = ()
+    """For A3: pairs of a cell, and what is added to its signal."""
+    home_cells_only: bool = False
+    """Only for UEs outside their home PLMN, and for cells that broadcast it."""
+    secondary_cells_only: bool = False
+    """Only for UEs that could use a secondary node and have none, and for such nodes' cells."""
+
+    def __post_init__(self) -> None:
+        Subscription.__post_init__(self)
+        object.__setattr__(self, "event", event := MeasurementEvent(self.event))
+        offsets = {CellId(cell): float(db) for cell, db in dict(self.cell_offsets_db).items()}
+        object.__setattr__(self, "cell_offsets_db", tuple(sorted(offsets.items())))
+        for name, events in _THRESHOLDS.items():
+            if (getattr(self, name) is None) == (event.name in events):
+                raise ValueError(f"give {name} for {', '.join(events)}, and for no other event")
+        levels = (self.serving_threshold_dbm or 0, self.neighbour_threshold_dbm or 0)
+        if not all(map(math.isfinite, (*levels, self.offset_db, self.hysteresis_db))):
+            raise ValueError("an event's thresholds, offset and hysteresis must be finite numbers")
+        if not isinstance(ms := self.time_to_trigger_ms, int) or not 0 <= ms < 2**32:
+            raise ValueError(f"time_to_trigger_ms must be a whole number from 0, not {ms!r}")
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class UeMetricsReports(Subscription):
+    """Each UE's throughput, resource blocks and SINR, once in each period."""
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class UeMetrics:
+    """What one UE got in a period. What its node does not measure is `None`."""
+
+    ue: UeId
+    slice: Slice | None = None
+    """`None` if the figures are of all its traffic."""
+    downlink_mbps: float | None = None
+    uplink_mbps: float | None = None
+    prbs: float | None = None
+    """Its downlink physical resource blocks, as a mean over time."""
+    sinr_db: float | None = None
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class SliceLoad:
+    """One slice's part of a cell."""
+
+    slice: Slice
+    prb_use: float
+    """Its share of all the cell's downlink physical resource blocks, from 0 to 1."""
+    connected_ues: int
+    throughput_mbps: float
 
 
 @final
@@ -63,3 +143,9 @@ class CellLoad:
     """The share of its capacity in use, from 0 to 1."""
     connected_ues: int
     throughput_mbps: float
+    prb_use: float | None = None
+    """The share of its downlink physical resource blocks in use, from 0 to 1."""
+    tx_power_dbm: float | None = None
+    power_w: float | None = None
+    """The electrical power that it draws."""
+    slices: tuple[SliceLoad, ...] = ()

@@ -19,9 +19,11 @@ from controller.engine.state.live import Link
 from controller.model.errors import quoted
 from controller.settings import Settings
 from controller.southbound.backlog import Backlog
+from controller.southbound.contexts import UeContexts
 from controller.southbound.errors import Rejected, reject
 from controller.southbound.indications import Indications
-from controller.southbound.reports import Reports
+from controller.southbound.measurements import MeasurementReader
+from controller.southbound.metric_reports import MetricReports
 from controller.southbound.setup import AgentNodes, announces
 
 log = logging.getLogger(__name__)
@@ -121,6 +123,11 @@ class Session:
 
 
 def open_session(parts: Parts, link: Link, grant: Grant = ANYONE) -> Session:
-    indications = parts.bind(Indications)(reports=parts.bind(Reports)())
-    nodes = parts.bind(AgentNodes)(link=link, grant=grant, indications=indications)
+    contexts = parts.bind(UeContexts)()
+    indications = parts.bind(Indications)(
+        contexts=contexts,
+        measurements=parts.bind(MeasurementReader)(),
+        metric_reports=parts.bind(MetricReports)(),
+    )
+    nodes = parts.bind(AgentNodes)(link=link, grant=grant, contexts=contexts)
     return parts.bind(Session)(link=link, nodes=nodes, indications=indications)

@@ -1,6 +1,5 @@
 """One agent's nodes: their setups and configuration updates, and their end."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,17 +13,18 @@ from controller.engine.nodes.commands import CommandSender
 from controller.engine.nodes.peers import Peers
 from controller.engine.nodes.registry import NodeRegistry
 from controller.engine.nodes.subscriptions import Subscriptions
+from controller.engine.nodes.topology_alarms import TopologyAlarms
 from controller.engine.runtime.clock import SimulatedClock
 from controller.engine.runtime.observers import Observers
 from controller.engine.state.bundle import State
-from controller.engine.state.live import Link, Node, NodeKind
-from controller.model.errors import quoted
+from controller.engine.state.live import Link, LocalUeIds, Node, NodeKind
+from controller.model.errors import Invalid, parse, quoted
 from controller.model.identities import Name
-from controller.model.topology import NestedCell
+from controller.model.topology import BaseStationWithCells
 from controller.model.ue import Ue
 from controller.settings import Settings
+from controller.southbound.contexts import UeContexts
 from controller.southbound.errors import Rejected, exhausted, reject
-from controller.southbound.indications import Indications
 
 _NODE_KINDS = {
     pb.NODE_KIND_UNSPECIFIED: NodeKind.BASE_STATION,
@@ -37,8 +37,7 @@ _NODE_KINDS = {
 class _Announcement(NamedTuple):
     """A setup or, with no `kind`, a configuration update, read whole before any of it applies."""
 
-    node: Name
-    cells: list[NestedCell]
+    station: BaseStationWithCells
     kind: NodeKind | None
     ues: list[Ue]
     message: pb.AgentMessage
@@ -61,7 +60,8 @@ class AgentNodes:
     nodes: NodeRegistry
     commands: CommandSender
     subscriptions: Subscriptions
-    indications: Indications
+    contexts: UeContexts
+    alarms: TopologyAlarms
     observers: Observers
     peers: Peers
     _names: set[str] = field(default_factory=set)
@@ -84,29 +84,34 @@ class AgentNodes:
 
     async def on_announcements(self, messages: Sequence[pb.AgentMessage]) -> None:
         """Handles a run of them together, so that a thousand new nodes cost one write."""
-        configuration, live, valid = self.state.configuration, self.state.live, []
-        cells: dict[Name, list[NestedCell]] = defaultdict(list)
+        valid, named = list[_Announcement](), set[str]()
         for message in messages:
             try:
-                if message.HasField("configuration_update") and message.node not in cells:
+                if message.HasField("configuration_update") and message.node not in named:
                     self.get(message.node)
                 announcement = _read_announcement(message)
-                self._admit(announcement.node)
+                self._admit(announcement.station.id)
                 valid.append(announcement)
-                cells[announcement.node] += announcement.cells
+                named.add(announcement.station.id)
             except (Rejected, ValueError) as error:
                 reject(self.link, self.state.journal.metrics, error, message.node)
         if self.settings.accept_announced_cells:
-            await announcements.learn(configuration, cells)
-        for each in valid:
-            ignored = announcements.ignored(configuration.network, each.node, each.cells)
-            if each.kind:
-                self.observers.notify(each.message)
-                self._set_up(each, each.kind, ignored)
-            elif node := live.nodes.get(each.node):
-                node.send(pb.ConfigurationUpdateAcknowledge(ignored_cells=ignored))
-            if self.settings.accept_announced_cells and (node := live.nodes.get(each.node)):
-                node.announced.update((cell.id, cell) for cell in each.cells)
+            await announcements.learn(self.state.configuration, [each.station for each in valid])
+        with self.state.clock.held():
+            for each in valid:
+                self._apply(each)
+
+    def _apply(self, announcement: _Announcement) -> None:
+        station, nodes = announcement.station, self.state.live.nodes
+        ignored = announcements.ignored(self.state.configuration.network, station.id, station.cells)
+        if announcement.kind:
+            self.observers.notify(announcement.message)
+            self._set_up(announcement, announcement.kind, ignored)
+        elif node := nodes.get(station.id):
+            node.send(pb.ConfigurationUpdateAcknowledge(ignored_cells=ignored))
+        if node := nodes.get(station.id):
+            node.announced.update((cell.id, cell) for cell in station.cells)
+            self.alarms.compare(node, station.cells)
 
     def _admit(self, node: str) -> None:
         if not self.grant.speaks_for(node):
@@ -118,11 +123,19 @@ class AgentNodes:
         self._names.add(node)
 
     def _set_up(self, setup: _Announcement, kind: NodeKind, ignored_cells: list[str]) -> None:
-        live, clock = self.state.live, self.state.clock
-        if old := live.nodes.get(setup.node):
+        live, clock, request = self.state.live, self.state.clock, setup.message.setup_request
+        if old := live.nodes.get(name := setup.station.id):
             replaced = f"{self.link.peer} now speaks for this node"
             self.nodes.drop(old, "it set up again", None if old.link is self.link else replaced)
-        node = live.nodes[setup.node] = Node(setup.node, kind, self.link, clock.now_ms)
+        node = live.nodes[name] = Node(
+            name,
+            kind,
+            self.link,
+            clock.now_ms,
+            request.runs_handovers,
+            LocalUeIds() if request.local_ue_ids else None,
+            setup.station.name,
+        )
         node.send(
             pb.SetupResponse(
                 now_ms=clock.now_ms,
@@ -137,7 +150,7 @@ class AgentNodes:
             if moved_on and self.commands.is_resending(node.name, ue.id, pb.UeContextRelease):
                 continue
             try:
-                self.indications.on_context(node, ue, pb.SetupRequest())
+                self.contexts.on_context(node, ue, pb.SetupRequest())
             except Rejected as error:
                 reject(self.link, self.state.journal.metrics, error, node.name, ue.id)
         self.peers.on_nodes_changed()
@@ -152,10 +165,18 @@ def _read_announcement(message: pb.AgentMessage) -> _Announcement:
     node, body = Name(message.node), unwrap(message)
     if node != message.node:
         raise ValueError(f"{quoted(message.node)} has spaces around it; remove them")
-    cells = [read_cell(cell) for cell in body.cells]
+    try:
+        fields = {"id": node, "name": message.setup_request.name or None}
+        station = parse(BaseStationWithCells, fields | {"cells": [*map(read_cell, body.cells)]})
+    except Invalid as error:
+        raise ValueError(str(error)) from None
     if isinstance(body, pb.ConfigurationUpdate):
-        return _Announcement(node, cells, None, [], message)
+        return _Announcement(station, None, [], message)
     if body.kind not in _NODE_KINDS:
         raise ValueError(f"{body.kind} is not a NodeKind")
+    if body.local_ue_ids and not body.runs_handovers:
+        raise ValueError(
+            "local_ue_ids needs runs_handovers, since a relayed step names a UE to its target"
+        )
     ues = [read_ue(ue_id, node, body.ues[ue_id]) for ue_id in sorted(body.ues)]
-    return _Announcement(node, cells, _NODE_KINDS[body.kind], ues, message)
+    return _Announcement(station, _NODE_KINDS[body.kind], ues, message)

@@ -1,6 +1,8 @@
 import pytest
 
-from tests.networks import EAST, NORTH, OLD, PARTNER, WEST, A, B, rule, town
+from tests.networks import EAST, NORTH, OLD, PARTNER, WEST, A, B, rule, station, town
+from tests.rig import said
+from tests.rig.nodes import fired
 
 
 @pytest.fixture
@@ -25,24 +27,79 @@ async def test_cell_offsets_count_on_both_sides(scene):
     assert ue.cell.id == EAST
 
 
-async def test_the_event_holds_through_the_hysteresis_for_the_time_to_trigger(scene):
+async def test_the_condition_must_hold_in_every_measurement_of_the_time_to_trigger(scene):
     api, field, ue = scene
     await api.configure("handover", time_to_trigger_ms=320)
-    await field.report(ue, -100, {EAST: -96}, then_ms=319)
-    await field.report(ue, -100, {EAST: -99}, then_ms=1)
-    assert not (await api.get(f"/ues/{ue.id}"))["in_procedure"]
-    await field.report(ue, -100, {EAST: -99})
+    for east_dbm in (-96.5, -98.8, -98.8, -96.5):
+        await field.report(ue, -100, {EAST: east_dbm}, then_ms=320)
+    assert field.steps == []
+    await field.report(ue, -100, {EAST: -96.5})
     assert ue.cell.id == EAST
 
 
-async def test_leaving_the_event_starts_the_time_to_trigger_again(scene):
+@pytest.mark.parametrize(
+    ("between", "moves"),
+    [([{}], True), ([{}, {}], False), ([{NORTH: -120}, {EAST: -120}], False)],
+    ids=["unmeasured", "for too long", "measured weak"],
+)
+async def test_a_cell_that_a_report_leaves_out_keeps_its_event_for_a_while(scene, between, moves):
     api, field, ue = scene
     await api.configure("handover", time_to_trigger_ms=320)
-    for east_dbm in (-96, -99.1, -96, -96):
-        await field.report(ue, -100, {EAST: east_dbm}, then_ms=200)
+    pause_ms = 600 if between == [{}, {}] else 300
+    for heard in ({EAST: -80}, *between, {EAST: -80}):
+        await field.report(ue, -100, heard, then_ms=pause_ms)
+    assert (ue.cell.id == EAST) is moves
+
+
+@pytest.mark.parametrize(
+    ("event", "serving_dbm", "cell", "rsrp_dbm", "moves"),
+    [
+        ("A3", -100, EAST, -98, True),
+        ("A3", -100, EAST, -100, False),
+        ("A3", -100, PARTNER, -90, False),
+        ("A5", -111, PARTNER, -107, True),
+        ("B2", -111, OLD, -107, True),
+        ("A4", -100, EAST, -90, False),
+    ],
+)
+async def test_one_report_of_an_event_is_enough(scene, event, serving_dbm, cell, rsrp_dbm, moves):
+    api, field, ue = scene
+    await api.configure("handover", time_to_trigger_ms=5000)
+    await field.tell(ue, fired(event, serving_dbm, {cell: rsrp_dbm}))
+    await field.run(1000)
+    assert (ue.cell.id == cell) is moves
+
+
+async def test_a_failing_call_takes_any_clearly_better_cell_that_is_allowed(scene):
+    api, field, ue = scene
+    await field.report(ue, -125, {PARTNER: -123})
     assert ue.cell.id == WEST
-    await field.report(ue, -100, {EAST: -96})
-    assert ue.cell.id == EAST
+    await field.report(ue, -125, {PARTNER: -108})
+    assert ue.cell.id == PARTNER
+    assert "is 17 dB better; the margin is 3 dB" in said((await api.decisions())[0])
+
+
+@pytest.mark.parametrize("known", [True, False])
+async def test_on_one_carrier_a_ue_takes_the_stronger_cell_whatever_its_plmn(scene, known):
+    api, field, ue = scene
+    if known:
+        cells = {"west": WEST, "partner": PARTNER}
+        stations = [station(name, {"id": cell, "arfcn": 100}) for name, cell in cells.items()]
+        await api.ok("PATCH", "/network", {"base_stations": stations})
+    await api.configure("handover", assume_same_carrier=not known)
+    await field.report(ue, -80, {PARTNER: -75}, then_ms=6000)
+    await field.report(ue, -75, {WEST: -80})
+    assert (ue.cell.id, ue.plmn) == (PARTNER, B)
+
+
+async def test_a_reason_quotes_the_comparison_with_its_offsets(scene):
+    api, field, ue = scene
+    await api.configure("handover", cell_offsets_db={EAST: 4})
+    await field.report(ue, -100, {EAST: -100})
+    assert said((await api.decisions())[0]).startswith(
+        f"A3: {EAST} at -100 dBm is +0 dB against the serving cell at -100 dBm, and +4 dB by cell "
+        "offsets; the offset is 2 dB, with 1 dB of hysteresis"
+    )
 
 
 @pytest.mark.parametrize("cell", [PARTNER, OLD])

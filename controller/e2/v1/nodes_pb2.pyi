@@ -401,6 +401,7 @@ class EventTrigger(_message.Message):
     TIME_TO_TRIGGER_MS_FIELD_NUMBER: _builtins.int
     CELL_OFFSETS_DB_FIELD_NUMBER: _builtins.int
     HOME_CELLS_ONLY_FIELD_NUMBER: _builtins.int
+    SECONDARY_CELLS_ONLY_FIELD_NUMBER: _builtins.int
     event: _types_pb2.MeasurementEvent.ValueType
     serving_threshold_dbm: _builtins.float
     """For A1, A2, A5 and B2."""
@@ -412,6 +413,10 @@ class EventTrigger(_message.Message):
     time_to_trigger_ms: _builtins.int
     home_cells_only: _builtins.bool
     """Only for UEs outside their home PLMN, and for cells that broadcast it."""
+    secondary_cells_only: _builtins.bool
+    """Only for UEs that are able to use a secondary node and have none, and for the cells of any RAT
+    that could be theirs.
+    """
     @_builtins.property
     def cell_offsets_db(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """For A3: added to the signals of these cells."""
@@ -427,10 +432,11 @@ class EventTrigger(_message.Message):
         time_to_trigger_ms: _builtins.int = ...,
         cell_offsets_db: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         home_cells_only: _builtins.bool = ...,
+        secondary_cells_only: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_neighbour_threshold_dbm", b"_neighbour_threshold_dbm", "_serving_threshold_dbm", b"_serving_threshold_dbm", "neighbour_threshold_dbm", b"neighbour_threshold_dbm", "serving_threshold_dbm", b"serving_threshold_dbm"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_neighbour_threshold_dbm", b"_neighbour_threshold_dbm", "_serving_threshold_dbm", b"_serving_threshold_dbm", "cell_offsets_db", b"cell_offsets_db", "event", b"event", "home_cells_only", b"home_cells_only", "hysteresis_db", b"hysteresis_db", "neighbour_threshold_dbm", b"neighbour_threshold_dbm", "offset_db", b"offset_db", "serving_threshold_dbm", b"serving_threshold_dbm", "time_to_trigger_ms", b"time_to_trigger_ms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_neighbour_threshold_dbm", b"_neighbour_threshold_dbm", "_serving_threshold_dbm", b"_serving_threshold_dbm", "cell_offsets_db", b"cell_offsets_db", "event", b"event", "home_cells_only", b"home_cells_only", "hysteresis_db", b"hysteresis_db", "neighbour_threshold_dbm", b"neighbour_threshold_dbm", "offset_db", b"offset_db", "secondary_cells_only", b"secondary_cells_only", "serving_threshold_dbm", b"serving_threshold_dbm", "time_to_trigger_ms", b"time_to_trigger_ms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__neighbour_threshold_dbm: _TypeAlias = _typing.Literal["neighbour_threshold_dbm"]  # noqa: Y015
     _WhichOneofArgType__neighbour_threshold_dbm: _TypeAlias = _typing.Literal["_neighbour_threshold_dbm", b"_neighbour_threshold_dbm"]  # noqa: Y015

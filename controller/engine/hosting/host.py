@@ -3,7 +3,7 @@
 import asyncio
 import inspect
 import time
-from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
@@ -19,7 +19,7 @@ from controller.model.errors import Invalid, Mistake
 from controller.model.network import Network
 from controller.model.policies import NOT_ENFORCED, Policy, PolicyStatus
 from controller.model.xapp_config import XAppConfig
-from controller.sdk import XApp
+from controller.sdk import Intent, XApp
 from controller.settings import Settings
 
 T = TypeVar("T")
@@ -50,10 +50,14 @@ class XAppHost:
         self, loaders: Mapping[str, Loader], state: State, observers: Observers, settings: Settings
     ) -> None:
         self.xapps = {
-            name: InstalledXApp(name, load, state, settings)
+            name: InstalledXApp(name, load, state, settings, self._on_change)
             for name, load in sorted(loaders.items())
         }
         self.shadows: list[str] = []
+        self.executors: dict[type[Intent], Callable[[str, Any], None]] = {}
+        """Who carries out the intents that need a node. Each is given the xApp's name."""
+        self.listeners: list[Callable[[], None]] = []
+        """Each is told when the xApps that run, or their order, may have changed."""
         self._settings, self._configuration = settings, state.configuration
         self._observers = observers
         self._budget_s = settings.hook_budget_ms / 1000
@@ -212,7 +216,12 @@ class XAppHost:
                 self._everyone.setdefault(hook, []).append(_Call(xapp, xapp.implementation(hook)))
         self.shadows = [xapp.name for xapp in enabled if xapp.wanted_config.shadow]
         self._calls = self._only(set(self.xapps) - set(self.shadows))
+        self._on_change()
         return changed
+
+    def _on_change(self) -> None:
+        for listener in self.listeners:
+            listener()
 
     def _only(self, names: set[str]) -> _Calls:
         return {

@@ -2,7 +2,7 @@
 
 import inspect
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from random import Random
 from types import MappingProxyType
@@ -46,11 +46,19 @@ class InstalledXApp:
 
     settings: BaseModel
 
-    def __init__(self, name: str, load: Loader, state: State, limits: Settings) -> None:
+    def __init__(
+        self,
+        name: str,
+        load: Loader,
+        state: State,
+        limits: Settings,
+        on_quarantine: Callable[[], None],
+    ) -> None:
         self._configuration, self._clock, self._durable, self._journal, live = state
         self.name, self.load = name, live.load
         self.ues: Mapping[str, Ue] = MappingProxyType(live.ues)
         self.random = Random(None if limits.seed is None else f"{limits.seed}/{name}")
+        self._on_quarantine = on_quarantine
         self.code: type[XApp[Any]] | None = None
         self.config: XAppConfig | None = None
         self.instance: XApp[Any] | None = None
@@ -194,6 +202,7 @@ class InstalledXApp:
         self.quarantined, self.problem = True, problem
         log.error("xApp %s is quarantined: %s", self.name, problem)
         self._journal.raise_alarm(self._alarm, f"xApp {self.name} is quarantined: {problem}")
+        self._on_quarantine()
 
     def _stop(self) -> None:
         if self._plugins.has_plugin(self.name):

@@ -72,6 +72,8 @@ class IntentBatch:
                 self._announcements.append(
                     partial(journal.clear_alarm, f"{xapp}:{kind_of_alarm}:{subject}")
                 )
+            case _ if execute := self._host.executors.get(type(intent)):
+                self._announcements.append(partial(execute, xapp, intent))
 
     def _withhold(self, xapp: str, intent: sdk.Intent) -> None:
         """An xApp in shadow mode keeps its own state and timers. All else is only noted."""

@@ -1,7 +1,7 @@
 """From a report or an operator's command to a move that is carried out and journalled."""
 
 import asyncio
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -27,8 +27,11 @@ from controller.model.decisions import (
 from controller.model.errors import Conflict
 from controller.model.plmn_tables import Action
 from controller.sdk import Candidate, Measurement, Move, Report
+from controller.settings import Settings
 
 _KINDS = {Action.HANDOVER: DecisionKind.HANDOVER, Action.REDIRECT: DecisionKind.REDIRECTION}
+
+_Attempt = tuple[Judgement, Candidate]
 
 
 class ReportJudged(NamedTuple):
@@ -67,24 +70,30 @@ class Handovers:
         ues: UeTracker,
         state: State,
         observers: Observers,
+        settings: Settings,
     ) -> None:
         self._pipeline, self._planner, self._ues = pipeline, planner, ues
-        self._configuration, self._clock, _, self._journal, _ = state
+        self._configuration, self._clock, _, self._journal, self._live = state
+        self._most_attempts = settings.max_handover_attempts
         self._observers, self._metrics = observers, state.journal.metrics
 
-    def on_report(self, report: Report) -> None:
+    def on_report(self, report: Report) -> bool:
+        """Whether the UE should move, even if its targets are left alone for now."""
         proposed = self._pipeline.propose(report)
         judgements = self._pipeline.rank(report, proposed)
         self._observers.notify(ReportJudged(report, proposed, judgements))
         if not judgements:
-            return
+            return False
         decided = _Decided(
             judgements, self._clock.now_ms, self._configuration.network.revision, report.neighbours
         )
-        if judgements[0].candidate:
-            self._ues.start(report.ue, partial(self._carry_out, decided))
-        elif self._is_unjournalled(decided):
-            self._record(decided, judgements[0], Outcome.REFUSED)
+        if judgements[0].candidate is None:
+            if self._is_unjournalled(decided):
+                self._record(decided, judgements[0], Outcome.REFUSED)
+            return False
+        if attempts := self._attempts(judgements):
+            self._ues.start(report.ue, partial(self._carry_out, decided, attempts))
+        return True
 
     async def command(self, move: Move) -> Decision:
         """Moves a UE for the operator, if the pipeline allows it."""
@@ -98,38 +107,82 @@ class Handovers:
         if judgement.candidate is None:
             entry: Entry | None = self._record(decided, judgement, Outcome.REFUSED)
         else:
-            entry = await asyncio.shield(
-                self._ues.start(move.ue, partial(self._carry_out, decided))
-            )
+            flow = partial(self._carry_out, decided, [(judgement, judgement.candidate)])
+            entry = await asyncio.shield(self._ues.start(move.ue, flow))
         await self._journal.commit()
         assert entry is not None
         return Decision(
             id=entry.id, messages=tuple(m.exchange() for m in entry.messages), **entry.fields
         )
 
-    async def _carry_out(self, decided: _Decided, run: Procedure) -> Entry | None:
-        outcome = Outcome.FAILED
-        for attempt in _attempts(decided.judgements, run):
-            judgement, target = attempt
+    def _attempts(self, judgements: Sequence[Judgement]) -> list[_Attempt]:
+        """The allowed targets, best first but those that have failed last; then the last resort."""
+        backoff = self._ues.backoff
+        allowed = [(j, j.candidate) for j in judgements if j.candidate]
+        allowed.sort(key=lambda attempt: backoff.latest(attempt[1]) is not None)
+        attempts = [each for each in allowed if not backoff.is_paused(each[1])][
+            : self._most_attempts
+        ]
+        for judgement, target in allowed:
+            if judgement.urgent and target.action is Action.HANDOVER:
+                last_resort = replace(target, action=Action.REDIRECT)
+                if not backoff.is_paused(last_resort):
+                    return [*attempts, (judgement, last_resort)]
+        return attempts
+
+    async def _carry_out(
+        self, decided: _Decided, attempts: list[_Attempt], run: Procedure
+    ) -> Entry | None:
+        outcome, worth_an_entry = Outcome.FAILED, decided.commanded
+        for judgement, target in attempts:
+            sent_before = len(run.messages)
             try:
-                if target.action is Action.REDIRECT:
-                    await redirect(run, target)
-                else:
-                    plan = await self._planner.plan(run, target, decided.measurements)
-                    if judgement is decided.judgements[0] and not decided.commanded:
-                        self._observers.notify(HandoverPlanned(decided.time_ms, plan, run.reasons))
-                    await hand_over(run, plan)
+                await self._move(decided, judgement, target, run)
             except StepFailed as failure:
                 run.say(str(failure))
+                if len(run.messages) > sent_before:
+                    worth_an_entry |= self._back_off(target, str(failure), run)
                 if run.commanded or run.interrupted:
                     break
             else:
-                outcome = Outcome.COMPLETED
+                self._ues.backoff.succeeded(target)
+                outcome, worth_an_entry = Outcome.COMPLETED, True
                 break
-        if not (run.messages or decided.commanded or self._is_unjournalled(decided)):
+        if not (worth_an_entry or (not run.messages and self._is_unjournalled(decided))):
             return None
         self._metrics.procedure_seconds.observe((self._clock.now_ms - decided.time_ms) / 1000)
         return self._record(decided, judgement, outcome, target, run)
+
+    async def _move(
+        self, decided: _Decided, judgement: Judgement, target: Candidate, run: Procedure
+    ) -> None:
+        if target is not judgement.candidate:
+            run.say(
+                "the signal is failing and no target could be prepared, so the UE is redirected"
+            )
+        if target.action is Action.REDIRECT:
+            await redirect(run, target)
+            return
+        plan = await self._planner.plan(run, target, decided.measurements)
+        if judgement is decided.judgements[0] and not decided.commanded:
+            self._observers.notify(HandoverPlanned(decided.time_ms, plan, run.reasons))
+        await hand_over(run, plan)
+
+    def _back_off(self, target: Candidate, cause: str, run: Procedure) -> bool:
+        """Leaves a target alone if it is to blame. False if it fails just as it did before."""
+        if run.ue.id not in self._live.ues or (run.interrupted and not run.commanded):
+            return True
+        backoff = self._ues.backoff
+        earlier, failure = backoff.latest(target), backoff.failed(target, cause)
+        if (
+            run.commanded and target.action is Action.HANDOVER
+        ):  # A redirection would fare no better.
+            backoff.failed(replace(target, action=Action.REDIRECT), cause)
+        if failure.pause_ms:
+            run.say(
+                f"{target.cell.id} is left alone for {failure.pause_ms} ms, and then for longer"
+            )
+        return earlier is None or earlier.cause != cause
 
     def _is_unjournalled(self, decided: _Decided) -> bool:
         facts = {(decided.revision, j.move.cell.id, j.refused_by) for j in decided.judgements}
@@ -159,18 +212,3 @@ class Handovers:
             alternatives=[j.verdict() for j in decided.judgements if j is not chosen],
             messages=run.messages if run else (),
         )
-
-
-def _attempts(
-    judgements: Sequence[Judgement], run: Procedure
-) -> Iterator[tuple[Judgement, Candidate]]:
-    """The allowed targets, best first, and then the last resort."""
-    allowed = [(j, j.candidate) for j in judgements if j.candidate]
-    yield from allowed[: run.settings.max_handover_attempts]
-    for judgement, target in allowed:
-        if judgement.urgent and target.action is Action.HANDOVER:
-            run.say(
-                "the signal is failing and no target could be prepared, so the UE is redirected"
-            )
-            yield judgement, replace(target, action=Action.REDIRECT)
-            return

@@ -77,7 +77,9 @@ class Planner:
         if not pools or any(node.id == ue.core_node for pool in pools for node in pool.nodes):
             return None
         for pool in pools:
-            if up := tuple(node for node in pool.nodes if self._live.reach(node.id)):
+            up = tuple(node for node in pool.nodes if self._live.reach(node.id))
+            # Nodes that run the handover reach the core themselves, so it need not be connected.
+            if up := up or (pool.nodes if run.run_by_nodes else ()):
                 default = next((node for node in up if node.default), up[0])
                 run.say(f"the UE moves to pool {pool.name}, whose default node is {default.id}")
                 relocation = Relocation(target, pool, default, up)

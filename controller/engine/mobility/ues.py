@@ -9,6 +9,7 @@ from google.protobuf.message import Message
 from controller.e2 import v1 as pb
 from controller.e2.codec import write_bearer
 from controller.engine.hosting.host import XAppHost
+from controller.engine.mobility.backoff import Backoff
 from controller.engine.mobility.procedures.procedure import Procedure
 from controller.engine.nodes.commands import CommandSender
 from controller.engine.runtime.tasks import Tasks
@@ -34,6 +35,7 @@ class UeTracker:
         settings: Settings,
     ) -> None:
         self.procedures: dict[str, Procedure] = {}
+        self.backoff = Backoff(tasks.clock, settings)
         self._journalled: dict[str, set[object]] = {}
         """For each UE, the fruitless decisions journalled since its context last changed."""
         self._live, self._commands, self._host = live, commands, host
@@ -66,8 +68,11 @@ class UeTracker:
             if isinstance(report, pb.UeArrived) or ue.serving_cell != run.ue.serving_cell:
                 run.on_ue_seen(ue, report)
         elif before:
-            self._switch_path(ue, before.bearers_moved(ue))  # Its procedure may have given up.
+            if not self._nodes_tidy_up(before, ue):
+                self._switch_path(ue, before.bearers_moved(ue))  # Its procedure may have given up.
             self._release_nodes_left(before)
+        elif self._live.runs_handovers(ue.node):
+            return
         elif isinstance(report, pb.SetupRequest | pb.UeArrived) and not ue.previous_cell:
             self._switch_path(ue, ue.bearers)  # A crash may have cut its last handover short.
 
@@ -114,10 +119,17 @@ class UeTracker:
     def _release_nodes_left(
         self, before: Ue, but: Container[str] = (), later: Ue | None = None
     ) -> None:
-        for node in before.nodes_left(later or self._live.ues.get(before.id)):
+        later = later or self._live.ues.get(before.id)
+        for node in () if self._nodes_tidy_up(before, later) else before.nodes_left(later):
             if node not in but:
                 self._commands.send_until_acknowledged(node, before.id, pb.UeContextRelease())
 
+    def _nodes_tidy_up(self, before: Ue, later: Ue | None) -> bool:
+        """Whether the UE has left a node that switches the path and releases others by itself."""
+        left = later is None or later.serving_cell != before.serving_cell
+        return left and self._live.runs_handovers(before.node)
+
     def _forget(self, ue_id: str) -> None:
         self._journalled.pop(ue_id, None)
+        self.backoff.forget(ue_id)
         self._host.tell("on_ue_released", ue=self._live.remove(ue_id))

@@ -1,7 +1,7 @@
 """Adding the cells that nodes announce, without changing anything that is already there."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from controller.engine.state.configuration import Configuration
 from controller.model.document import Entry, flatten
@@ -15,14 +15,16 @@ from controller.store.history import NODE
 
 log = logging.getLogger(__name__)
 
-Announced = Mapping[Name, Sequence[NestedCell]]
+Announced = Sequence[BaseStationWithCells]
 
 
 async def learn(configuration: Configuration, announced: Announced) -> None:
     """Adds what is new as one revision. With nothing new, it does not wait for other writes."""
     if not any(missing(configuration.network, announced)):
         return
-    author = f"{NODE}{next(iter(announced))}" + (" and others" if len(announced) > 1 else "")
+    author = f"{NODE}{announced[0].id}" + (
+        " and others" if len({s.id for s in announced}) > 1 else ""
+    )
     try:
         await configuration.change(lambda now: edit(now, missing(now, announced)), author)
     except (Unavailable, Invalid) as error:
@@ -38,10 +40,10 @@ def ignored(network: Network, node: Name, cells: Sequence[NestedCell]) -> list[s
 def missing(network: Network, announced: Announced) -> Iterator[Entry]:
     """The announced cells, and their base stations, that a network does not have."""
     taken = set()
-    for node, cells in announced.items():
-        if not (new := [cell for cell in cells if cell.id not in network.cells]):
+    for station in announced:
+        if not (new := tuple(cell for cell in station.cells if cell.id not in network.cells)):
             continue
-        for entry in flatten("base_stations", BaseStationWithCells(id=node, cells=tuple(new))):
+        for entry in flatten("base_stations", station.model_copy(update={"cells": new})):
             key = (entry.kind, entry.resource.key)
             if key not in taken and entry.resource.key not in network.collection(entry.kind):
                 taken.add(key)

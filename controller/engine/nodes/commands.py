@@ -97,7 +97,8 @@ class CommandSender:
         transaction_id, awaited = next(self._ids), AgentFuture[Reply](self._tasks)
         if node := self._live.reach(name):
             self._pending.setdefault(name, {})[transaction_id] = awaited
-            message = pb.ControllerMessage(node=name, ue_id=ue_id)
+            known_as = node.ue_ids.local.get(ue_id, ue_id) if node.ue_ids else ue_id
+            message = pb.ControllerMessage(node=name, ue_id=known_as)
             put(message.control_request, command).transaction_id = transaction_id
             node.link.send(message)
         else:

@@ -26,9 +26,8 @@ class Peers:
     def on_loads(self, node: Node) -> None:
         pass
 
-    def on_new_ue(self, ue: Ue, report: Message) -> Ue:
-        """Returns its context, with the cell that it came from if another controller sent it."""
-        return ue
+    def on_new_ue(self, ue: Ue, report: Message) -> None:
+        """It may have come from another controller's node."""
 
     async def ask(self, question: Any, within_s: float) -> list[Any]:
         return []

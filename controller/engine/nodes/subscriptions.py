@@ -1,17 +1,27 @@
 """Subscriptions belong to the controller: equal ones are merged, and every node gets them all."""
 
 import itertools
+from dataclasses import asdict
 
 from controller.e2 import v1 as pb
 from controller.engine.hosting.answers import many
 from controller.engine.hosting.host import XAppHost
 from controller.engine.nodes.report_filter import EVERYTHING, ReportFilter
 from controller.engine.state.live import LiveState, Node, NodeKind
-from controller.sdk import CellMetricsReports, MeasurementReports, Subscription, Trigger
+from controller.sdk import (
+    CellMetricsReports,
+    EventReports,
+    MeasurementReports,
+    Subscription,
+    Trigger,
+    UeMetricsReports,
+)
 
 _WIRE_KINDS = {
     MeasurementReports: pb.REPORT_KIND_MEASUREMENTS,
     CellMetricsReports: pb.REPORT_KIND_CELL_METRICS,
+    EventReports: pb.REPORT_KIND_EVENTS,
+    UeMetricsReports: pb.REPORT_KIND_UE_METRICS,
 }
 
 
@@ -29,34 +39,37 @@ class Subscriptions:
     def refresh(self) -> None:
         """Asks the xApps what they want, and tells the nodes the difference."""
         host, shape = self._host, many(Subscription)
-        answers = [
-            a for x in host.implementers("subscribe") for a in host.ask("subscribe", shape, x)
-        ]
-        wanted = [self._own, *(each for answer in answers for each in answer.value or ())]
-        triggers: dict[str, list[Trigger]] = {
-            xapp: [] for xapp in host.implementers("propose_handover")
+        by_xapp = {
+            xapp: [each for a in host.ask("subscribe", shape, xapp) for each in a.value or ()]
+            for xapp in host.implementers("subscribe")
         }
-        for xapp, subscriptions, _ in answers:
-            reports = [each for each in subscriptions or () if isinstance(each, MeasurementReports)]
-            triggers.get(xapp, []).extend(each.trigger or EVERYTHING for each in reports)
-        self._report_filter.select(
-            [each for own in triggers.values() for each in own or [EVERYTHING]]
+        proposers = [by_xapp.get(xapp, []) for xapp in host.implementers("propose_handover")]
+        self._report_filter.select([each for own in proposers for each in _triggers(own)])
+        # An xApp that proposes and names no reports lives on those that the others ask for.
+        may_fall_back = all(
+            any(isinstance(each, MeasurementReports | EventReports) for each in own)
+            for own in proposers
         )
+        wanted: dict[Subscription, pb.SubscriptionRequest] = {}
+        for each in itertools.chain([self._own], *by_xapp.values()):
+            request = wanted.setdefault(each, _request_for(each, may_fall_back))
+            request.fallback &= isinstance(each, MeasurementReports) and each.fallback
+        self._change_to(wanted)
+
+    def _change_to(self, wanted: dict[Subscription, pb.SubscriptionRequest]) -> None:
         stations = [n for n in self._live.nodes.values() if n.kind is NodeKind.BASE_STATION]
-        for subscription in wanted:
-            if subscription not in self.active:
-                self.active[subscription] = request = pb.SubscriptionRequest(
-                    subscription_id=next(self._ids),
-                    kind=_WIRE_KINDS[type(subscription)],
-                    period_ms=subscription.period_ms,
-                )
-                for node in stations:
-                    node.send(request)
-        for subscription in [each for each in self.active if each not in wanted]:
-            subscription_id = self.active.pop(subscription).subscription_id
+        earlier, self.active = self.active, {}
+        for subscription, request in wanted.items():
+            if subscription in earlier and earlier[subscription].fallback == request.fallback:
+                self.active[subscription] = earlier.pop(subscription)
+                continue
+            request.subscription_id, self.active[subscription] = next(self._ids), request
             for node in stations:
-                node.subscriptions.pop(subscription_id, None)
-                node.send(pb.SubscriptionDelete(subscription_id=subscription_id))
+                node.send(request)
+        for ended in earlier.values():
+            for node in stations:
+                node.subscriptions.pop(ended.subscription_id, None)
+                node.send(pb.SubscriptionDelete(subscription_id=ended.subscription_id))
 
     def on_setup(self, node: Node) -> None:
         if node.kind is NodeKind.BASE_STATION:
@@ -67,3 +80,22 @@ class Subscriptions:
         # An answer may cross the deletion of its subscription, and then means nothing.
         if any(each.subscription_id == response.subscription_id for each in self.active.values()):
             node.subscriptions[response.subscription_id] = response.refusal[:200]
+
+
+def _triggers(own: list[Subscription]) -> list[Trigger]:
+    """Those of an xApp that proposes handovers."""
+    triggers = [each.trigger or EVERYTHING for each in own if isinstance(each, MeasurementReports)]
+    return triggers if triggers or any(isinstance(s, EventReports) for s in own) else [EVERYTHING]
+
+
+def _request_for(subscription: Subscription, fallback: bool) -> pb.SubscriptionRequest:
+    kind, trigger = _WIRE_KINDS[type(subscription)], None
+    if isinstance(subscription, EventReports):
+        fields = asdict(subscription)
+        del fields["period_ms"]
+        fields["event"] = f"MEASUREMENT_EVENT_{subscription.event.name}"
+        fields["cell_offsets_db"] = dict(subscription.cell_offsets_db)
+        trigger = pb.EventTrigger(**fields)
+    return pb.SubscriptionRequest(
+        kind=kind, period_ms=subscription.period_ms, trigger=trigger, fallback=fallback
+    )

@@ -22,6 +22,9 @@ class Metrics:
         self.reports_shed = self._counter(
             "reports_shed", "Stale reports passed over under overload"
         )
+        self.entries_skipped = self._counter(
+            "report_entries_skipped", "Entries of reports that were passed over", "reason"
+        )
         self.errors = self._counter("error_indications", "Messages not acted on", "code")
         self.decisions = self._counter("decisions", "Journalled decisions", "kind", "outcome")
         self.journal_dropped = self._counter("journal_dropped", "Entries lost to a full queue")

@@ -8,8 +8,8 @@ from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.e2.envelope import wrap
-from controller.model.identities import Choice, Name
-from controller.model.topology import Cell, NestedCell
+from controller.model.identities import CellId, Choice, Name, UeId
+from controller.model.topology import BaseStationWithCells, Cell, NestedCell
 from controller.model.ue import Ue
 from controller.sdk import CellLoad
 
@@ -30,6 +30,23 @@ class NodeKind(Choice):
     USER_PLANE = "user_plane"
 
 
+class LocalUeIds:
+    """One node's own ids for the UEs that it serves, and the lasting id of each."""
+
+    def __init__(self) -> None:
+        self.lasting: dict[str, UeId] = {}
+        self.local: dict[str, str] = {}
+        self.issued = 0
+        """How many lasting ids have been made up for it."""
+
+    def pair(self, local_id: str, ue_id: UeId) -> None:
+        self.forget(ue_id)
+        self.lasting[local_id], self.local[ue_id] = ue_id, local_id
+
+    def forget(self, ue_id: str) -> None:
+        self.lasting.pop(self.local.pop(ue_id, ""), None)
+
+
 @dataclass(slots=True, eq=False)
 class Node:
     """A base station or core node that is set up."""
@@ -38,12 +55,27 @@ class Node:
     kind: NodeKind
     link: Link
     connected_ms: int
+    runs_handovers: bool = False
+    ue_ids: LocalUeIds | None = None
+    """`None` if its ids for UEs are those that last."""
+    label: str | None = None
+    """What it says that people call it."""
     announced: dict[str, NestedCell] = field(default_factory=dict)
-    """The cells that it says it has, if announced cells are accepted."""
+    """The cells that it says it has."""
     ues: set[str] = field(default_factory=set)
     cell_loads: dict[str, CellLoad] = field(default_factory=dict)
     subscriptions: dict[int, str] = field(default_factory=dict)
     """The node's answer to each subscription: its refusal, or nothing if it accepted."""
+
+    @property
+    def announcement(self) -> BaseStationWithCells:
+        return BaseStationWithCells(
+            id=self.name, name=self.label, cells=(*self.announced.values(),)
+        )
+
+    def lasting_id(self, ue_id: UeId) -> UeId:
+        """The id that lasts, for the one by which this node names a UE."""
+        return self.ue_ids.lasting.get(ue_id, ue_id) if self.ue_ids else ue_id
 
     def send(self, body: Message, ue_id: str = "") -> None:
         self.link.send(wrap(pb.ControllerMessage, body, node=self.name, ue_id=ue_id))
@@ -57,14 +89,24 @@ class LiveState:
         self.remote: dict[str, Node] = {}
         """Those that other controllers serve. Their links lead through the cluster."""
         self.ues: dict[str, Ue] = {}
-        self.watched: set[str] = set()
-        """The UEs whose latest report a trigger selected."""
+        self.watched: dict[str, int] = {}
+        """The UEs of which a trigger selected a report, and until when it wants those after."""
         self.quiet: dict[Link, dict[str, str]] = defaultdict(dict)
         """For each agent, the UEs whose reports may be passed over, and their nodes."""
         self.ues_per_link: Counter[Link] = Counter()
 
     def reach(self, name: str) -> Node | None:
         return self.nodes.get(name) or self.remote.get(name)
+
+    def runs_handovers(self, name: str) -> bool:
+        return (node := self.nodes.get(name)) is not None and node.runs_handovers
+
+    def previous_id(self, arrival: pb.UeArrived) -> UeId | None:
+        """The lasting id of a UE that has arrived, if the node that it left is served here."""
+        if not arrival.previous_ue_id or (node := self.nodes.get(arrival.previous_node)) is None:
+            return None
+        ue_id = node.lasting_id(UeId(arrival.previous_ue_id))
+        return ue_id if ue_id in node.ues else None
 
     def load(self, cell: Cell) -> float:
         node = self.reach(cell.base_station)
@@ -81,19 +123,26 @@ class LiveState:
         else:
             ue = replace(ue, previous_cell=before.serving_cell, arrived_ms=now_ms)
         if before:
-            self._unlist(before)
+            self._unlist(before, stays=before.node == ue.node)
         self.ues[ue.id], node = ue, self.nodes[ue.node]
         node.ues.add(ue.id)
         self.ues_per_link[node.link] += 1
         return ue
 
+    def came_from(self, ue_id: str, cell: str, previous_cell: str) -> None:
+        """Notes the cell, at another controller, from which a UE arrived in `cell`."""
+        if (ue := self.ues.get(ue_id)) and ue.serving_cell == CellId(cell) and not ue.previous_cell:
+            self.ues[ue_id] = replace(ue, previous_cell=CellId(previous_cell))
+
     def remove(self, ue_id: str) -> Ue:
         self._unlist(ue := self.ues.pop(ue_id))
-        self.watched.discard(ue_id)
+        self.watched.pop(ue_id, None)
         return ue
 
-    def _unlist(self, ue: Ue) -> None:
+    def _unlist(self, ue: Ue, stays: bool = False) -> None:
         node = self.nodes[ue.node]
         node.ues.discard(ue.id)
+        if node.ue_ids and not stays:
+            node.ue_ids.forget(ue.id)
         self.quiet[node.link].pop(ue.id, None)
         self.ues_per_link[node.link] -= 1

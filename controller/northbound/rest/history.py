@@ -12,6 +12,7 @@ from controller.northbound.http.paging import Limit, Page, page
 from controller.northbound.http.routing import Call, Routes
 from controller.northbound.http.writes import Difference
 from controller.northbound.rest.network import NetworkWriter, WriteQuery
+from controller.settings import Settings
 from controller.store.database import Database
 from controller.store.history import Revision, changes_between, list_revisions
 
@@ -60,7 +61,12 @@ async def read_revision(call: Call, query: Comparison, database: Database) -> Re
 
 @routes.add("POST", "/api/v1/revisions/{id}/restore", conditional=True)
 async def restore_revision(
-    call: Call, query: WriteQuery, writer: NetworkWriter, database: Database, live: LiveState
+    call: Call,
+    query: WriteQuery,
+    writer: NetworkWriter,
+    database: Database,
+    live: LiveState,
+    settings: Settings,
 ) -> Difference:
     """Bring back the configuration of a revision
 
@@ -73,7 +79,8 @@ async def restore_revision(
         call.configuration.network.revision,
     )
     since = await changes_between(database, number, latest)
-    announced = {node.name: [*node.announced.values()] for node in live.nodes.values()}
+    nodes = live.nodes.values() if settings.accept_announced_cells else ()
+    announced = [node.announcement for node in nodes]
 
     def restored(network: Network) -> edits.Edit:
         if network.revision != latest:

@@ -16,6 +16,7 @@ from controller.model.ue import Restrictions, Slice, Ue
 from controller.northbound.http.cluster_queries import ClusterQueries, ClusterQuery
 from controller.northbound.http.paging import Page, PageQuery, after_key, page_by_key
 from controller.northbound.http.routing import Call, Routes
+from controller.sdk import EventReports
 
 routes = Routes("Live state", by_plmn=True)
 
@@ -24,6 +25,8 @@ class SubscriptionView(Value):
     """What a node was asked to report, and whether it refused."""
 
     kind: str
+    event: str | None = None
+    """Like `A3`, if the kind is `events`."""
     period_ms: int
     refusal: str | None
 
@@ -36,6 +39,7 @@ class NodeView(Value):
     agent: str
     """The address that its agent connected from."""
     connected_at: datetime
+    runs_handovers: bool = False
     ues: int
     cell_loads: dict[str, float]
     subscriptions: list[SubscriptionView]
@@ -164,15 +168,17 @@ def _node_view(subscriptions: Subscriptions, node: Node) -> NodeView:
         kind=node.kind,
         agent=node.link.peer,
         connected_at=time_of(node.connected_ms),
+        runs_handovers=node.runs_handovers,
         ues=len(node.ues),
         cell_loads={cell: each.load for cell, each in node.cell_loads.items()},
         subscriptions=[
             SubscriptionView(
                 kind=pb.ReportKind.Name(each.kind).removeprefix("REPORT_KIND_").lower(),
+                event=subscription.event.name if isinstance(subscription, EventReports) else None,
                 period_ms=each.period_ms,
                 refusal=node.subscriptions[each.subscription_id] or None,
             )
-            for each in subscriptions.active.values()
+            for subscription, each in subscriptions.active.items()
             if each.subscription_id in node.subscriptions
         ],
     )

@@ -89,8 +89,9 @@ async def test_the_next_best_target_is_tried_when_the_best_refuses(scene):
     assert "east refused HandoverRequest: busy" in said(decision)
 
 
-async def test_an_unanswered_cancel_never_undoes_a_later_handover(scene):
-    _, field, ue = scene
+async def test_an_unanswered_cancel_never_undoes_a_later_handover(start, field):
+    field = await field(await start(town(), retry_pause_ms=0))
+    ue = await field.connect(WEST)
     field.fail("west RrcReconfiguration", "refusal")
     field.fail("east HandoverCancel", "silence")
     await field.report(ue, -100, {EAST: -90}, then_ms=1000)

@@ -8,6 +8,23 @@ from controller.engine.mobility.procedures.procedure import Procedure
 
 
 async def hand_over(run: Procedure, plan: Plan) -> None:
+    await (_leave_to_nodes if run.run_by_nodes else _relay)(run, plan)
+
+
+async def _leave_to_nodes(run: Procedure, plan: Plan) -> None:
+    """The source gets one command, and no other node gets any."""
+    to, change = plan.target, plan.core
+    command = pb.ExecuteHandover(
+        target_cell=to.cell.id,
+        target_plmn=to.plmn,
+        secondary=secondary.wanted_leg(run.ue, plan.secondary) if plan.secondary else None,
+        core_node=change.first_choice.id if change else "",
+    )
+    await run.move_ue(run.ue.node, command, to.cell.id, run.settings.arrival_deadline_ms)
+
+
+async def _relay(run: Procedure, plan: Plan) -> None:
+    """The controller carries each step from node to node."""
     source, cell = run.ue.node, plan.target.cell.id
     with run.undone_on_failure():
         if plan.through:

@@ -34,6 +34,8 @@ class Procedure:
         self, ue: Ue, live: LiveState, commands: CommandSender, tasks: Tasks, settings: Settings
     ) -> None:
         self.ue, self.settings = ue, settings
+        self.run_by_nodes = live.runs_handovers(ue.node)
+        """Whether the UE's node does all the signalling of a move itself."""
         self.started_ms = tasks.clock.now_ms
         self.reasons: list[Reason] = []
         self.messages: list[TracedMessage] = []
@@ -44,7 +46,8 @@ class Procedure:
         self._live, self._commands, self._tasks = live, commands, tasks
         self._undo: list[tuple[str, Message]] = []
         self._silent: set[str] = set()
-        self._whereabouts: AgentFuture[Ue | str] = AgentFuture(tasks)
+        self._whereabouts: AgentFuture[Ue | str | Refused] = AgentFuture(tasks)
+        self._destination: str | None = None
         self.elsewhere: Ue | None = None
         """Its context at another controller's node, if it has gone there."""
         self.interrupted: str | None = None
@@ -109,6 +112,8 @@ class Procedure:
 
     async def release_nodes_left(self, now: Ue) -> None:
         """Frees the UE's context on each node that no longer serves it. Only this is final."""
+        if self.run_by_nodes and now.serving_cell != self.ue.serving_cell:
+            return
         for node in self.ue.nodes_left(now):
             if node not in self.released:
                 self.released.add(node)
@@ -130,15 +135,21 @@ class Procedure:
 
     async def move_ue(self, node: str, command: Message, cell: str, deadline_ms: int) -> Ue:
         """Has `node` send the UE to `cell`, and returns the UE's context once it is there."""
+        self._destination = cell
         try:
             await self.step(CONTROLLER, node, command)
         except Refused:
+            self._destination = None
             raise
         except StepFailed as failure:
             self.say(f"{failure}; the UE may be on its way all the same")
         self.commanded = True
         late = f"the UE did not arrive within {deadline_ms} ms"
         found = await self._whereabouts.within(deadline_ms, otherwise=late)
+        if isinstance(found, Refused):
+            # The UE is where it was, so another target can be tried.
+            self.commanded, self._whereabouts = False, AgentFuture(self._tasks)
+            raise found
         if isinstance(found, str):
             raise StepFailed(found)
         if found.serving_cell != cell:
@@ -150,6 +161,19 @@ class Procedure:
         self._trace(ue.node, "from_node", report)
         self.interrupted = f"the UE went to {ue.serving_cell} by itself"
         self._whereabouts.resolve(ue)
+
+    def on_handover_failed(self, node: str, failed: pb.HandoverFailed) -> bool:
+        """Whether it is about the move that is under way."""
+        cell = self._destination
+        if cell is None or node != self.ue.node or failed.target_cell.upper() not in ("", cell):
+            return False
+        failed = pb.HandoverFailed(cause=failed.cause[:_MAX_CAUSE] or "no cause given")
+        self._trace(node, "from_node", failed)
+        self._destination = None
+        self._whereabouts.resolve(
+            Refused(f"the handover to {cell} failed, says {node}: {failed.cause}")
+        )
+        return True
 
     def on_ue_lost(self, why: str) -> None:
         self.interrupted = why

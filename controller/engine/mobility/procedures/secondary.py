@@ -71,6 +71,17 @@ async def release_unused(run: Procedure, leg: pb.SecondaryOutcome | None, now: U
         await run.step_until_acknowledged(now.node, leg.config.node, pb.UeContextRelease())
 
 
+def wanted_leg(ue: Ue, plan: SecondaryPlan, with_endpoints: bool = False) -> pb.SecondaryConfig:
+    old = ue.secondary
+    bearers = old.bearers if old and plan.bearers is None else plan.bearers or ()
+    return pb.SecondaryConfig(
+        node=plan.cells[0].cell.base_station,
+        sn_ue_id=old.sn_ue_id if old and old.node == plan.node else 0,
+        cells=[pb.CellMeasurement(cell=cell.id, rsrp_dbm=dbm) for cell, dbm in plan.cells],
+        bearers=[write_bearer(b if with_endpoints else replace(b, endpoint=None)) for b in bearers],
+    )
+
+
 def _modifies(ue: Ue, master: str, plan: SecondaryPlan) -> bool:
     return plan.node == ue.secondary_node and (plan.by_modification or master == ue.node)
 
@@ -78,20 +89,11 @@ def _modifies(ue: Ue, master: str, plan: SecondaryPlan) -> bool:
 async def _request(
     run: Procedure, master: str, plmn: str, plan: SecondaryPlan, handover: bool = False
 ) -> pb.SecondaryConfig:
-    old, node = run.ue.secondary, plan.cells[0].cell.base_station
-    kept = old if old and old.node == node else None
     modifies = _modifies(run.ue, master, plan)
-    bearers = old.bearers if old and plan.bearers is None else plan.bearers or ()
-    wanted = pb.SecondaryConfig(
-        node=node,
-        sn_ue_id=kept.sn_ue_id if kept else 0,
-        cells=[pb.CellMeasurement(cell=cell.id, rsrp_dbm=dbm) for cell, dbm in plan.cells],
-        bearers=[write_bearer(b if modifies else replace(b, endpoint=None)) for b in bearers],
-    )
+    wanted = wanted_leg(run.ue, plan, with_endpoints=modifies)
+    node, kept = wanted.node, plan.node == run.ue.secondary_node
     kind = pb.SnModificationRequest if modifies else pb.SnAdditionRequest
-    request = kind(
-        master_node=master, plmn=plmn, secondary=wanted, keep=bool(kept), new_keys=handover
-    )
+    request = kind(master_node=master, plmn=plmn, secondary=wanted, keep=kept, new_keys=handover)
     leg = (await run.prepare(master, node, request)).secondary
     try:
         if read_secondary(leg).node != node:

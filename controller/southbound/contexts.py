@@ -1,0 +1,73 @@
+"""The UEs that nodes say they serve, and which UE a node means by an id of its own."""
+
+from dataclasses import dataclass, replace
+
+from google.protobuf.message import Message
+
+from controller.e2 import v1 as pb
+from controller.engine.devices.registry import DeviceRegistry
+from controller.engine.mobility.ues import UeTracker
+from controller.engine.nodes.peers import Peers
+from controller.engine.state.configuration import Configuration
+from controller.engine.state.live import LiveState, LocalUeIds, Node
+from controller.model.identities import UeId
+from controller.model.ue import Ue
+from controller.settings import Settings
+from controller.southbound.errors import Rejected, exhausted
+from controller.southbound.measurements import own_cell
+
+
+@dataclass(slots=True)
+class UeContexts:
+    """Takes in UE contexts, each under the id that lasts."""
+
+    settings: Settings
+    configuration: Configuration
+    live: LiveState
+    ues: UeTracker
+    devices: DeviceRegistry
+    peers: Peers
+
+    def served(self, node: Node, ue_id: str) -> Ue:
+        ues = self.live.ues
+        ue = (None if node.ue_ids else ues.get(ue_id)) or ues.get(node.lasting_id(UeId(ue_id)))
+        if ue is None or ue.node != node.name:
+            raise Rejected(
+                pb.ERROR_CODE_UNKNOWN_UE, f"{node.name} has not said that it serves this UE"
+            )
+        return ue
+
+    def on_context(self, node: Node, ue: Ue, report: Message) -> None:
+        network, named_as = self.configuration.network, ue.id
+        # A cell that is not configured yet may be later, so the context is kept.
+        if ue.serving_cell in network.cells:
+            own_cell(network, node.name, ue.serving_cell)
+        ue = self._identified(node, ue, report)
+        if ue.id not in self.live.ues:
+            if self.live.ues_per_link[node.link] >= (most := self.settings.max_ues_per_agent):
+                raise exhausted(f"this agent has {most} UEs already (max_ues_per_agent)")
+            self.peers.on_new_ue(ue, report)
+        if node.ue_ids:
+            if (former := node.ue_ids.lasting.get(named_as, ue.id)) != ue.id:
+                self.ues.on_released(self.live.ues[former], "its node gave its id to another UE")
+            node.ue_ids.pair(named_as, ue.id)
+        self.ues.on_context(ue, report)
+        self.devices.on_context(ue)
+
+    def _identified(self, node: Node, ue: Ue, report: Message) -> Ue:
+        known = self.live.previous_id(report) if isinstance(report, pb.UeArrived) else None
+        if node.ue_ids is None:
+            if known not in (None, ue.id):
+                raise ValueError("a node whose ids for UEs do not last must set local_ue_ids")
+            return ue
+        if known is None and (present := node.ue_ids.lasting.get(ue.id)):
+            arrival = isinstance(report, pb.UeArrived) and report.previous_ue_id
+            supis = {ue.supi, self.live.ues[present].supi} - {None}
+            known = None if arrival or len(supis) > 1 else present
+        return replace(ue, id=known or _new_id(node, node.ue_ids, ue))
+
+
+def _new_id(node: Node, ids: LocalUeIds, ue: Ue) -> UeId:
+    """The same in every controller if there is a SUPI, and the same in a replay in any case."""
+    ids.issued += 1
+    return UeId.of_supi(ue.supi or f"{node.name} {node.connected_ms} {ids.issued}")

@@ -1,0 +1,120 @@
+"""The handover trigger: measurement events, a ping-pong guard, and the rescue of a failing call."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+from controller import sdk
+from controller.sdk import CellId, Context, MeasurementEvent, Proposal, Report, Ue, XApp, hookimpl
+from xapps.handover.events import Event, events_for, explain, has_fired
+from xapps.handover.settings import Settings
+
+__all__ = ["Event", "Handover", "Settings"]
+
+
+class _Run(NamedTuple):
+    """The measurements in a row that have met one event's condition."""
+
+    first_ms: int
+    latest_ms: int
+    absent_since: bool = False
+    """Whether a report since the latest has left the cell out."""
+
+
+_Runs = dict[tuple[str, CellId, CellId], _Run]
+"""By event, serving cell and neighbour."""
+
+
+class Handover(XApp[Settings]):
+    """Proposes a better cell once it has been better for long enough."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._runs: dict[str, _Runs] = {}
+
+    @hookimpl
+    def subscribe(self) -> Iterator[sdk.Subscription]:
+        """Asks for the events or else, from other nodes, for the samples that could meet one."""
+        settings = self.settings
+        offsets, hysteresis_db = [0, *settings.cell_offsets_db.values()], settings.hysteresis_db
+        weak_dbm, failing_dbm = settings.serving_threshold_dbm, settings.failing_threshold_dbm
+        trigger = sdk.Trigger(
+            neighbour_margin_db=settings.a3_offset_db + hysteresis_db - max(offsets) + min(offsets),
+            serving_below_dbm=max(weak_dbm - hysteresis_db, failing_dbm),
+            roaming=True,
+            hold_ms=settings.absence_ms,
+        )
+        yield sdk.MeasurementReports(settings.report_period_ms, trigger, fallback=True)
+        event = partial(
+            sdk.EventReports,
+            settings.report_period_ms,
+            hysteresis_db=hysteresis_db,
+            time_to_trigger_ms=settings.time_to_trigger_ms,
+        )
+        by_cell = tuple(settings.cell_offsets_db.items())
+        yield event(MeasurementEvent.A3, offset_db=settings.a3_offset_db, cell_offsets_db=by_cell)
+        yield event(MeasurementEvent.A5, weak_dbm, settings.neighbour_threshold_dbm)
+        yield event(MeasurementEvent.B2, weak_dbm, settings.neighbour_threshold_dbm)
+        yield event(MeasurementEvent.A4, None, settings.home_threshold_dbm, home_cells_only=True)
+        yield sdk.EventReports(settings.report_period_ms, MeasurementEvent.A2, failing_dbm)
+
+    @hookimpl
+    def propose_handover(self, report: Report) -> list[Proposal]:
+        settings, now_ms, ue = self.settings, self.context.now_ms, report.ue
+        failing = report.serving.rsrp_dbm < settings.failing_threshold_dbm
+        unusable = self.context.network.secondary_only
+        neighbours = [each for each in report.neighbours if each.cell.base_station not in unusable]
+        earlier = self._runs.pop(ue.id, {})
+        runs, proposals = self._unmeasured(earlier, report) if earlier else {}, []
+        for event in (e for each in neighbours for e in events_for(report, each, settings)):
+            due = report.event is not None and has_fired(report, event, settings)
+            if event.margin_db > settings.hysteresis_db:
+                key = (event.name, ue.serving_cell, event.cell.id)
+                run = earlier.get(key)
+                first_ms = run.first_ms if run and not self._has_lapsed(run) else now_ms
+                runs[key] = _Run(first_ms, now_ms)
+                due |= now_ms - first_ms >= settings.time_to_trigger_ms
+            if due and (failing or not self._too_soon(ue, event)):
+                reason = explain(report, event, settings)
+                proposals.append(Proposal(event.cell, reason, failing, event.plmn))
+        if runs:
+            self._runs[ue.id] = runs
+        if failing:
+            proposed = {each.cell.id for each in proposals if each.plmn is None}
+            proposals += self._rescues(report, [n for n in neighbours if n.cell.id not in proposed])
+        return proposals
+
+    @hookimpl
+    def on_ue_released(self, ue: Ue) -> None:
+        self._runs.pop(ue.id, None)
+
+    def _unmeasured(self, earlier: _Runs, report: Report) -> _Runs:
+        """The runs that go on although their cells are not in the report."""
+        measured = {each.cell.id for each in report.neighbours}
+        return {
+            (name, serving, cell): absent
+            for (name, serving, cell), run in earlier.items()
+            if serving == report.ue.serving_cell and cell not in measured
+            if not self._has_lapsed(absent := run._replace(absent_since=True))
+        }
+
+    def _has_lapsed(self, run: _Run) -> bool:
+        return run.absent_since and self.context.now_ms - run.latest_ms >= self.settings.absence_ms
+
+    def _rescues(self, report: Report, neighbours: list[sdk.Measurement]) -> Iterator[Proposal]:
+        """A failing call cannot wait for a time-to-trigger, nor for a good cell."""
+        settings, serving_dbm = self.settings, report.serving.rsrp_dbm
+        for cell, rsrp_dbm in neighbours:
+            if (gain_db := rsrp_dbm - serving_dbm) > settings.rescue_margin_db:
+                reason = (
+                    f"the serving cell is failing at {serving_dbm:.4g} dBm, below "
+                    f"{settings.failing_threshold_dbm:g} dBm, and {cell.id} at {rsrp_dbm:.4g} dBm "
+                    f"is {gain_db:.3g} dB better; the margin is {settings.rescue_margin_db:g} dB"
+                )
+                yield Proposal(cell, reason, urgent=True)
+
+    def _too_soon(self, ue: Ue, event: Event) -> bool:
+        if ue.previous_cell is None:
+            return False
+        goes_back = event.cell.id == ue.previous_cell or event.plmn is not None
+        return goes_back and self.context.now_ms - ue.arrived_ms < self.settings.ping_pong_guard_ms

@@ -1,0 +1,79 @@
+"""The measurement events of TS 36.331 §5.5.4: which one applies to a neighbour, and how well."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from controller.sdk import Cell, Measurement, MeasurementEvent, Plmn, Report
+from xapps.handover.settings import Settings
+
+
+class Event(NamedTuple):
+    """A neighbour held against one event. The margin is positive where the condition is met."""
+
+    name: str
+    cell: Cell
+    rsrp_dbm: float
+    margin_db: float
+    plmn: Plmn | None = None
+
+
+def events_for(report: Report, neighbour: Measurement, settings: Settings) -> Iterator[Event]:
+    ue, serving, (cell, rsrp_dbm) = report.ue, report.serving, neighbour
+    same_rat = cell.rat is serving.cell.rat
+    known = cell.arfcn is not None and serving.cell.arfcn is not None
+    same_carrier = same_rat and (
+        cell.arfcn == serving.cell.arfcn if known else settings.assume_same_carrier
+    )
+    if same_carrier and rsrp_dbm <= serving.rsrp_dbm:
+        return  # There the cell that the UE had left would drown the new one.
+    if ue.serving_plmn != ue.home_plmn and ue.home_plmn in cell.plmns:
+        yield Event("A4", cell, rsrp_dbm, rsrp_dbm - settings.home_threshold_dbm, ue.home_plmn)
+    if same_carrier or (same_rat and ue.serving_plmn in cell.plmns):
+        gain_db = rsrp_dbm - serving.rsrp_dbm + _offset_db(serving.cell, cell, settings)
+        yield Event("A3", cell, rsrp_dbm, gain_db - settings.a3_offset_db)
+    else:
+        weakness = settings.serving_threshold_dbm - serving.rsrp_dbm
+        strength = rsrp_dbm - settings.neighbour_threshold_dbm
+        yield Event("A5" if same_rat else "B2", cell, rsrp_dbm, min(weakness, strength))
+
+
+def has_fired(report: Report, event: Event, settings: Settings) -> bool:
+    """Whether the UE says that this event has fired, and the levels do not plainly deny it."""
+    if report.event is not MeasurementEvent[event.name]:
+        return False
+    if event.name == "A3":  # The node may work with an offset of its own.
+        return event.margin_db + max(settings.a3_offset_db, 0) > 0
+    return event.margin_db >= -settings.hysteresis_db
+
+
+def explain(report: Report, event: Event, settings: Settings) -> str:
+    """The comparison that was made."""
+    serving = report.serving
+    neighbour, own = f"{event.cell.id} at {event.rsrp_dbm:.4g} dBm", f"{serving.rsrp_dbm:.4g} dBm"
+    match event.name:
+        case "A3":
+            offset_db = _offset_db(serving.cell, event.cell, settings)
+            words = (
+                f"{neighbour} is {event.rsrp_dbm - serving.rsrp_dbm:+.3g} dB against the serving "
+                f"cell at {own}{f', and {offset_db:+g} dB by cell offsets' if offset_db else ''}; "
+                f"the offset is {settings.a3_offset_db:g} dB"
+            )
+        case "A4":
+            words = (
+                f"home PLMN {event.plmn} is good enough again in {neighbour}; "
+                f"the threshold is {settings.home_threshold_dbm:g} dBm"
+            )
+        case _:
+            words = (
+                f"the serving cell is weak at {own}, and {neighbour} is usable; the thresholds "
+                f"are {settings.serving_threshold_dbm:g} and "
+                f"{settings.neighbour_threshold_dbm:g} dBm"
+            )
+    if has_fired(report, event, settings):
+        return f"{event.name}, as the UE reports: {words}"
+    return f"{event.name}: {words}, with {settings.hysteresis_db:g} dB of hysteresis"
+
+
+def _offset_db(serving: Cell, neighbour: Cell, settings: Settings) -> float:
+    offsets = settings.cell_offsets_db
+    return offsets.get(neighbour.id, 0) - offsets.get(serving.id, 0)
