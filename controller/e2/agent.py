@@ -13,11 +13,13 @@ from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.e2.credentials import Credentials
-from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES, MESSAGES_PER_FRAME, unwrap, wrap
+from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES, unwrap, wrap
+from controller.e2.framing import batches, within_limit
 
 log = logging.getLogger(__name__)
 
 _RETRY_S = (0.05, 0.1, 0.2, 0.5, 1.0)
+_CLOSING_S = 1
 _REFUSALS = (grpc.StatusCode.UNAUTHENTICATED, grpc.StatusCode.PERMISSION_DENIED)
 _SETUP_ERRORS = {
     pb.ERROR_CODE_FORBIDDEN: PermissionError,
@@ -69,7 +71,7 @@ class Agent:
         self._outbox: list[pb.AgentMessage] = []
         self._inbox: list[pb.ControllerMessage] = []
         self._awaited_setups: set[str] = set()
-        self._connected = False
+        self._connected = self._closing = False
         self._time_to_tell: int | None = None
         self._time_awaited: int | None = None
         self._unsettled = 0
@@ -79,6 +81,7 @@ class Agent:
         self._to_write, self._news = asyncio.Event(), asyncio.Event()
 
     async def __aenter__(self) -> Self:
+        self._closing = False
         self._task = asyncio.create_task(self._stay_connected())
         self._task.add_done_callback(lambda _: self._news.set())
         try:
@@ -89,7 +92,13 @@ class Agent:
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        self._task.cancel()
+        # gRPC reports a cancelled stream's end later, and fails if the loop has closed by then.
+        self._closing = True
+        self._to_write.set()
+        try:
+            await asyncio.wait([self._task], timeout=_CLOSING_S if self._connected else 0)
+        finally:
+            self._task.cancel()
         await asyncio.wait([self._task])
 
     @property
@@ -114,11 +123,14 @@ class Agent:
         return [s for s in self._subscriptions[node].values() if s.kind == pb.REPORT_KIND_EVENTS]
 
     def send(self, node: str, body: Message, ue_id: str = "") -> None:
-        """Queues a message. All that is queued before the next `await` leaves together."""
+        """Queues a message. All that is queued before the next `await` leaves together.
+
+        Raises `ValueError` for one that is too large for any frame.
+        """
         if self._connected:
             if not self._outbox:
                 self._queued_ms = int(time.monotonic() * 1000)
-            self._outbox.append(wrap(pb.AgentMessage, body, node=node, ue_id=ue_id))
+            self._outbox += within_limit(wrap(pb.AgentMessage, body, node=node, ue_id=ue_id))
             self._to_write.set()
 
     async def receive(self, within_s: float | None = None) -> list[pb.ControllerMessage]:
@@ -150,6 +162,7 @@ class Agent:
         while not condition():
             if self._task.done():
                 self._task.result()
+                raise ConnectionError("this agent is closed")
             self._news.clear()
             try:
                 async with asyncio.timeout(None if self._served else self._patience_s):
@@ -177,6 +190,8 @@ class Agent:
                     raise PermissionError(
                         f"the controller refuses this agent: {self._failure}"
                     ) from None
+            if self._closing:
+                return
             if self._served:
                 log.warning("lost the controller (%s); reconnecting", self._failure)
                 failures = 0
@@ -215,26 +230,24 @@ class Agent:
         self._awaited_setups = set(setups)
         for node, setup in setups.items():
             self.send(node, setup)
-        self._time_to_tell = self._time_awaited
+        self._time_to_tell, self._unsettled = self._time_awaited, 0
 
     async def _write(self, stream: "grpc.aio.StreamStreamCall[Any, Any]") -> None:
         async for frame in self._frames():
             await stream.write(frame)
+        await stream.done_writing()
 
     async def _frames(self) -> AsyncIterator[pb.AgentFrame]:
-        while await self._to_write.wait():
+        while await self._to_write.wait() and not self._closing:
             self._to_write.clear()
             messages, self._outbox = self._outbox, []
             queued_ms = self._queued_ms
             now_ms, self._time_to_tell = self._time_to_tell, None
-            batches = [
-                messages[start : start + MESSAGES_PER_FRAME]
-                for start in range(0, len(messages), MESSAGES_PER_FRAME)
-            ]
+            to_send = list(batches(messages))
             if now_ms is not None:
-                batches = batches or [[]]
-                self._unsettled = len(batches)
-            for batch in batches:
+                to_send = to_send or [[]]
+                self._unsettled += len(to_send)
+            for batch in to_send:
                 yield pb.AgentFrame(messages=batch, now_ms=now_ms, sent_ms=queued_ms)
 
     def _read(self, frame: pb.ControllerFrame) -> None:
@@ -254,7 +267,7 @@ class Agent:
         if frame.HasField("settled_ms"):
             self._clock_ms = frame.settled_ms
             self._unsettled -= 1
-            if not self._unsettled:
+            if not self._unsettled and self._time_to_tell is None:
                 self._time_awaited = None
         self._news.set()
 

@@ -9,6 +9,8 @@ from google.protobuf.message import Message
 from controller.e2 import v1 as pb
 from controller.e2.agent import Agent
 
+_CLOSING_S = 5
+
 
 class BlockingAgent:
     """An `Agent` with no `await`, and with the same options. It starts no thread.
@@ -26,13 +28,14 @@ class BlockingAgent:
         try:
             self._runner.run(self._agent.__aenter__())
         except BaseException:
-            self._runner.close()
+            self.__exit__()
             raise
         return self
 
     def __exit__(self, *_: object) -> None:
         with self._runner:
             self._runner.run(self._agent.__aexit__())
+            self._runner.run(_finish_other_tasks())
 
     @property
     def now_ms(self) -> int:
@@ -42,8 +45,13 @@ class BlockingAgent:
     def simulated_clock(self) -> bool:
         return self._agent.simulated_clock
 
-    def period_ms(self, node: str, kind: pb.ReportKind.ValueType) -> int | None:
-        return self._agent.period_ms(node, kind)
+    def period_ms(
+        self, node: str, kind: pb.ReportKind.ValueType, fallback: bool = True
+    ) -> int | None:
+        return self._agent.period_ms(node, kind, fallback)
+
+    def events(self, node: str) -> list[pb.SubscriptionRequest]:
+        return self._agent.events(node)
 
     def send(self, node: str, body: Message, ue_id: str = "") -> None:
         self._agent.send(node, body, ue_id)
@@ -53,3 +61,9 @@ class BlockingAgent:
 
     def advance(self, now_ms: float) -> list[pb.ControllerMessage]:
         return self._runner.run(self._agent.advance(now_ms))
+
+
+async def _finish_other_tasks() -> None:
+    """gRPC ends a cancelled call in a task of its own, and fails if the loop closes before that."""
+    if tasks := asyncio.all_tasks() - {asyncio.current_task()}:
+        await asyncio.wait(tasks, timeout=_CLOSING_S)

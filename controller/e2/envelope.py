@@ -10,6 +10,7 @@ E = TypeVar("E", bound=Message)
 
 CONNECT = "/ranctl.e2.v1.E2Service/Connect"
 MAX_FRAME_BYTES = 16 * 2**20
+"""The largest frame that this side reads."""
 MESSAGES_PER_FRAME = 2000
 """How many messages this side puts in a frame. Larger frames are read all the same."""
 

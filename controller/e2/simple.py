@@ -1,6 +1,7 @@
 """The client for a simulator that knows only signal strength and how to move a UE."""
 
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from typing import Any, Self
 
 from controller.e2 import v1 as pb
@@ -12,8 +13,10 @@ from controller.e2.obliging import Moved, ObligingNodes
 class SimpleAgent:
     """Answers every step of every procedure, and tells you only which UEs have moved.
 
-    `cells` lists cell identities, or maps each to its base station's name. The options are those
-    of `Agent`.
+    `cells` lists cell identities, or maps each to its base station's name. `arfcn` gives cells'
+    carriers. With `confirms_moves`, a move lasts until you call `arrived` or `failed`. With
+    `runs_handovers`, the base stations get one command for a handover. With `sets_power`, you
+    promise to apply `tx_power_dbm` after each step. The other options are those of `Agent`.
 
         with SimpleAgent("127.0.0.1:36421", ["001-01-0000101", "001-01-0000201"]) as agent:
             agent.connect(7, "001-01-0000101")
@@ -23,9 +26,25 @@ class SimpleAgent:
     """
 
     def __init__(
-        self, address: str, cells: Iterable[str] | Mapping[str, str], **options: Any
+        self,
+        address: str,
+        cells: Iterable[str] | Mapping[str, str],
+        *,
+        arfcn: Mapping[str, int] | None = None,
+        confirms_moves: bool = False,
+        runs_handovers: bool = False,
+        sets_power: bool = False,
+        **options: Any,
     ) -> None:
-        self._nodes = ObligingNodes(cells if isinstance(cells, Mapping) else {c: c for c in cells})
+        stations = cells if isinstance(cells, Mapping) else {cell: cell for cell in cells}
+        self._nodes = ObligingNodes(
+            stations,
+            arfcn=arfcn,
+            confirms_moves=confirms_moves,
+            runs_handovers=runs_handovers,
+            sets_power=sets_power,
+        )
+        self._as_written = {self._nodes.known(cell): cell for cell in stations}
         self._agent = BlockingAgent(address, self._nodes.describe, **options)
 
     def __enter__(self) -> Self:
@@ -35,6 +54,20 @@ class SimpleAgent:
     def __exit__(self, *_: object) -> None:
         self._agent.__exit__()
 
+    @property
+    def tx_power_dbm(self) -> dict[str, float]:
+        """The cells whose power the controller has set. Any other sends at its own power."""
+        return self._by_written_cell(self._nodes.tx_power_dbm)
+
+    def events(self, cell: str) -> list[pb.SubscriptionRequest]:
+        """With `reports_events`, the events that the UEs in a cell are to watch."""
+        events = deepcopy(self._agent.events(self._nodes.stations[self._nodes.known(cell)]))
+        for event in events:
+            offsets_db = self._by_written_cell(event.trigger.cell_offsets_db)
+            event.trigger.cell_offsets_db.clear()
+            event.trigger.cell_offsets_db.update(offsets_db)
+        return events
+
     def connect(self, ue: int, cell: str, **context: Any) -> None:
         """`context` may set any field of `UeContext`, such as `home_plmn`."""
         self._send(self._nodes.connect(ue, cell, **context))
@@ -42,9 +75,24 @@ class SimpleAgent:
     def release(self, ue: int) -> None:
         self._send(self._nodes.release(ue))
 
-    def report(self, ue: int, rsrp_dbm: Mapping[str, float]) -> None:
-        """What a UE hears of each cell, its serving one included."""
-        self._send(self._nodes.report(ue, rsrp_dbm))
+    def arrived(self, ue: int) -> None:
+        """With `confirms_moves`: the UE has reached the cell that `step` named."""
+        self._send(self._nodes.arrived(ue))
+
+    def failed(self, ue: int, cause: str = "the UE did not reach the target") -> None:
+        """With `confirms_moves`: the UE stays in its cell."""
+        self._send(self._nodes.failed(ue, cause))
+
+    def report(self, ue: int, rsrp_dbm: Mapping[str, float], event: str | None = None) -> None:
+        """What a UE hears of each cell, its serving one included.
+
+        With an `event`, like "A3", give only the serving cell and the cells that fulfil it.
+        """
+        self._send(self._nodes.report(ue, rsrp_dbm, event))
+
+    def ue_metrics(self, ue: int, **metrics: Any) -> None:
+        """`metrics` may set any field of `UeMetrics`, such as `downlink_mbps`."""
+        self._send(self._nodes.ue_metrics(ue, **metrics))
 
     def load(self, cell: str, load: float, throughput_mbps: float = 0) -> None:
         self._send(self._nodes.load(cell, load, throughput_mbps))
@@ -60,7 +108,10 @@ class SimpleAgent:
         while agent.now_ms < end_ms:
             self._answer(agent.receive((end_ms - agent.now_ms) / 1000))
         moves, self._nodes.moves = self._nodes.moves, []
-        return moves
+        return [move._replace(cell=self._as_written[move.cell]) for move in moves]
+
+    def _by_written_cell(self, values: Mapping[str, float]) -> dict[str, float]:
+        return {self._as_written.get(cell, cell): value for cell, value in values.items()}
 
     def _answer(self, messages: list[pb.ControllerMessage]) -> bool:
         for message in messages:

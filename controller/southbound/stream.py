@@ -10,7 +10,7 @@ from google.protobuf.message import DecodeError
 
 from controller.access.authenticator import Authenticator
 from controller.e2 import v1 as pb
-from controller.e2.envelope import MESSAGES_PER_FRAME
+from controller.e2.framing import fits
 from controller.engine.runtime.parts import Parts
 from controller.southbound.admission import admitted, authorization_in
 from controller.southbound.session import Session, open_session
@@ -23,19 +23,23 @@ Context = grpc.aio.ServicerContext[bytes, pb.ControllerFrame]
 
 
 class _Stream:
-    """The engine's `Link` to one agent. What is sent in one turn of the loop shares a frame."""
+    """The engine's `Link` to one agent. What is sent in one turn of the loop shares frames."""
 
     def __init__(self, context: Context) -> None:
         self.peer = context.peer()
         self.overflowed = asyncio.Event()
         self._context = context
         self._frames: deque[pb.ControllerFrame] = deque()
-        self._unread = 0
+        self._unread = self._last_frame_bytes = 0
         self._filled = asyncio.Event()
         self._finished = False
 
     def send(self, message: pb.ControllerMessage) -> None:
-        self._open_frame().messages.append(message)
+        size_bytes, frame = message.ByteSize(), self._open_frame()
+        if not fits(len(frame.messages) + 1, self._last_frame_bytes + size_bytes):
+            frame = self._new_frame()
+        frame.messages.append(message)
+        self._last_frame_bytes += size_bytes
 
     def settled(self, now_ms: int) -> None:
         self._open_frame().settled_ms = now_ms
@@ -58,11 +62,15 @@ class _Stream:
         self._unread += 1
         if self._unread > MAX_UNREAD_MESSAGES:
             self.overflowed.set()
-        last = self._frames[-1] if self._frames else None
-        if last is None or last.HasField("settled_ms") or len(last.messages) >= MESSAGES_PER_FRAME:
-            self._frames.append(last := pb.ControllerFrame())
-            self._filled.set()
-        return last
+        if self._frames and not self._frames[-1].HasField("settled_ms"):
+            return self._frames[-1]
+        return self._new_frame()
+
+    def _new_frame(self) -> pb.ControllerFrame:
+        self._frames.append(frame := pb.ControllerFrame())
+        self._last_frame_bytes = 0
+        self._filled.set()
+        return frame
 
 
 async def _read(frames: AsyncIterator[bytes], session: Session, stream: _Stream) -> None:

@@ -8,9 +8,10 @@ import { loadSync } from "@grpc/proto-loader";
 const CELLS = { west: "001-01-0000101", east: "001-01-0000201" };
 const UE = "00000000000000a7";
 const [STEP_MS, STEPS] = [500, 20];
+const COMMANDS = ["handoverRequest", "handoverRequestAcknowledge", "rrcReconfiguration", "rrcRelease", "handoverCancel", "ueContextRelease"];
 
 const includeDirs = [fileURLToPath(new URL("../../proto", import.meta.url))];
-const contract = loadSync("ranctl/e2/v1/e2.proto", { includeDirs, longs: Number });
+const contract = loadSync("ranctl/e2/v1/e2.proto", { includeDirs, longs: Number, enums: String, oneofs: true });
 const { E2Service } = grpc.loadPackageDefinition(contract).ranctl.e2.v1;
 const stream = new E2Service(process.argv[2] ?? "127.0.0.1:36421", grpc.credentials.createInsecure()).connect();
 const frames = stream[Symbol.asyncIterator]();
@@ -20,9 +21,15 @@ let nowMs;
 
 function answer({ node, ueId, controlRequest, errorIndication, subscriptionRequest }) {
   if (errorIndication) throw new Error(errorIndication.detail);
-  if (subscriptionRequest) return [{ node, subscriptionResponse: { subscriptionId: subscriptionRequest.subscriptionId } }];
+  if (subscriptionRequest) {
+    const { subscriptionId, kind } = subscriptionRequest;
+    const refusal = kind === "REPORT_KIND_MEASUREMENTS" ? "" : "this node sends only periodic measurements";
+    return [{ node, subscriptionResponse: { subscriptionId, refusal } }];
+  }
   if (!controlRequest) return [];
-  const replies = [{ node, ueId, controlAcknowledge: { transactionId: controlRequest.transactionId } }];
+  const { transactionId, command } = controlRequest;
+  if (!COMMANDS.includes(command)) return [{ node, ueId, controlFailure: { transactionId, cause: "not supported" } }];
+  const replies = [{ node, ueId, controlAcknowledge: { transactionId } }];
   const { targetCell } = controlRequest.rrcReconfiguration ?? controlRequest.rrcRelease ?? {};
   if (targetCell) {
     serving = Object.keys(CELLS).find((name) => CELLS[name] === targetCell);
