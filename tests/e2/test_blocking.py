@@ -1,6 +1,9 @@
 import asyncio
 import sys
 
+from controller.e2 import BlockingAgent
+from controller.e2 import v1 as pb
+
 PROGRAM = """
 import asyncio, sys
 from contextlib import suppress
@@ -33,3 +36,15 @@ async def test_agents_one_after_another_leave_nothing_on_stderr(start):
     )
     _, errors = await process.communicate()
     assert (process.returncode, errors.decode()) == (0, "")
+
+
+async def test_a_blocking_agent_tells_events_from_the_reports_that_they_replace(start):
+    def subscriptions(address):
+        with BlockingAgent(address, lambda: {"w": pb.SetupRequest()}, reports_events=True) as agent:
+            agent.advance(agent.now_ms)
+            periods = [agent.period_ms("w", pb.REPORT_KIND_MEASUREMENTS, f) for f in (True, False)]
+            return periods, {each.trigger.event for each in agent.events("w")}
+
+    periods, events = await asyncio.to_thread(subscriptions, (await start()).grpc)
+    assert periods == [500, None]
+    assert pb.MEASUREMENT_EVENT_A3 in events

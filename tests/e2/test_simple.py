@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 
+from controller import sdk
 from controller.e2 import Moved, SimpleAgent
 from controller.e2 import v1 as pb
 from tests.networks import EAST, WEST, A, town
@@ -100,3 +101,24 @@ async def test_carriers_are_announced(start):
     await simulate(controller, lambda agent: agent.step(0), arfcn={WEST: 0, EAST: 1300})
     cells = controller.engine.configuration.network.cells
     assert (cells[WEST].arfcn, cells[EAST].arfcn) == (0, 1300)
+
+
+class PowerFollowsThroughput(sdk.XApp):
+    @sdk.hookimpl
+    def on_ue_metrics(self, ues):
+        return [sdk.SetCellPower(WEST, ues[0].downlink_mbps)]
+
+
+@pytest.mark.parametrize(
+    ("sets_power", "powers", "outcome"), [(True, {WEST: 12}, "completed"), (False, {}, "failed")]
+)
+async def test_power_is_set_only_if_the_simulator_applies_it(start, sets_power, powers, outcome):
+    def simulator(agent):
+        agent.ue_metrics(7, downlink_mbps=12)
+        agent.step(100)
+        return agent.tx_power_dbm
+
+    network = town(xapps=[{"name": "power"}])
+    controller = await start(network, {"power": PowerFollowsThroughput})
+    assert await simulate(controller, simulator, sets_power=sets_power) == powers
+    assert await outcomes(controller) == [outcome]
