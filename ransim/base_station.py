@@ -1,6 +1,7 @@
 """A base station that holds the controller to the call flows: it refuses what is out of order."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Protocol
 
 from google.protobuf.message import Message
@@ -28,6 +29,10 @@ class Air(Protocol):
 
     def hand_over(
         self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn, leg: Secondary | None
+    ) -> None: ...
+
+    def execute_handover(
+        self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn, command: pb.ExecuteHandover
     ) -> None: ...
 
     def redirect(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None: ...
@@ -67,10 +72,14 @@ class BaseStation:
         self.contexts = {ue_id: ue for ue_id, (ue, _) in served.items()}
         self.incoming, self.outgoing, self._reported_ues = {}, {}, {}
         self.as_secondary.set_up()
+        local_id = partial(self._wire.ids.local, self.name)
         return pb.SetupRequest(
             kind=pb.NODE_KIND_BASE_STATION,
             cells=map(write_cell, self._network.cells_of(self.name)),
-            ues={ue_id: self._air.context_of(*place) for ue_id, place in served.items()},
+            ues={local_id(ue_id): self._air.context_of(*at) for ue_id, at in served.items()},
+            name=self._network.base_stations[self.name].name or "",
+            runs_handovers=self._wire.real_nodes,
+            local_ue_ids=self._wire.real_nodes,
         )
 
     def on_unknown_ue(self, ue_id: str) -> None:
@@ -106,6 +115,9 @@ class BaseStation:
                 self.outgoing[ue_id] = command
             case pb.RrcReconfiguration():
                 self._hand_over(ue_id, command)
+            case pb.ExecuteHandover():
+                target = self._target(command.target_cell, command.target_plmn)
+                self._air.execute_handover(*self._served(ue_id), *target, command)
             case pb.RrcRelease():
                 ue, source = self._served(ue_id)
                 self._air.redirect(

@@ -53,5 +53,6 @@ def campus_devices(ran: Ran, first_number: int, most: int, seed: int) -> list[Ca
             ue = SimUe(number, snpn.plmn, snpn.plmn, supi=subscription.supi)
             cell, random = network.cells[cells[number % len(cells)]], Random(f"{seed}/{ue.supi}")
             devices.append(CampusDevice(ran, ue, snpn, cell, random))
-            ran.ues[ue.id], ue.terminal = ue, devices[-1]
+            ue.terminal = devices[-1]
+            ran.add(ue)
     return devices

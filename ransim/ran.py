@@ -19,7 +19,7 @@ from ransim.interruptions import Interruptions
 from ransim.secondary_role import SecondaryRole
 from ransim.timeline import Timeline
 from ransim.ue import SimUe
-from ransim.wire import Node, Wire
+from ransim.wire import Node, Refusal, Wire
 
 LINK_FAILS_DBM = -122
 HANDOVER_MS = 40
@@ -33,6 +33,8 @@ Signal = Callable[[SimUe, Cell], float]
 class Ran:
     """Builds the nodes, and is the `Air` through which they move UEs."""
 
+    real_nodes = False
+
     def __init__(self, network: Network, signal: Signal) -> None:
         self.network, self.signal = network, signal
         self.timeline, self.figures = Timeline(), Figures()
@@ -41,7 +43,12 @@ class Ran:
         self.nodes: dict[str, Node] = {}
         self.interruptions = pauses = Interruptions(self.timeline, self.ues, self._sends_to)
         self.wire = Wire(
-            self.nodes, self.ues, self.timeline, self.figures, pauses.end_if_data_flows
+            self.nodes,
+            self.ues,
+            self.timeline,
+            self.figures,
+            pauses.end_if_data_flows,
+            self.real_nodes,
         )
         self.stations = {
             name: BaseStation(
@@ -80,9 +87,17 @@ class Ran:
     def off_dedicated_core(self, ue: SimUe) -> bool:
         return ue.core_node is not None and not self.cores[ue.core_node].serves(ue.usage_type)
 
+    def measurement_of(self, cell: Cell, rsrp_dbm: float) -> pb.CellMeasurement:
+        return pb.CellMeasurement(cell=cell.id, rsrp_dbm=rsrp_dbm)
+
+    def add(self, ue: SimUe) -> None:
+        """From now on, nodes take commands about the UE."""
+        self.ues[ue.id] = ue
+
     def connect(self, ue: SimUe, cell: Cell) -> None:
         """The UE starts a call in its home PLMN."""
-        self.ues[ue.id], ue.previous_cell = ue, None
+        self.add(ue)
+        ue.previous_cell = None
         self._attach(ue, cell, ue.home_plmn)
         self._camp(ue, cell, ue.home_plmn, pb.UeUpdate)
 
@@ -101,11 +116,12 @@ class Ran:
     def hand_over(
         self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn, leg: Secondary | None
     ) -> None:
-        ue.moving = True
-        if ue.secondary:
-            self.interruptions.handovers += 1
-            self.interruptions.begin(ue)
-        self.timeline.after(HANDOVER_MS, partial(self._end_handover, ue, source, target, plmn, leg))
+        self._leave(ue, partial(self._end_handover, ue, source, target, plmn, leg))
+
+    def execute_handover(
+        self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn, command: pb.ExecuteHandover
+    ) -> None:
+        raise Refusal("this node does not run handovers itself")
 
     def redirect(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None:
         ue.moving = True
@@ -113,6 +129,13 @@ class Ran:
         self.timeline.after(
             REDIRECTION_MS, partial(self._end_redirection, ue, source, target, plmn)
         )
+
+    def _leave(self, ue: SimUe, end_handover: Callable[[], None]) -> None:
+        ue.moving = True
+        if ue.secondary:
+            self.interruptions.handovers += 1
+            self.interruptions.begin(ue)
+        self.timeline.after(HANDOVER_MS, end_handover)
 
     def _attach(self, ue: SimUe, cell: Cell, plmn: Plmn) -> None:
         """A UE that connects afresh finds a node of its type by itself, if the pool has one."""
@@ -147,9 +170,12 @@ class Ran:
             return
         figures.failed_handovers += 1
         if self._hears(ue, source):
-            self._camp(ue, source, ue.plmn, pb.UeArrived)
+            self._fall_back(ue, source)
         else:
             self.drop(ue, source)
+
+    def _fall_back(self, ue: SimUe, source: Cell) -> None:
+        self._camp(ue, source, ue.plmn, pb.UeArrived)
 
     def _end_redirection(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None:
         if not self._hears(ue, target):
@@ -169,11 +195,13 @@ class Ran:
     def _camp(
         self, ue: SimUe, cell: Cell, plmn: Plmn, report: type[pb.UeUpdate | pb.UeArrived]
     ) -> None:
-        ue.cell, ue.plmn, ue.moving, ue.weak_since_ms = cell, plmn, False, None
-        ue.arrived_ms = self.timeline.now_ms
+        ue.settle_in(cell, plmn, self.timeline.now_ms)
         self.stations[cell.base_station].contexts[ue.id] = ue
         if ue.core_node:
             self.cores[ue.core_node].contexts.add(ue.id)
+        self._announce(ue, cell, report)
+
+    def _announce(self, ue: SimUe, cell: Cell, report: type[pb.UeUpdate | pb.UeArrived]) -> None:
         self.wire.send(cell.base_station, report(context=self.context_of(ue, cell)), ue.id)
 
     def _hears(self, ue: SimUe, cell: Cell) -> bool:

@@ -12,18 +12,19 @@ from controller.e2 import v1 as pb
 from controller.model.errors import Invalid
 from controller.model.network import Network
 from controller.model.topology import Cell
+from ransim.events import Measured
 from ransim.figures import Figures
 from ransim.geography import Floats, Map, Traffic
 from ransim.population import campus_devices, populate, subscribe_to_ladns
 from ransim.radio import Radio
 from ransim.ran import LINK_FAILS_DBM, Ran
+from ransim.real_ran import RealRan
+from ransim.reports import Reports
 from ransim.ue import SimUe
 
 T310_MS = 1000
 """A call drops when its signal has been below `LINK_FAILS_DBM` for this long."""
 CAMPS_DBM = -114
-SECONDARY_DBM = -105
-"""A secondary cell is worth having above this."""
 _LONGEST_TICK_MS = 500
 _SHORTLIST_MS = 5000
 _REPORTED_PER_LAYER = 2
@@ -40,6 +41,8 @@ class Scenario:
     seed: int = 1
     ues: int = 100
     duration_s: int = 180
+    real_nodes: bool = False
+    """Base stations run handovers themselves, report events, and have UE ids of their own."""
 
 
 async def simulate(
@@ -82,7 +85,8 @@ class _Simulation:
         self._traffic = Traffic(self._map.sites, starts, trips)
         self._nearest = self._radio.nearest(self._traffic.positions)
         self._busiest_ms = self._in_call_ms = self._on_core_ms = self._on_dedicated_core_ms = 0
-        self.ran = Ran(network, self._signal)
+        self.ran = (RealRan if scenario.real_nodes else Ran)(network, self._signal)
+        self._reports = Reports(self.ran)
         subscribe_to_ladns(self.ran, self._ues)
         self._campus = campus_devices(self.ran, len(self._ues), scenario.ues, scenario.seed)
         self._terminals = [*(ue.terminal for ue in self._ues if ue.terminal), *self._campus]
@@ -102,14 +106,17 @@ class _Simulation:
             self._nearest = self._radio.nearest(positions)
         serving = np.array([[self._index[ue.cell.id] if ue.cell else 0] for ue in self._ues])
         levels = _reported(self._radio.rsrp_dbm(positions, serving))[:, 0].tolist()
-        reporting = due(self._period_ms(pb.REPORT_KIND_MEASUREMENTS))
+        # Where events stand in for samples, only UEs with a secondary node still send them.
+        dual_sample = due(self._period_ms(pb.REPORT_KIND_MEASUREMENTS))
+        all_sample = due(self._period_ms(pb.REPORT_KIND_MEASUREMENTS, not self.ran.real_nodes))
         for ue, rsrp_dbm, heard in zip(self._ues, levels, self._measure(), strict=True):
             if ue.cell is None:
                 self._dial(ue, heard)
                 continue
             self._count_time(ue, tick_ms)
-            if not ue.moving and self._link_holds(ue, ue.cell, rsrp_dbm) and reporting:
-                self._report(ue, ue.cell, rsrp_dbm, heard)
+            if not ue.moving and self._link_holds(ue, ue.cell, rsrp_dbm):
+                sampled = dual_sample if ue.secondary else all_sample
+                self._report(ue, (ue.cell, rsrp_dbm), heard, sampled)
         crowds = Counter(ue.cell.id for ue in self._ues if ue.cell)
         self._busiest_ms += max(crowds.values(), default=0) * tick_ms
         if due(_LONGEST_TICK_MS):
@@ -138,8 +145,8 @@ class _Simulation:
             self._on_core_ms += tick_ms
             self._on_dedicated_core_ms += 0 if self.ran.off_dedicated_core(ue) else tick_ms
 
-    def _period_ms(self, kind: pb.ReportKind.ValueType) -> int | None:
-        return self.ran.wire.agent.period_ms(self._cells[0].base_station, kind)
+    def _period_ms(self, kind: pb.ReportKind.ValueType, fallback: bool = True) -> int | None:
+        return self.ran.wire.agent.period_ms(self._cells[0].base_station, kind, fallback)
 
     def _signal(self, ue: SimUe, cell: Cell) -> float:
         position = self._traffic.positions[ue.number, None]
@@ -186,35 +193,14 @@ class _Simulation:
             return False
         return True
 
-    def _report(self, ue: SimUe, serving: Cell, rsrp_dbm: float, heard: Heard) -> None:
-        report = pb.MeasurementReport(serving_rsrp_dbm=rsrp_dbm)
-        for index, level in heard:
-            if (cell := self._cells[index]) is not serving:
-                report.neighbours.add(cell=cell.id, rsrp_dbm=level)
-        if ue.secondary:
-            self._add_secondary_cells(ue, report)
-        elif ue.id in self.ran.interruptions.since_ms and not self._hears_secondary(ue, report):
-            self.ran.interruptions.end(ue.id)  # From here on coverage is to blame.
-        self.ran.figures.reports += 1
-        self.ran.wire.send(serving.base_station, report, ue.id)
-
-    def _add_secondary_cells(self, ue: SimUe, report: pb.MeasurementReport) -> None:
-        reported = {each.cell for each in report.neighbours}
-        for each in ue.secondary.cells if ue.secondary else ():
-            if each.cell not in reported:
-                level = round(self._signal(ue, self.ran.network.cells[each.cell]))
-                report.neighbours.add(cell=each.cell, rsrp_dbm=max(level, -156))
-
-    def _hears_secondary(self, ue: SimUe, report: pb.MeasurementReport) -> bool:
-        network = self.ran.network
-        cells = [network.cells[m.cell] for m in report.neighbours if m.rsrp_dbm > SECONDARY_DBM]
-        return any(
-            ue.plmn in cell.plmns
-            and ue.cell is not None
-            and network.linked(ue.cell.base_station, cell.base_station)
-            and network.can_be_secondary(cell.base_station)
-            for cell in cells
-        )
+    def _report(self, ue: SimUe, serving: Measured, heard: Heard, sampled: bool) -> None:
+        cells = self._cells
+        neighbours = [(cells[n], level) for n, level in heard if cells[n] is not serving[0]]
+        if sampled or self.ran.real_nodes:
+            self._reports.note_coverage(ue, serving, neighbours)
+        self._reports.send_events(ue, serving, neighbours)
+        if sampled:
+            self._reports.send_sample(ue, serving, neighbours)
 
 
 def _reported(rsrp_dbm: Floats) -> Floats:

@@ -8,6 +8,7 @@ from google.protobuf.message import Message
 from controller.model.bearers import Bearer, BearerKind, Endpoint, Secondary
 from controller.model.identities import Name, Plmn, UeId
 from controller.model.topology import Cell
+from ransim.events import EventWatch
 
 QCIS = {5: 9, 6: 8, 7: 1}
 """Each UE's bearers, by their ids: best effort, video and voice."""
@@ -43,6 +44,7 @@ class SimUe:
     redial_ms: int = 0
     supi: str = ""
     terminal: Terminal | None = None
+    watches: list[EventWatch] = field(default_factory=list)
     id: UeId = field(init=False)
 
     def __post_init__(self) -> None:
@@ -53,6 +55,22 @@ class SimUe:
     @property
     def secondary_node(self) -> Name | None:
         return self.secondary.node if self.secondary else None
+
+    @property
+    def serving_nodes(self) -> set[str]:
+        """Its base station, secondary node and core node."""
+        station = self.cell.base_station if self.cell else None
+        return {node for node in (station, self.secondary_node, self.core_node) if node}
+
+    @property
+    def away_from(self) -> Plmn | None:
+        """Its home PLMN, while another one serves it."""
+        return self.home_plmn if self.plmn != self.home_plmn else None
+
+    def settle_in(self, cell: Cell, plmn: Plmn, now_ms: int) -> None:
+        """It starts to measure afresh (TS 36.331 §5.5.6.1)."""
+        self.cell, self.plmn, self.arrived_ms = cell, plmn, now_ms
+        self.moving, self.weak_since_ms, self.watches = False, None, []
 
     def bearers(self, master: str) -> tuple[Bearer, ...]:
         """Its bearers, each with the endpoint that the gateway should send to."""

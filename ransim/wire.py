@@ -11,6 +11,7 @@ from controller.e2 import Agent, Credentials
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap
 from ransim.figures import Figures
+from ransim.local_ids import LocalIds
 from ransim.timeline import Timeline
 
 LINK_DELAY_MS = 10
@@ -18,6 +19,7 @@ LINK_DELAY_MS = 10
 
 # These two follow from messages that cross on the link, and are no one's fault.
 _CROSSINGS = (pb.ERROR_CODE_UNKNOWN_UE, pb.ERROR_CODE_UNEXPECTED)
+_FOR_THE_SERVING_NODE = (pb.ExecuteHandover, pb.RrcRelease, pb.SecondaryReconfiguration)
 
 
 class Refusal(Exception):
@@ -37,7 +39,10 @@ class Node(Protocol):
 
 
 class Wire:
-    """Sends the nodes' messages, and delivers commands to them after a delay."""
+    """Sends the nodes' messages, and delivers commands to them after a delay.
+
+    Nodes speak in lasting UE ids. Where a node has a local id for a UE, the wire puts that in.
+    """
 
     agent: Agent
 
@@ -48,7 +53,9 @@ class Wire:
         timeline: Timeline,
         figures: Figures,
         after_command: Callable[[str], None],
+        real_nodes: bool,
     ) -> None:
+        self.real_nodes, self.ids = real_nodes, LocalIds(timeline)
         self._nodes, self._ues, self._timeline, self._figures = nodes, ues, timeline, figures
         self._after_command = after_command
         self._start_ms = self._streams = 0
@@ -57,12 +64,14 @@ class Wire:
     async def connected(
         self, address: str, credentials: Credentials | None = None
     ) -> AsyncIterator[None]:
-        async with Agent(address, self._set_up, credentials=credentials) as self.agent:
+        async with Agent(
+            address, self._set_up, credentials=credentials, reports_events=self.real_nodes
+        ) as self.agent:
             self._start_ms = self.agent.now_ms - self._timeline.now_ms
             yield
 
     def send(self, node: str, body: Message, ue_id: str = "") -> None:
-        self.agent.send(node, body, ue_id)
+        self.agent.send(node, body, self.ids.local(node, ue_id))
 
     async def run_until(self, end_ms: int) -> None:
         """On a simulated clock this takes as long as the work does; on a real one, real time."""
@@ -84,15 +93,23 @@ class Wire:
     def answer(self, node: str, ue_id: str, request: pb.ControlRequest) -> None:
         reply: pb.ControlAcknowledge | pb.ControlFailure = pb.ControlAcknowledge()
         try:
-            if (
-                ue_id in self._ues
-            ):  # Else it tidies up after an earlier run, of which nothing is left.
-                reply = self._nodes[node].handle(ue_id, unwrap(request)) or reply
+            reply = self.carry_out(node, ue_id, unwrap(request)) or reply
         except Refusal as refusal:
             reply = pb.ControlFailure(cause=str(refusal))
         reply.transaction_id = request.transaction_id
-        self.send(node, reply, ue_id)
-        self._after_command(ue_id)
+        self.agent.send(node, reply, ue_id)
+        self._after_command(self.ids.lasting(node, ue_id))
+
+    def carry_out(self, node: str, ue_id: str, command: Message) -> pb.ControlAcknowledge | None:
+        """Has a node handle a command, which names the UE as the controller did."""
+        if isinstance(command, pb.SetCellPower):
+            raise Refusal("the simulator's cells send at a fixed power")
+        lasting = self.ids.lasting(node, ue_id)
+        if self.real_nodes and lasting == ue_id and isinstance(command, _FOR_THE_SERVING_NODE):
+            raise Refusal("this node serves no UE with that id")
+        if lasting not in self._ues:
+            return None  # It tidies up after an earlier run, of which nothing is left.
+        return self._nodes[node].handle(lasting, command)
 
     def _answer_if_current(
         self, stream: int, message: pb.ControllerMessage, request: pb.ControlRequest
@@ -118,4 +135,5 @@ class Wire:
                 case pb.ErrorIndication():
                     self._figures.protocol_errors += body.code not in _CROSSINGS
                     if body.code == pb.ERROR_CODE_UNKNOWN_UE:
-                        self._nodes[message.node].on_unknown_ue(message.ue_id)
+                        ue_id = self.ids.lasting(message.node, message.ue_id)
+                        self._nodes[message.node].on_unknown_ue(ue_id)

@@ -100,7 +100,7 @@ def script(stack):
 @pytest.fixture
 def field(stack):
     """Connects the simulator's strict nodes, with signals that the test sets."""
-    return lambda controller: stack.enter_async_context(Field(controller))
+    return lambda controller, **options: stack.enter_async_context(Field(controller, **options))
 
 
 @pytest.fixture

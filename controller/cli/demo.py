@@ -12,7 +12,7 @@ import typer
 from controller.cli.check import show_reasons
 from controller.cli.client import AsJson, Client
 from controller.cli.configure import send_file
-from controller.cli.sim import DEFAULTS, Duration, Seed, Ues, run_scenario, show_figures
+from controller.cli.sim import DEFAULTS, Duration, RealNodes, Seed, Ues, run_scenario, show_figures
 from controller.cli.terminal import err, out, run, start_logging
 from controller.cli.xapp_files import XAppFiles, loaders_for
 from controller.e2 import Credentials
@@ -57,6 +57,7 @@ def demo(
     seed: Seed = DEFAULTS.seed,
     ues: Ues = DEFAULTS.ues,
     duration: Duration = DEFAULTS.duration_s,
+    real_nodes: RealNodes = False,
     without: Annotated[
         list[str] | None, typer.Option(metavar="XAPP", help="Switch an xApp off, to compare.")
     ] = None,
@@ -76,7 +77,7 @@ def demo(
             clock="real" if live else "simulated",
             seed=seed,
         )
-        scenario = Scenario(seed, ues, duration)
+        scenario = Scenario(seed, ues, duration, real_nodes)
         run(_demo(settings, paths or [DEMO_NETWORK], xapps or [], without or [], scenario, as_json))
 
 

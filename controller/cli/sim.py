@@ -23,6 +23,10 @@ Ues = Annotated[int, typer.Option(min=1, max=100_000, help="How many UEs to simu
 Duration = Annotated[
     int, typer.Option(min=1, max=10**8, metavar="SECONDS", help="How long, in the network's time.")
 ]
+RealNodes = Annotated[
+    bool,
+    typer.Option("--real-nodes", help="Base stations run handovers themselves, and report events."),
+]
 
 _LABELS = {
     "handovers": "Handovers",
@@ -56,6 +60,7 @@ def sim(
     seed: Seed = DEFAULTS.seed,
     ues: Ues = DEFAULTS.ues,
     duration: Duration = DEFAULTS.duration_s,
+    real_nodes: RealNodes = False,
     as_json: AsJson = False,
     url: Url = DEFAULT_URL,
 ) -> None:
@@ -64,7 +69,7 @@ def sim(
     async def connect() -> Figures:
         async with Client(url) as client:
             address = grpc or await _southbound_of(client)
-            return await run_scenario(client, address, Scenario(seed, ues, duration))
+            return await run_scenario(client, address, Scenario(seed, ues, duration, real_nodes))
 
     start_logging("warning")
     show_figures(run(connect()), as_json)

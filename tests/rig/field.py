@@ -1,4 +1,4 @@
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from typing import NamedTuple
 
 from google.protobuf.message import Message
@@ -10,7 +10,9 @@ from controller.model.edits import replace
 from controller.model.identities import Plmn
 from controller.model.network import Network
 from ransim.ran import Ran
+from ransim.real_ran import RealRan
 from ransim.ue import SimUe
+from ransim.wire import Refusal
 from tests.rig.script import Script, measured, setup
 
 FAULTS = ["refusal", "silence", "lost answer", "disconnect"]
@@ -26,23 +28,30 @@ class Step(NamedTuple):
 
 
 class Field(AsyncExitStack):
-    """The simulator's nodes on the controller's network, with no radio model and no movement."""
+    """The simulator's nodes on the controller's network, with no radio model and no movement.
 
-    def __init__(self, controller):
+    With `real_nodes`, `steps` still has only the controller's commands. What the nodes ask of each
+    other to prepare a handover is in `peer_steps`, and `fail` makes those go wrong too.
+    """
+
+    def __init__(self, controller, real_nodes=False):
         super().__init__()
-        self._controller = controller
+        self._controller, self.real_nodes = controller, real_nodes
         self.signal_dbm = {}
-        self.steps = []
+        self.steps, self.peer_steps = [], []
         self._faults, self._to_cut, self._ues = {}, [], []
 
     async def __aenter__(self):
         document = Document.model_validate(await self._controller.api.get("/network"))
         network = replace(Network(), document).network
-        self.ran = Ran(network, lambda ue, cell: self.signal_dbm.get(cell.id, -80))
+        kind = RealRan if self.real_nodes else Ran
+        self.ran = kind(network, lambda ue, cell: self.signal_dbm.get(cell.id, -80))
         self.ran.core_lists.clear()
         self.wire, self.figures = self.ran.wire, self.ran.figures
         self._answer, self.wire.answer = self.wire.answer, self._answer_or_fail
         self._deliver, self.wire.deliver = self.wire.deliver, self._deliver_despite_cuts
+        if self.real_nodes:
+            self._ask, self.ran.ask = self.ran.ask, self._ask_or_fail
         await self._connect()
         await self.run(0)
         return self
@@ -55,8 +64,13 @@ class Field(AsyncExitStack):
         await self.run(0)
         return ue
 
-    async def report(self, ue, serving_dbm, neighbours=None, then_ms=1000):
-        self.wire.send(ue.cell.base_station, measured(serving_dbm, neighbours), ue.id)
+    async def report(self, ue, serving_dbm, neighbours=None, then_ms=1000, event=None):
+        report, cells = measured(serving_dbm, neighbours), self.ran.network.cells
+        report.event = event or pb.MEASUREMENT_EVENT_UNSPECIFIED
+        for each in report.neighbours:
+            if each.cell in cells:
+                each.CopyFrom(self.ran.measurement_of(cells[each.cell], each.rsrp_dbm))
+        self.wire.send(ue.cell.base_station, report, ue.id)
         await self.run(then_ms)
 
     async def run(self, duration_ms):
@@ -108,29 +122,44 @@ class Field(AsyncExitStack):
 
     def roles(self, ue):
         """The nodes that should hold one."""
-        return {ue.cell.base_station, ue.secondary_node, ue.core_node} - {None}
+        return ue.serving_nodes
 
     async def _connect(self):
         await self.enter_async_context(self.wire.connected(self._controller.grpc))
 
     def _answer_or_fail(self, node, ue_id, request):
         self.steps.append(step := Step(node, unwrap(request)))
-        faults = self._faults.get(str(step))
-        match faults.pop() if faults else None:
+        match self._next_fault(step):
             case None:
                 self._answer(node, ue_id, request)
             case "refusal":
                 failure = pb.ControlFailure(transaction_id=request.transaction_id, cause="busy")
                 self.wire.send(node, failure, ue_id)
             case "declined":
-                self.ran.nodes[node].handle(ue_id, step.command)
+                self.wire.carry_out(node, ue_id, step.command)
                 number = request.transaction_id
                 declined = pb.ControlAcknowledge(transaction_id=number, secondary_declined=True)
                 self.wire.send(node, declined, ue_id)
             case "lost answer":
-                self.ran.nodes[node].handle(ue_id, step.command)
+                with suppress(Refusal):
+                    self.wire.carry_out(node, ue_id, step.command)
             case "disconnect":
                 self._to_cut.append(node)
+
+    def _ask_or_fail(self, node, ue_id, request):
+        self.peer_steps.append(step := Step(node, request))
+        match fault := self._next_fault(step):
+            case None:
+                return self._ask(node, ue_id, request)
+            case "lost answer":
+                self._ask(node, ue_id, request)
+            case "disconnect":
+                self._to_cut.append(node)
+        raise Refusal("busy" if fault == "refusal" else "no answer")
+
+    def _next_fault(self, step):
+        faults = self._faults.get(str(step))
+        return faults.pop() if faults else None
 
     async def _cut(self, node):
         """Moves one node to a stream that then ends, and sets it up again a little later."""
