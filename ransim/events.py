@@ -46,9 +46,9 @@ class EventWatch:
     ) -> list[Measured]:
         other_rats = self._trigger.event in _OF_OTHER_RATS
         cells = [each for each in neighbours if (each[0].rat != serving.rat) == other_rats]
-        if self._trigger.home_cells_only:
-            return [each for each in cells if away_from in each[0].plmns]
-        return cells
+        if self._trigger.secondary_cells_only:
+            cells = list(neighbours)  # Of any RAT.
+        return [m for m in cells if not self._trigger.home_cells_only or away_from in m[0].plmns]
 
     def _update(self, now_ms: int, margins_db: dict[str, float]) -> bool:
         """Lets cells enter and leave, each after the time-to-trigger. Tells if any has entered."""

@@ -31,24 +31,36 @@ class Reports:
         for wanted in self._ran.wire.agent.events(serving[0].base_station):
             known = (watch for watch in ue.watches if watch.subscription == wanted)
             watches.append(watch := next(known, None) or EventWatch(wanted))
-            listed = watch.observe(self._ran.timeline.now_ms, ue.away_from, serving, neighbours)
+            cells = neighbours
+            if wanted.trigger.secondary_cells_only:
+                cells = self._possible_secondaries(ue, serving, neighbours)
+            listed = watch.observe(self._ran.timeline.now_ms, ue.away_from, serving, cells)
             if listed is not None:
                 self._send(ue, serving, listed, wanted.trigger.event)
         ue.watches = watches
 
     def note_coverage(self, ue: SimUe, serving: Measured, neighbours: Sequence[Measured]) -> None:
         """Ends the pause of a UE's secondary leg once no secondary cell is worth having."""
-        network, pauses = self._ran.network, self._ran.interruptions
-        if ue.secondary or ue.id not in pauses.since_ms:
-            return
-        if not any(
-            rsrp_dbm > SECONDARY_DBM
-            and ue.plmn in cell.plmns
+        pauses = self._ran.interruptions
+        if ue.id in pauses.since_ms and not ue.secondary:
+            cells = self._possible_secondaries(ue, serving, neighbours)
+            if all(rsrp_dbm <= SECONDARY_DBM for _, rsrp_dbm in cells):
+                pauses.end(ue.id)
+
+    def _possible_secondaries(
+        self, ue: SimUe, serving: Measured, neighbours: Sequence[Measured]
+    ) -> list[Measured]:
+        """The cells that could be added for a UE that is able to use one, and has none."""
+        if ue.secondary or not ue.dual_connectivity:
+            return []
+        network = self._ran.network
+        return [
+            (cell, rsrp_dbm)
+            for cell, rsrp_dbm in neighbours
+            if ue.plmn in cell.plmns
             and network.linked(serving[0].base_station, cell.base_station)
             and network.can_be_secondary(cell.base_station)
-            for cell, rsrp_dbm in neighbours
-        ):
-            pauses.end(ue.id)
+        ]
 
     def _send(
         self,

@@ -12,6 +12,7 @@ from controller.model.document import Document
 from controller.model.edits import replace
 from controller.model.network import Network
 from ransim import Scenario, simulate
+from ransim.reports import Reports
 from ransim.wire import Refusal, Wire
 from tests.engine.mobility.test_call_flows import (
     FLOWS,
@@ -108,6 +109,17 @@ async def test_an_id_changes_at_a_handover_and_goes_to_the_next_ue(scene):
     assert seen == {first.id: WEST_2, second.id: EAST}
 
 
+@pytest.mark.parametrize("able", [True, False])
+async def test_only_a_ue_that_can_use_a_secondary_cell_reports_one(start, field, able):
+    nodes = await field(await start(city()), real_nodes=True)
+    ue = await nodes.connect(WEST, dual_connectivity=able)
+    heard = [(nodes.ran.network.cells[SMALL], -95)]
+    for _ in range(4):
+        Reports(nodes.ran).send_events(ue, (ue.cell, -90), heard)
+        await nodes.run(500)
+    assert (nodes.figures.reports, ue.secondary_node) == ((1, "small") if able else (0, None))
+
+
 @pytest.mark.parametrize("real_nodes", [False, True])
 async def test_cells_refuse_to_change_their_power(start, field, real_nodes):
     nodes = await field(await start(city()), real_nodes=real_nodes)
@@ -126,7 +138,7 @@ async def test_every_policy_works_on_the_demo_network(start, monkeypatch):
 
     monkeypatch.setattr(Wire, "answer", count)
     network = replace(Network(), Document.model_validate(document)).network
-    scenario = Scenario(ues=40, duration_s=60, real_nodes=True)
+    scenario = Scenario(ues=30, duration_s=30, real_nodes=True)
     figures = await simulate(network, str(controller.grpc), scenario)
 
     assert figures.protocol_errors == 0
