@@ -9,7 +9,7 @@ from controller.engine.devices.registry import DeviceRegistry
 from controller.engine.mobility.ues import UeTracker
 from controller.engine.nodes.peers import Peers
 from controller.engine.state.configuration import Configuration
-from controller.engine.state.live import LiveState, LocalUeIds, Node
+from controller.engine.state.live import LiveState, Node
 from controller.model.identities import UeId
 from controller.model.ue import Ue
 from controller.settings import Settings
@@ -48,7 +48,9 @@ class UeContexts:
                 raise exhausted(f"this agent has {most} UEs already (max_ues_per_agent)")
             self.peers.on_new_ue(ue, report)
         if node.ue_ids:
-            if (former := node.ue_ids.lasting.get(named_as, ue.id)) != ue.id:
+            former = node.ue_ids.lasting.get(named_as, ue.id)
+            # One that is being handed over may have left, and be about to arrive.
+            if former != ue.id and former not in self.ues.procedures:
                 self.ues.on_released(self.live.ues[former], "its node gave its id to another UE")
             node.ue_ids.pair(named_as, ue.id)
         self.ues.on_context(ue, report)
@@ -60,14 +62,10 @@ class UeContexts:
             if known not in (None, ue.id):
                 raise ValueError("a node whose ids for UEs do not last must set local_ue_ids")
             return ue
-        if known is None and (present := node.ue_ids.lasting.get(ue.id)):
-            arrival = isinstance(report, pb.UeArrived) and report.previous_ue_id
-            supis = {ue.supi, self.live.ues[present].supi} - {None}
-            known = None if arrival or len(supis) > 1 else present
-        return replace(ue, id=known or _new_id(node, node.ue_ids, ue))
-
-
-def _new_id(node: Node, ids: LocalUeIds, ue: Ue) -> UeId:
-    """The same in every controller if there is a SUPI, and the same in a replay in any case."""
-    ids.issued += 1
-    return UeId.of_supi(ue.supi or f"{node.name} {node.connected_ms} {ids.issued}")
+        if not (isinstance(report, pb.UeArrived) and report.previous_ue_id):
+            known = node.ue_ids.lasting.get(ue.id)
+        if known and len({ue.supi, self.live.ues[known].supi} - {None}) < 2:
+            return replace(ue, id=known)
+        # The same in every controller if there is a SUPI, and the same in a replay in any case.
+        name = ue.supi or f"{node.name} {node.connected_ms} {next(self.live.serials)}"
+        return replace(ue, id=UeId.of_supi(name))

@@ -48,7 +48,7 @@ async def test_equal_subscriptions_are_merged_and_follow_the_settings(start, scr
     class Watcher(XApp):
         @hookimpl
         def subscribe(self):
-            return [MeasurementReports(500)]
+            return [MeasurementReports(500, fallback=True)]
 
     def periods(messages):
         requests = only(pb.SubscriptionRequest, messages)
@@ -105,7 +105,7 @@ BAD = {
     "unknown UE": (say("west", measured(-90), "f" * 16), UNKNOWN_UE),
     "another node's UE": (say("east", pb.UeReleased(), UE), UNKNOWN_UE),
     "NaN": (say("west", measured(math.nan, {EAST: -90}), UE), MALFORMED),
-    "absurd signal": (say("west", measured(-90, {EAST: 500}), UE), MALFORMED),
+    "absurd signal": (say("west", measured(500, {EAST: -90}), UE), MALFORMED),
     "bad PLMN": (say("west", context(serving_cell=WEST, home_plmn="x"), UE), MALFORMED),
     "another node's cell": (
         say("west", context(serving_cell=EAST), UE),

@@ -5,6 +5,7 @@ import pytest
 from controller import sdk
 from controller.e2 import v1 as pb
 from tests.networks import EAST, NORTH, UE, WEST, WEST_2, A, B, station, town
+from tests.rig import Controller, Script
 from tests.rig.nodes import commands, connects, self_run
 from tests.rig.script import measured, say, setup
 
@@ -138,14 +139,13 @@ async def test_an_announcement_that_contradicts_the_configuration_raises_an_alar
 
 
 @pytest.mark.both_databases
-async def test_names_carriers_and_each_plmns_area_are_announced_stored_and_used(serve, script):
-    controller = await serve("--clock", "simulated")
+async def test_names_carriers_and_each_plmns_area_are_announced_stored_and_used(db_url, start):
     fields = {"name": "Cóbh <b>", "arfcn": 6300, "band": 20, "tac": 1, "plmns": [A, B]}
     fields["tracking_areas"] = [{"plmn": B, "tac": 2}]
     cells = [{"id": WEST}, {"id": EAST, **fields}]
-    await (await script(controller)).tell(self_run("west", name="Main St, 'roof'", cells=cells))
-    await controller.stop(15)
-    api = (await serve()).api
+    async with Controller(db=db_url) as controller, Script(controller.grpc) as agent:
+        await agent.tell(self_run("west", name="Main St, 'roof'", cells=cells))
+    api = (await start()).api
     stored = await api.get("/base-stations/west")
     assert (stored["name"], stored["cells"][1] | fields) == ("Main St, 'roof'", stored["cells"][1])
     for tac, allowed in ((1, True), (2, False)):

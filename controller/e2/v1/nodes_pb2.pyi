@@ -257,8 +257,8 @@ class SetupRequest(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     kind: Global___NodeKind.ValueType
     runs_handovers: _builtins.bool
-    """The node runs a handover itself, over X2, Xn or the core. It gets one ExecuteHandover, and no
-    other node gets any step.
+    """The node runs a handover itself, over X2, Xn or the core. As the source it gets one
+    ExecuteHandover, and no other node gets any step.
     """
     local_ue_ids: _builtins.bool
     """Its UE ids hold only at this node, and may be used again. The controller gives each UE an id

@@ -103,11 +103,15 @@ class UeTracker:
             return await flow(run)
         finally:
             del self.procedures[run.ue.id]
-            if run.latest is run.ue and run.ue.node in run.released:  # And not seen since.
+            if run.latest is run.ue and self._has_left_its_node(run):  # And is not seen since.
                 self._forget(run.ue.id)
                 self._release_nodes_left(run.ue, but=run.released)
             elif run.latest:
                 self._release_nodes_left(run.ue, but=run.released, later=run.latest)
+
+    def _has_left_its_node(self, run: Procedure) -> bool:
+        ids = self._live.nodes[run.ue.node].ue_ids
+        return run.ue.node in run.released or (ids is not None and run.ue.id not in ids.local)
 
     def _switch_path(self, ue: Ue, bearers: Sequence[Bearer]) -> None:
         if ue.core_node and bearers:

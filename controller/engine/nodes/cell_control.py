@@ -1,5 +1,7 @@
 """What xApps want of cells: settled by the operator's order, and kept in force at the nodes."""
 
+import math
+
 from controller import sdk
 from controller.e2 import v1 as pb
 from controller.engine.hosting.host import XAppHost
@@ -20,10 +22,11 @@ class CellControl:
         self._sent: dict[str, float | None] = {}
 
     def command(self, xapp: str, command: sdk.SetCellPower) -> None:
-        if command.cell not in self._state.configuration.network.cells:
-            why = Reason(xapp=CONTROLLER, message=f"there is no cell {command.cell}")
-            self._record(command, Outcome.REFUSED, [_reason(xapp, command), why], [])
-            return
+        known = self._state.configuration.network.cells
+        if command.cell not in known and command.cell not in self._standing:
+            why = f"there is no cell {command.cell}; the command waits for a node to announce it"
+            reasons = [_reason(xapp, command), Reason(xapp=CONTROLLER, message=why)]
+            self._record(command, Outcome.FAILED, reasons, [])
         by_xapp = self._standing.setdefault(command.cell, {})
         by_xapp[xapp] = command
         if command.tx_power_dbm is None:
@@ -65,6 +68,8 @@ class CellControl:
         if isinstance(reply, pb.ControlAcknowledge):
             self._record(command, Outcome.COMPLETED, [reason], messages)
             return
+        if isinstance(reply, Unanswered):  # Its power is unknown, so the next command is sent.
+            self._sent[command.cell] = math.nan
         cause = reply.why if isinstance(reply, Unanswered) else f"it refused: {reply.cause[:200]}"
         failure = Reason(xapp=CONTROLLER, message=f"SetCellPower to {node} failed: {cause}")
         self._record(command, Outcome.FAILED, [reason, failure], messages)

@@ -1,5 +1,6 @@
 """What the nodes have said of themselves. It is in memory only: they resend it on connecting."""
 
+import itertools
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Protocol
@@ -36,11 +37,10 @@ class LocalUeIds:
     def __init__(self) -> None:
         self.lasting: dict[str, UeId] = {}
         self.local: dict[str, str] = {}
-        self.issued = 0
-        """How many lasting ids have been made up for it."""
 
     def pair(self, local_id: str, ue_id: UeId) -> None:
         self.forget(ue_id)
+        self.forget(self.lasting.get(local_id, ""))
         self.lasting[local_id], self.local[ue_id] = ue_id, local_id
 
     def forget(self, ue_id: str) -> None:
@@ -94,6 +94,8 @@ class LiveState:
         self.quiet: dict[Link, dict[str, str]] = defaultdict(dict)
         """For each agent, the UEs whose reports may be passed over, and their nodes."""
         self.ues_per_link: Counter[Link] = Counter()
+        self.serials = itertools.count()
+        """For the lasting ids of UEs that have no SUPI."""
 
     def reach(self, name: str) -> Node | None:
         return self.nodes.get(name) or self.remote.get(name)

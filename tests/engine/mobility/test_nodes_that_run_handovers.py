@@ -103,6 +103,20 @@ async def test_an_id_that_a_node_gives_to_another_subscriber_is_another_ue(conne
     assert [ue["supi"] for ue in await api.items("/ues")] == ["imsi-001010000000002"]
 
 
+async def test_the_source_may_use_an_id_again_before_the_arrival_is_heard(connected):
+    api, agent = await connected(local_ue_ids=True)
+    sent = await agent.tell(
+        connects("west", supi=SUPI), say("west", measured(-100, {EAST: -90}), UE)
+    )
+    await agent.tell(*acknowledged(sent), connects("west", supi="imsi-001010000000002"))
+    await agent.tell(arrives("east", OTHER, ("west", UE), supi=SUPI))
+    assert {ue["node"]: ue["supi"] == SUPI for ue in await api.items("/ues")} == {
+        "east": True,
+        "west": False,
+    }
+    assert [each["outcome"] for each in await api.decisions()] == ["completed"]
+
+
 async def test_ids_that_do_not_last_must_be_declared(connected):
     _, agent = await connected()
     (changed,) = await agent.errors(connects("west"), arrives("east", OTHER, ("west", UE)))

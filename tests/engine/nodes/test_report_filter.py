@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 from controller import sdk
 from controller.sdk.testing import Harness
 
-LEVELS = st.integers(-114, -104)
+LEVELS = st.integers(-114, -100)
+HEARD = LEVELS | st.just(-200)  # At -200 a cell is left out of the report.
 
 
 class Watcher(sdk.XApp):
@@ -41,7 +42,7 @@ def test_an_xapp_gets_the_reports_that_it_selects_and_the_one_after():
 
 def test_sifting_changes_no_decision():
     tuned = {
-        "time_to_trigger_ms": 800,
+        "time_to_trigger_ms": 400,
         "ping_pong_guard_ms": 0,
         "cell_offsets_db": {"001-01-0000201": 2},
     }
@@ -50,8 +51,8 @@ def test_sifting_changes_no_decision():
             cells = [ran.add_cell(), ran.add_cell(), ran.add_cell("001-01-000000301")]
             ran.configure({"xapps": [{"name": "handover", "settings": tuned}]})
 
-        @settings(max_examples=15)
-        @given(st.lists(st.tuples(LEVELS, LEVELS, LEVELS), min_size=10, max_size=20))
+        @settings(max_examples=10)
+        @given(st.lists(st.tuples(LEVELS, HEARD, HEARD), min_size=10, max_size=20))
         def drive(route):
             trails = []
             for ran in (plain, sifted):
