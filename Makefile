@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install examples test bench lint format proto migration lock
+.PHONY: demo install examples ns3 test bench lint format proto migration lock
 
 demo: install
 	@$(BIN)/ranctl demo
@@ -12,6 +12,10 @@ install: .venv/.installed
 examples: .venv/.dev
 	$(INSTALL) --editable '.[aimm]'
 	cd examples/node-agent && npm install --silent --no-audit --no-fund
+
+ns3: .venv/.installed
+	@$(MAKE) --silent -C contrib/ns3
+	@$(BIN)/python contrib/ns3/compare.py $(ARGS)
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal
