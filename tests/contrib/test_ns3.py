@@ -81,7 +81,6 @@ async def test_ranctl_does_as_well_as_ns3s_own_a3(start, seed):
     assert len(lost) <= len(lost_by_own)
 
 
-@pytest.mark.xfail(reason="the ping-pong guard holds the UE in a cell that is drowned", strict=True)
 async def test_a_ue_that_turns_back_keeps_its_call(start):
     handovers, lost = await simulate(await start(), *TURNS_BACK)
     assert (moves(handovers), lost) == ([(2, 2, 3), (2, 3, 2)], [])

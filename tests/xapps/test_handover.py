@@ -145,3 +145,13 @@ async def test_a_roaming_ue_stays_away_if_the_tables_give_no_way_home(scene):
     await field.report(ue, -115, {PARTNER: -80}, then_ms=6000)
     await field.report(ue, -80, {EAST: -70})
     assert ue.plmn == B
+
+
+async def test_the_ping_pong_guard_lifts_for_a_cell_that_drowns_the_serving_one(scene):
+    api, field, ue = scene
+    await api.configure("handover", assume_same_carrier=True)
+    await field.report(ue, -70, {EAST: -60})
+    await field.report(ue, -70, {WEST: -66.5})
+    assert ue.cell.id == EAST
+    await field.report(ue, -70, {WEST: -65})
+    assert ue.cell.id == WEST

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from controller import sdk
 from controller.sdk import CellId, Context, MeasurementEvent, Proposal, Report, Ue, XApp, hookimpl
-from xapps.handover.events import Event, events_for, explain, has_fired
+from xapps.handover.events import Event, events_for, explain, has_fired, share_a_carrier
 from xapps.handover.settings import Settings
 
 __all__ = ["Event", "Handover", "Settings"]
@@ -74,7 +74,7 @@ class Handover(XApp[Settings]):
                 first_ms = run.first_ms if run and not self._has_lapsed(run) else now_ms
                 runs[key] = _Run(first_ms, now_ms)
                 due |= now_ms - first_ms >= settings.time_to_trigger_ms
-            if due and (failing or not self._too_soon(ue, event)):
+            if due and (failing or not self._too_soon(report, event)):
                 reason = explain(report, event, settings)
                 proposals.append(Proposal(event.cell, reason, failing, event.plmn))
         if runs:
@@ -113,8 +113,12 @@ class Handover(XApp[Settings]):
                 )
                 yield Proposal(cell, reason, urgent=True)
 
-    def _too_soon(self, ue: Ue, event: Event) -> bool:
-        if ue.previous_cell is None:
+    def _too_soon(self, report: Report, event: Event) -> bool:
+        ue, (serving, serving_dbm) = report.ue, report.serving
+        drowns = event.rsrp_dbm - serving_dbm > self.settings.interference_margin_db
+        if ue.previous_cell is None or (
+            drowns and share_a_carrier(event.cell, serving, self.settings)
+        ):
             return False
         goes_back = event.cell.id == ue.previous_cell or event.plmn is not None
         return goes_back and self.context.now_ms - ue.arrived_ms < self.settings.ping_pong_guard_ms

@@ -17,13 +17,16 @@ class Event(NamedTuple):
     plmn: Plmn | None = None
 
 
+def share_a_carrier(one: Cell, other: Cell, settings: Settings) -> bool:
+    if one.arfcn is None or other.arfcn is None:
+        return one.rat is other.rat and settings.assume_same_carrier
+    return one.rat is other.rat and one.arfcn == other.arfcn
+
+
 def events_for(report: Report, neighbour: Measurement, settings: Settings) -> Iterator[Event]:
     ue, serving, (cell, rsrp_dbm) = report.ue, report.serving, neighbour
     same_rat = cell.rat is serving.cell.rat
-    known = cell.arfcn is not None and serving.cell.arfcn is not None
-    same_carrier = same_rat and (
-        cell.arfcn == serving.cell.arfcn if known else settings.assume_same_carrier
-    )
+    same_carrier = share_a_carrier(cell, serving.cell, settings)
     if same_carrier and rsrp_dbm <= serving.rsrp_dbm:
         return  # There the cell that the UE had left would drown the new one.
     if ue.serving_plmn != ue.home_plmn and ue.home_plmn in cell.plmns:

@@ -31,6 +31,8 @@ class Settings(BaseModel, use_attribute_docstrings=True):
     """Below this the signal is failing: any clearly better cell will do, even by redirection."""
     ping_pong_guard_ms: int = Field(5000, ge=0, le=3_600_000)
     """How long after a move the UE is not sent back, nor home."""
+    interference_margin_db: float = Field(4, ge=0, le=100)
+    """The guard lifts for a cell on the serving carrier that is stronger by more than this."""
     rescue_margin_db: float = Field(3, ge=0, le=100)
     """How much better than a failing signal a cell must be."""
     unmeasured_ms: int = Field(1500, ge=0, le=60_000)
