@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from controller.e2.v1 import types_pb2 as ranctl_dot_e2_dot_v1_dot_types__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17ranctl/e2/v1/core.proto\x12\x0cranctl.e2.v1\x1a\x18ranctl/e2/v1/types.proto\"6\n\x06Gummei\x12\x0c\n\x04plmn\x18\x01 \x01(\t\x12\x10\n\x08group_id\x18\x02 \x01(\r\x12\x0c\n\x04\x63ode\x18\x03 \x01(\r\"I\n\nCoreNodeId\x12&\n\x06gummei\x18\x01 \x01(\x0b\x32\x14.ranctl.e2.v1.GummeiH\x00\x12\r\n\x03nri\x18\x02 \x01(\rH\x00\x42\x04\n\x02id\"\x90\x01\n\x10HandoverRequired\x12\x13\n\x0bsource_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_node\x18\x02 \x01(\t\x12\x13\n\x0btarget_cell\x18\x03 \x01(\t\x12\x13\n\x0btarget_plmn\x18\x04 \x01(\t\x12(\n\x07\x63ontext\x18\x05 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\"\xf5\x01\n\x18\x46orwardRelocationRequest\x12\x18\n\x10source_core_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_node\x18\x02 \x01(\t\x12\x13\n\x0btarget_cell\x18\x03 \x01(\t\x12(\n\x07\x63ontext\x18\x04 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\x12\x1a\n\x12off_dedicated_core\x18\x05 \x01(\x08\x12\x14\n\nforward_to\x18\x06 \x01(\tH\x00\x12.\n\nreroute_to\x18\x07 \x01(\x0b\x32\x18.ranctl.e2.v1.CoreNodeIdH\x00\x42\t\n\x07pass_on\"=\n\x0eRerouteCommand\x12+\n\tcore_node\x18\x01 \x01(\x0b\x32\x18.ranctl.e2.v1.CoreNodeId\"h\n\x19\x46orwardRelocationResponse\x12\x18\n\x10target_core_node\x18\x01 \x01(\t\x12\x31\n\tsecondary\x18\x02 \x01(\x0b\x32\x1e.ranctl.e2.v1.SecondaryOutcome\"n\n\x0fHandoverCommand\x12\x13\n\x0btarget_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_cell\x18\x02 \x01(\t\x12\x31\n\tsecondary\x18\x03 \x01(\x0b\x32\x1e.ranctl.e2.v1.SecondaryOutcome\"M\n\x0eHandoverNotify\x12\x14\n\x0cserving_cell\x18\x01 \x01(\t\x12%\n\x07\x62\x65\x61rers\x18\x02 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\"P\n\x11PathSwitchRequest\x12\x14\n\x0cserving_cell\x18\x01 \x01(\t\x12%\n\x07\x62\x65\x61rers\x18\x02 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\"9\n\x10GatewayEndpoints\x12%\n\x07\x62\x65\x61rers\x18\x01 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearerb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17ranctl/e2/v1/core.proto\x12\x0cranctl.e2.v1\x1a\x18ranctl/e2/v1/types.proto\"6\n\x06Gummei\x12\x0c\n\x04plmn\x18\x01 \x01(\t\x12\x10\n\x08group_id\x18\x02 \x01(\r\x12\x0c\n\x04\x63ode\x18\x03 \x01(\r\"I\n\nCoreNodeId\x12&\n\x06gummei\x18\x01 \x01(\x0b\x32\x14.ranctl.e2.v1.GummeiH\x00\x12\r\n\x03nri\x18\x02 \x01(\rH\x00\x42\x04\n\x02id\"\x90\x01\n\x10HandoverRequired\x12\x13\n\x0bsource_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_node\x18\x02 \x01(\t\x12\x13\n\x0btarget_cell\x18\x03 \x01(\t\x12\x13\n\x0btarget_plmn\x18\x04 \x01(\t\x12(\n\x07\x63ontext\x18\x05 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\"\xf5\x01\n\x18\x46orwardRelocationRequest\x12\x18\n\x10source_core_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_node\x18\x02 \x01(\t\x12\x13\n\x0btarget_cell\x18\x03 \x01(\t\x12(\n\x07\x63ontext\x18\x04 \x01(\x0b\x32\x17.ranctl.e2.v1.UeContext\x12\x1a\n\x12off_dedicated_core\x18\x05 \x01(\x08\x12\x14\n\nforward_to\x18\x06 \x01(\tH\x00\x12.\n\nreroute_to\x18\x07 \x01(\x0b\x32\x18.ranctl.e2.v1.CoreNodeIdH\x00\x42\t\n\x07pass_on\"v\n\x0eRerouteCommand\x12+\n\tcore_node\x18\x01 \x01(\x0b\x32\x18.ranctl.e2.v1.CoreNodeId\x12\x37\n\x07request\x18\x02 \x01(\x0b\x32&.ranctl.e2.v1.ForwardRelocationRequest\"h\n\x19\x46orwardRelocationResponse\x12\x18\n\x10target_core_node\x18\x01 \x01(\t\x12\x31\n\tsecondary\x18\x02 \x01(\x0b\x32\x1e.ranctl.e2.v1.SecondaryOutcome\"n\n\x0fHandoverCommand\x12\x13\n\x0btarget_node\x18\x01 \x01(\t\x12\x13\n\x0btarget_cell\x18\x02 \x01(\t\x12\x31\n\tsecondary\x18\x03 \x01(\x0b\x32\x1e.ranctl.e2.v1.SecondaryOutcome\"M\n\x0eHandoverNotify\x12\x14\n\x0cserving_cell\x18\x01 \x01(\t\x12%\n\x07\x62\x65\x61rers\x18\x02 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\"P\n\x11PathSwitchRequest\x12\x14\n\x0cserving_cell\x18\x01 \x01(\t\x12%\n\x07\x62\x65\x61rers\x18\x02 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearer\"9\n\x10GatewayEndpoints\x12%\n\x07\x62\x65\x61rers\x18\x01 \x03(\x0b\x32\x14.ranctl.e2.v1.Bearerb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,15 +41,15 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FORWARDRELOCATIONREQUEST']._serialized_start=346
   _globals['_FORWARDRELOCATIONREQUEST']._serialized_end=591
   _globals['_REROUTECOMMAND']._serialized_start=593
-  _globals['_REROUTECOMMAND']._serialized_end=654
-  _globals['_FORWARDRELOCATIONRESPONSE']._serialized_start=656
-  _globals['_FORWARDRELOCATIONRESPONSE']._serialized_end=760
-  _globals['_HANDOVERCOMMAND']._serialized_start=762
-  _globals['_HANDOVERCOMMAND']._serialized_end=872
-  _globals['_HANDOVERNOTIFY']._serialized_start=874
-  _globals['_HANDOVERNOTIFY']._serialized_end=951
-  _globals['_PATHSWITCHREQUEST']._serialized_start=953
-  _globals['_PATHSWITCHREQUEST']._serialized_end=1033
-  _globals['_GATEWAYENDPOINTS']._serialized_start=1035
-  _globals['_GATEWAYENDPOINTS']._serialized_end=1092
+  _globals['_REROUTECOMMAND']._serialized_end=711
+  _globals['_FORWARDRELOCATIONRESPONSE']._serialized_start=713
+  _globals['_FORWARDRELOCATIONRESPONSE']._serialized_end=817
+  _globals['_HANDOVERCOMMAND']._serialized_start=819
+  _globals['_HANDOVERCOMMAND']._serialized_end=929
+  _globals['_HANDOVERNOTIFY']._serialized_start=931
+  _globals['_HANDOVERNOTIFY']._serialized_end=1008
+  _globals['_PATHSWITCHREQUEST']._serialized_start=1010
+  _globals['_PATHSWITCHREQUEST']._serialized_end=1090
+  _globals['_GATEWAYENDPOINTS']._serialized_start=1092
+  _globals['_GATEWAYENDPOINTS']._serialized_end=1149
 # @@protoc_insertion_point(module_scope)

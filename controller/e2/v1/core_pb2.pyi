@@ -172,16 +172,22 @@ class RerouteCommand(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     CORE_NODE_FIELD_NUMBER: _builtins.int
+    REQUEST_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def core_node(self) -> Global___CoreNodeId: ...
+    @_builtins.property
+    def request(self) -> Global___ForwardRelocationRequest:
+        """The request to send on, as that node is to get it."""
+
     def __init__(
         self,
         *,
         core_node: Global___CoreNodeId | None = ...,
+        request: Global___ForwardRelocationRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["core_node", b"core_node"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["core_node", b"core_node", "request", b"request"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["core_node", b"core_node"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["core_node", b"core_node", "request", b"request"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -3,8 +3,9 @@
 from functools import partial
 from typing import NamedTuple
 
+from controller.engine.mobility.permission import Permission
 from controller.engine.mobility.planning import Planner
-from controller.engine.mobility.procedures.procedure import Procedure, StepFailed
+from controller.engine.mobility.procedures.procedure import Procedure, StepFailed, Withdrawn
 from controller.engine.mobility.procedures.secondary import reconfigure
 from controller.engine.mobility.ues import UeTracker
 from controller.engine.runtime.observers import Observers
@@ -43,10 +44,15 @@ class DualConnectivity:
                 run.say(bar)
                 outcome = Outcome.REFUSED
             else:
+                run.objection = Permission(
+                    self._configuration,
+                    (revision, ue),
+                    lambda _, now: self._planner.why_not(plan, now, now.node, now.serving_plmn),
+                )
                 await reconfigure(run, plan)
         except StepFailed as failure:
             run.say(str(failure))
-            outcome = Outcome.FAILED
+            outcome = Outcome.REFUSED if isinstance(failure, Withdrawn) else Outcome.FAILED
         if run.messages or self._ues.is_unjournalled(ue.id, {(revision, plan.node)}):
             self._journal.record(
                 time=time_of(run.started_ms),

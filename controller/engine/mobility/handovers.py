@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from controller.engine.mobility.permission import Permission
 from controller.engine.mobility.pipeline import Judgement, Pipeline, Proposed
 from controller.engine.mobility.planning import Planner
 from controller.engine.mobility.procedures.handover import hand_over
 from controller.engine.mobility.procedures.plan import Plan
-from controller.engine.mobility.procedures.procedure import Procedure, StepFailed
+from controller.engine.mobility.procedures.procedure import Procedure, StepFailed, Withdrawn
 from controller.engine.mobility.procedures.redirection import redirect
 from controller.engine.mobility.ues import UeTracker
 from controller.engine.runtime.observers import Observers
@@ -25,8 +26,10 @@ from controller.model.decisions import (
     time_of,
 )
 from controller.model.errors import Conflict
+from controller.model.network import Network
 from controller.model.plmn_tables import Action
-from controller.sdk import Candidate, Measurement, Move, Report
+from controller.model.ue import Ue
+from controller.sdk import Candidate, Measurement, Move, Report, SecondaryPlan
 from controller.settings import Settings
 
 _KINDS = {Action.HANDOVER: DecisionKind.HANDOVER, Action.REDIRECT: DecisionKind.REDIRECTION}
@@ -120,9 +123,8 @@ class Handovers:
         backoff = self._ues.backoff
         allowed = [(j, j.candidate) for j in judgements if j.candidate]
         allowed.sort(key=lambda attempt: backoff.latest(attempt[1]) is not None)
-        attempts = [each for each in allowed if not backoff.is_paused(each[1])][
-            : self._most_attempts
-        ]
+        attempts = [each for each in allowed if not backoff.is_paused(each[1])]
+        del attempts[self._most_attempts :]
         for judgement, target in allowed:
             if judgement.urgent and target.action is Action.HANDOVER:
                 last_resort = replace(target, action=Action.REDIRECT)
@@ -138,8 +140,12 @@ class Handovers:
             sent_before = len(run.messages)
             try:
                 await self._move(decided, judgement, target, run)
+            except Withdrawn as objection:
+                run.say(str(objection))
+                outcome, worth_an_entry = Outcome.REFUSED, True
             except StepFailed as failure:
                 run.say(str(failure))
+                outcome = Outcome.FAILED
                 if len(run.messages) > sent_before:
                     worth_an_entry |= self._back_off(target, str(failure), run)
                 if run.commanded or run.interrupted:
@@ -156,6 +162,10 @@ class Handovers:
     async def _move(
         self, decided: _Decided, judgement: Judgement, target: Candidate, run: Procedure
     ) -> None:
+        granted, why_not = (decided.revision, run.ue), partial(self._why_not, judgement)
+        run.objection = Permission(self._configuration, granted, partial(why_not, None))
+        if why := run.objection(run.latest or run.ue):
+            raise Withdrawn(why)
         if target is not judgement.candidate:
             run.say(
                 "the signal is failing and no target could be prepared, so the UE is redirected"
@@ -166,7 +176,26 @@ class Handovers:
         plan = await self._planner.plan(run, target, decided.measurements)
         if judgement is decided.judgements[0] and not decided.commanded:
             self._observers.notify(HandoverPlanned(decided.time_ms, plan, run.reasons))
+        run.objection = Permission(self._configuration, granted, partial(why_not, plan.secondary))
         await hand_over(run, plan)
+
+    def _why_not(
+        self, earlier: Judgement, secondary: SecondaryPlan | None, network: Network, ue: Ue
+    ) -> str | None:
+        """Why a move that was allowed is not so now, into the same PLMN and in the same way."""
+        was, cells = earlier.candidate, network.cells
+        assert was is not None
+        if was.source.id not in cells or was.cell.id not in cells:
+            return "one of its cells has been removed"
+        move = Move(ue, cells[was.source.id], cells[was.cell.id], earlier.move.wanted_plmn)
+        judged = self._pipeline.judge(Judgement(move), was.rsrp_dbm)
+        if (now := judged.candidate) is None or (now.plmn, now.action) != (was.plmn, was.action):
+            return "; ".join(reason.message for reason in judged.reasons)
+        return (
+            self._planner.why_not(secondary, ue, now.cell.base_station, now.plmn)
+            if secondary
+            else None
+        )
 
     def _back_off(self, target: Candidate, cause: str, run: Procedure) -> bool:
         """Leaves a target alone if it is to blame. False if it fails just as it did before."""
@@ -174,9 +203,8 @@ class Handovers:
             return True
         backoff = self._ues.backoff
         earlier, failure = backoff.latest(target), backoff.failed(target, cause)
-        if (
-            run.commanded and target.action is Action.HANDOVER
-        ):  # A redirection would fare no better.
+        if run.commanded and target.action is Action.HANDOVER:
+            # The UE did not get there, and a redirection would fare no better.
             backoff.failed(replace(target, action=Action.REDIRECT), cause)
         if failure.pause_ms:
             run.say(

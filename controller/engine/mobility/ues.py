@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Container, Coroutine, Sequence, Set
+from functools import partial
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
@@ -10,11 +11,13 @@ from controller.e2 import v1 as pb
 from controller.e2.codec import write_bearer
 from controller.engine.hosting.host import XAppHost
 from controller.engine.mobility.backoff import Backoff
+from controller.engine.mobility.procedures.paths import pass_on_endpoints
 from controller.engine.mobility.procedures.procedure import Procedure
 from controller.engine.nodes.commands import CommandSender
 from controller.engine.runtime.tasks import Tasks
 from controller.engine.state.live import LiveState, Node
 from controller.model.bearers import Bearer
+from controller.model.identities import Name
 from controller.model.ue import Ue
 from controller.settings import Settings
 
@@ -65,11 +68,11 @@ class UeTracker:
         ue = self._live.place(ue, self._tasks.clock.now_ms)
         self._journalled.pop(ue.id, None)
         if run := self.procedures.get(ue.id):
+            run.on_context(ue)
             if isinstance(report, pb.UeArrived) or ue.serving_cell != run.ue.serving_cell:
                 run.on_ue_seen(ue, report)
         elif before:
-            if not self._nodes_tidy_up(before, ue):
-                self._switch_path(ue, before.bearers_moved(ue))  # Its procedure may have given up.
+            self._complete_move(before, ue)  # It moved by itself, or its procedure has given up.
             self._release_nodes_left(before)
         elif self._live.runs_handovers(ue.node):
             return
@@ -83,6 +86,7 @@ class UeTracker:
             self._forget(ue.id)
         if run := self.procedures.get(ue.id):
             run.elsewhere = ue
+            run.on_context(ue)
             run.on_ue_seen(ue, report)
         elif before:
             self._release_nodes_left(before, later=ue)
@@ -106,8 +110,28 @@ class UeTracker:
             if run.latest is run.ue and self._has_left_its_node(run):  # And is not seen since.
                 self._forget(run.ue.id)
                 self._release_nodes_left(run.ue, but=run.released)
-            elif run.latest:
-                self._release_nodes_left(run.ue, but=run.released, later=run.latest)
+            else:
+                self._tidy_up_after(run)
+
+    def _tidy_up_after(self, run: Procedure) -> None:
+        """Does what the UE's own moves call for, beyond what the procedure has done."""
+        if run.latest:
+            self._complete_move(run.completed, run.latest)
+        released = set(run.released)
+        for before in run.contexts:
+            released.update(
+                self._release_nodes_left(before, released, run.latest or run.contexts[-1])
+            )
+
+    def _complete_move(self, before: Ue, ue: Ue) -> None:
+        if self._nodes_tidy_up(before, ue):
+            return
+        if ue.secondary and ue.serving_cell != before.serving_cell:
+            complete = pb.SnReconfigurationComplete()
+            self._commands.send_until_acknowledged(ue.secondary.node, ue.id, complete)
+        self._switch_path(
+            ue, before.bearers_moved(ue) if ue.core_node == before.core_node else ue.bearers
+        )
 
     def _has_left_its_node(self, run: Procedure) -> bool:
         ids = self._live.nodes[run.ue.node].ue_ids
@@ -118,15 +142,20 @@ class UeTracker:
             switch = pb.PathSwitchRequest(
                 serving_cell=ue.serving_cell, bearers=map(write_bearer, bearers)
             )
-            self._commands.send_until_acknowledged(ue.core_node, ue.id, switch)
+            then = partial(
+                pass_on_endpoints, self._commands, partial(self._live.ues.get, ue.id), switch
+            )
+            self._commands.send_until_acknowledged(ue.core_node, ue.id, switch, then)
 
     def _release_nodes_left(
         self, before: Ue, but: Container[str] = (), later: Ue | None = None
-    ) -> None:
+    ) -> list[Name]:
         later = later or self._live.ues.get(before.id)
-        for node in () if self._nodes_tidy_up(before, later) else before.nodes_left(later):
-            if node not in but:
-                self._commands.send_until_acknowledged(node, before.id, pb.UeContextRelease())
+        if self._nodes_tidy_up(before, later):
+            return []
+        for node in (left := [node for node in before.nodes_left(later) if node not in but]):
+            self._commands.send_until_acknowledged(node, before.id, pb.UeContextRelease())
+        return left
 
     def _nodes_tidy_up(self, before: Ue, later: Ue | None) -> bool:
         """Whether the UE has left a node that switches the path and releases others by itself."""

@@ -1,6 +1,7 @@
 """Carries commands to nodes, and their answers back."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ _RETRIES = 3
 _MAX_RESENT_PER_UE = 16
 _MAX_UES_PER_NODE = 10_000
 _MAX_NODES = 100_000
+_PathUpdate = pb.PathSwitchRequest | pb.HandoverNotify | pb.GatewayEndpoints
+_OUTDATED_BY_RELEASE = _PathUpdate | pb.SnReconfigurationComplete
 
 
 class Unanswered(NamedTuple):
@@ -24,6 +27,7 @@ class Unanswered(NamedTuple):
 
 
 Reply = pb.ControlAcknowledge | pb.ControlFailure | Unanswered
+OnAcknowledged = Callable[[pb.ControlAcknowledge], object]
 
 
 class _Sent(NamedTuple):
@@ -39,6 +43,7 @@ class _Resent:
     """A command that is not acknowledged yet. Equal commands stay distinct."""
 
     command: Message
+    then: OnAcknowledged | None
 
 
 class CommandSender:
@@ -46,6 +51,7 @@ class CommandSender:
 
     Such a command is sent again a few times by timer, whenever its node sets up again, and one last
     time ahead of any newer request about the same UE, so that it can never undo that request.
+    A path switch outlasts other requests instead, and ends with a newer one or with a release.
     """
 
     def __init__(self, live: LiveState, tasks: Tasks, deadline_ms: int) -> None:
@@ -56,16 +62,23 @@ class CommandSender:
         self._unacknowledged: dict[str, dict[str, list[_Resent]]] = {}
 
     async def request(self, node: str, ue_id: str, command: Message) -> Reply:
-        if node in self._unacknowledged and self._live.reach(node):
-            for resent in self._unacknowledged[node].pop(ue_id, ()):
-                self._tasks.spawn(self._reply_to(self._send(node, ue_id, resent.command)))
+        if queue := self._queue_of(node, ue_id):
+            _supersede(queue, command)
+            for resent in list(queue) if self._live.reach(node) else ():
+                if not isinstance(resent.command, _PathUpdate):
+                    queue.remove(resent)
+                    self._tasks.spawn(self._reply_to(self._send(node, ue_id, resent.command)))
+            if not queue:
+                del self._unacknowledged[node][ue_id]
         return await self._reply_to(self._send(node, ue_id, command))
 
-    def send_until_acknowledged(self, node: str, ue_id: str, command: Message) -> None:
+    def send_until_acknowledged(
+        self, node: str, ue_id: str, command: Message, then: OnAcknowledged | None = None
+    ) -> None:
         by_ue = self._unacknowledged.pop(node, {})
         self._unacknowledged[node] = by_ue  # The least recent node comes first.
-        queue = by_ue.setdefault(ue_id, [])
-        queue[:] = [*queue[1 - _MAX_RESENT_PER_UE :], resent := _Resent(command)]
+        _supersede(queue := by_ue.setdefault(ue_id, []), command)
+        queue[:] = [*queue[1 - _MAX_RESENT_PER_UE :], resent := _Resent(command, then)]
         if len(by_ue) > _MAX_UES_PER_NODE:
             del by_ue[next(iter(by_ue))]
         if len(self._unacknowledged) > _MAX_NODES:
@@ -125,6 +138,20 @@ class CommandSender:
                 queue.remove(resent)
                 if not queue:
                     del self._unacknowledged[node][ue_id]
+                if resent.then:
+                    resent.then(reply)
                 return
             if retries_left:
                 sent = self._send(node, ue_id, resent.command)
+
+
+def _supersede(queue: list[_Resent], newer: Message) -> None:
+    """Drops what `newer` outdates. A path switch takes over the bearers that an older one had."""
+    if isinstance(newer, pb.UeContextRelease):
+        queue[:] = [each for each in queue if not isinstance(each.command, _OUTDATED_BY_RELEASE)]
+    elif isinstance(newer, _PathUpdate):
+        for each in list(queue):
+            if isinstance(each.command, _PathUpdate):
+                queue.remove(each)
+                named = {bearer.id for bearer in newer.bearers}
+                newer.bearers.extend(b for b in each.command.bearers if b.id not in named)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pytest
 
 from controller.e2 import v1 as pb
+from controller.model.ue import Restrictions
 from tests.networks import (
     EAST,
     FAR,
@@ -12,6 +13,7 @@ from tests.networks import (
     MACHINES,
     NORTH,
     OTHER_SMALL,
+    PARTNER,
     SMALL,
     SMALL_2,
     UNSERVED,
@@ -21,6 +23,7 @@ from tests.networks import (
     B,
     city,
     rule,
+    station,
     table,
 )
 from tests.rig import ranctl, said
@@ -213,6 +216,9 @@ async def test_one_handover_changes_plmn_and_core_node_and_keeps_the_secondary_n
 
 async def test_a_reroute_names_the_gummei(scene):
     _, field, _, _ = await play(scene, "reroute")
+    assert field.command("far RerouteCommand").request == field.command(
+        "far-2 ForwardRelocationRequest"
+    )
     gummei = field.command("far RerouteCommand").core_node.gummei
     assert (gummei.plmn, gummei.group_id, gummei.code) == ("001-01", 0xAB, 2)
 
@@ -319,3 +325,47 @@ async def test_trace_draws_the_messages_between_the_nodes(scene):
     mermaid = (await ranctl("trace", "1", "--limit", 1, "--mermaid", "--url", api.url)).out
     assert "participant p2 as small" in mermaid
     assert "p1->>p2: SnAdditionRequest (keep)" in mermaid
+
+
+@pytest.mark.parametrize("cells", [[EAST], [NORTH], [NORTH, EAST]], ids=["early", "other", "twice"])
+@pytest.mark.parametrize("heard", [{EAST: -80}, {SMALL: -95}], ids=["handover", "addition"])
+async def test_the_path_follows_a_ue_that_moves_by_itself_during_a_procedure(
+    start, field, heard, cells
+):
+    controller = await start(city())
+    nodes = await field(controller)
+    ue = await nodes.connect(WEST, dual_connectivity=True)
+    await nodes.report(ue, -90, heard, then_ms=5)
+    gateway = dict(ue.gateway)
+    for cell in cells:
+        nodes.place(ue, cell)
+    ue.gateway = gateway
+    await nodes.run(5000)
+    await assert_served_with_nothing_stranded(controller.api, nodes, ue)
+
+
+async def test_a_repeated_path_switch_still_gives_the_secondary_node_its_endpoints(scene):
+    _, field, ue = await scene()
+    field.fail("near-1 PathSwitchRequest", "silence")
+    await field.report(ue, -100, FLOWS["change"].heard, then_ms=4000)
+    assert [each.id for each in field.command("other-small GatewayEndpoints").bearers] == [5]
+
+
+@pytest.mark.parametrize("by", ["table", "core"])
+async def test_nothing_is_prepared_or_commanded_once_the_plmn_is_withdrawn(start, field, by):
+    network = city()
+    network["base_stations"].append(station("partner", PARTNER))
+    controller = await start(network)
+    nodes = await field(controller)
+    ue = await nodes.connect(WEST)
+    nodes.fail("near-1 HandoverRequired", "silence")
+    await nodes.report(ue, -119, {FAR_PARTNER: -90, PARTNER: -95}, then_ms=100)
+    if by == "table":
+        await controller.api.ok("DELETE", "/plmn-tables/roaming")
+    else:
+        nodes.ran.core_lists[A] = Restrictions(())
+        await nodes.tell(ue, pb.UeUpdate(context=nodes.ran.context_of(ue, ue.cell)))
+    await nodes.run(5000)
+    assert nodes.flow() == ["near-1 HandoverRequired", "near-1 HandoverCancel"]
+    (decision,) = await controller.api.decisions()
+    assert (decision["outcome"], "no longer allowed" in said(decision)) == ("refused", True)

@@ -4,11 +4,12 @@ from functools import partial
 
 from controller.e2 import v1 as pb
 from controller.e2.codec import write_bearer, write_ue
+from controller.engine.mobility.procedures.paths import gateway_endpoints, pass_on_endpoints
 from controller.engine.mobility.procedures.plan import CoreChange
-from controller.engine.mobility.procedures.procedure import Procedure, StepFailed
+from controller.engine.mobility.procedures.procedure import Procedure, StepFailed, Withdrawn
 from controller.model.core_pools import CoreNode, CorePool
 from controller.model.ue import Ue
-from controller.sdk import BearerKind, Delivery
+from controller.sdk import Delivery
 
 
 async def relocate(run: Procedure, old_core: str, change: CoreChange) -> str:
@@ -32,7 +33,9 @@ async def relocate(run: Procedure, old_core: str, change: CoreChange) -> str:
         else:
             identity = _identity(relocation.pool, node)
             await run.step(old_core, default, request(reroute_to=identity))
-            await run.step(default, target, pb.RerouteCommand(core_node=identity))
+            await run.step(
+                default, target, pb.RerouteCommand(core_node=identity, request=request())
+            )
             await run.prepare(target, node.id, request())
 
     if plan:
@@ -41,6 +44,8 @@ async def relocate(run: Procedure, old_core: str, change: CoreChange) -> str:
                 with run.undone_on_failure():
                     await offer(node, plan.delivery)
                 return node.id
+            except Withdrawn:
+                raise
             except StepFailed as failure:
                 run.say(str(failure))
     if not change.default_serves:
@@ -51,18 +56,15 @@ async def relocate(run: Procedure, old_core: str, change: CoreChange) -> str:
 
 async def switch_path(run: Procedure, now: Ue, notify: bool = False) -> None:
     """Tells the core where the UE is, and which of its bearers have new endpoints."""
-    changed = run.ue.bearers_moved(now)
+    changed, run.completed = run.ue.bearers_moved(now), now
     if now.core_node is None or not (changed or notify or now.node != run.ue.node):
         return
     kind = pb.HandoverNotify if notify else pb.PathSwitchRequest
     switch = kind(serving_cell=now.serving_cell, bearers=map(write_bearer, changed))
-    answer = await run.step_until_acknowledged(now.node, now.core_node, switch)
-    moved = {bearer.id for bearer in changed if bearer.kind is BearerKind.SCG}
-    uplinks = [bearer for bearer in answer.gateway_bearers if bearer.id in moved]
-    if now.secondary and uplinks:
-        await run.step_until_acknowledged(
-            now.node, now.secondary.node, pb.GatewayEndpoints(bearers=uplinks)
-        )
+    if_repeated = partial(pass_on_endpoints, run.commands, lambda: run.latest, switch)
+    answer = await run.step_until_acknowledged(now.node, now.core_node, switch, if_repeated)
+    if now.secondary and (endpoints := gateway_endpoints(now, switch, answer)):
+        await run.step_until_acknowledged(now.node, now.secondary.node, endpoints)
 
 
 def _identity(pool: CorePool, node: CoreNode) -> pb.CoreNodeId:

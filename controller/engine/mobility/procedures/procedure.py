@@ -1,13 +1,13 @@
 """What a call flow is written with: steps with deadlines, rollback, and a record of both."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal
 
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
-from controller.engine.nodes.commands import CommandSender, Unanswered
+from controller.engine.nodes.commands import CommandSender, OnAcknowledged, Unanswered
 from controller.engine.runtime.tasks import AgentFuture, Tasks
 from controller.engine.state.live import LiveState
 from controller.engine.state.trace import TracedMessage
@@ -16,6 +16,7 @@ from controller.model.ue import Ue
 from controller.settings import Settings
 
 _MAX_CAUSE = 200
+_MAX_CONTEXTS = 64
 _CANCEL = pb.HandoverCancel(cause="the procedure failed")
 
 
@@ -25,6 +26,10 @@ class StepFailed(Exception):
 
 class Refused(StepFailed):
     """The node said no, so it is known to have changed nothing."""
+
+
+class Withdrawn(Refused):
+    """The rules no longer allow what the procedure set out to do."""
 
 
 class Procedure:
@@ -41,9 +46,15 @@ class Procedure:
         self.messages: list[TracedMessage] = []
         self.commanded = False
         """Whether the UE may have been told to go, after which no other target can be tried."""
+        self.contexts = [ue]
+        """All that nodes have reported of the UE since the procedure began."""
+        self.completed = ue
+        """The latest context that the core and the secondary node have been told of."""
+        self.objection: Callable[[Ue], str | None] = lambda _: None
+        """Why the rules in force forbid it to go on. It is asked until the UE is commanded."""
         self.released: set[str] = set()
         """The nodes that have been told to let the UE go."""
-        self._live, self._commands, self._tasks = live, commands, tasks
+        self._live, self.commands, self._tasks = live, commands, tasks
         self._undo: list[tuple[str, Message]] = []
         self._silent: set[str] = set()
         self._whereabouts: AgentFuture[Ue | str | Refused] = AgentFuture(tasks)
@@ -65,10 +76,12 @@ class Procedure:
         name = command.DESCRIPTOR.name
         if self.interrupted and not self.commanded:
             raise StepFailed(self.interrupted)
+        if not self.commanded and (why := self.objection(self.latest or self.ue)):
+            raise Withdrawn(why)
         if not self._live.reach(node):
             raise Refused(f"{node} is not connected, so {name} cannot be sent")
         self._trace(node, "to_node", command, sender)
-        reply = await self._commands.request(node, self.ue.id, command)
+        reply = await self.commands.request(node, self.ue.id, command)
         if isinstance(reply, Unanswered):
             self._silent.add(node)
             raise StepFailed(f"{name} to {node} failed: {reply.why}")
@@ -95,11 +108,13 @@ class Procedure:
         if node not in self._silent:
             try:
                 await self.prepare(sender, node, command)
+            except Withdrawn:
+                raise
             except StepFailed as failure:
                 self.say(f"{failure}; the procedure goes on")
 
     async def step_until_acknowledged(
-        self, sender: str, node: str, command: Message
+        self, sender: str, node: str, command: Message, if_repeated: OnAcknowledged | None = None
     ) -> pb.ControlAcknowledge:
         """A step past the point of no return. If it fails, it is sent again later."""
         self.commanded = True
@@ -107,7 +122,7 @@ class Procedure:
             return await self.step(sender, node, command)
         except StepFailed as failure:
             self.say(f"{failure}; it will be sent again")
-            self._commands.send_until_acknowledged(node, self.ue.id, command)
+            self.commands.send_until_acknowledged(node, self.ue.id, command, if_repeated)
             return pb.ControlAcknowledge()
 
     async def release_nodes_left(self, now: Ue) -> None:
@@ -130,7 +145,7 @@ class Procedure:
             prepared, self._undo[earlier:] = self._undo[earlier:], []
             for node, undo in dict(reversed(prepared)).items():
                 self._trace(node, "to_node", undo)
-                self._commands.send_until_acknowledged(node, self.ue.id, undo)
+                self.commands.send_until_acknowledged(node, self.ue.id, undo)
             raise
 
     async def move_ue(self, node: str, command: Message, cell: str, deadline_ms: int) -> Ue:
@@ -155,6 +170,10 @@ class Procedure:
         if found.serving_cell != cell:
             raise StepFailed(f"the UE turned up in {found.serving_cell}, not in {cell}")
         return found
+
+    def on_context(self, ue: Ue) -> None:
+        self.contexts[:] = [*self.contexts[:1], *self.contexts[1:][-_MAX_CONTEXTS:], ue]
+        self.released -= {ue.node, ue.secondary_node, ue.core_node}
 
     def on_ue_seen(self, ue: Ue, report: Message) -> None:
         """A node says that the UE has come to it."""

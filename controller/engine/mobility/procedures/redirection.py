@@ -14,4 +14,5 @@ async def redirect(run: Procedure, to: Candidate) -> None:
     finally:
         if run.commanded:
             run.released.add(run.ue.node)
+    run.completed = arrived  # It has connected afresh, so there is no path to switch.
     await run.release_nodes_left(arrived)

@@ -6,7 +6,12 @@ from controller.e2 import v1 as pb
 from controller.e2.codec import read_secondary, write_bearer, write_secondary
 from controller.engine.mobility.procedures import core
 from controller.engine.mobility.procedures.plan import Plan
-from controller.engine.mobility.procedures.procedure import Procedure, Refused, StepFailed
+from controller.engine.mobility.procedures.procedure import (
+    Procedure,
+    Refused,
+    StepFailed,
+    Withdrawn,
+)
 from controller.model.decisions import CONTROLLER
 from controller.model.ue import Ue
 from controller.sdk import Candidate, SecondaryPlan
@@ -40,6 +45,8 @@ async def prepare_for_handover(
     try:
         with run.undone_on_failure():
             leg = await _request(run, master, to.plmn, plan, handover=True)
+    except Withdrawn:
+        raise
     except StepFailed as failure:
         run.say(f"{failure}; the handover goes on without a secondary node")
         return None
