@@ -13,11 +13,10 @@ from controller.model.identities import Plmn
 from controller.model.network import Network
 from controller.model.topology import Cell
 from ransim.secondary_role import SecondaryRole
-from ransim.ue import SimUe
+from ransim.ue import FOR_THE_UE, SimUe
 from ransim.wire import Refusal, Wire
 
 UES_PER_CELL = 40
-_FOR_THE_UE = (pb.Paging.DESCRIPTOR.file, pb.SessionAccept.DESCRIPTOR.file)
 
 
 class Air(Protocol):
@@ -135,7 +134,7 @@ class BaseStation:
                 if not self._cell_of(self._ues[ue_id]):
                     self.forget(ue_id)
                 self.as_secondary.settle(ue_id)
-            case _ if command.DESCRIPTOR.file in _FOR_THE_UE:
+            case _ if command.DESCRIPTOR.file in FOR_THE_UE:
                 if terminal := self._ues[ue_id].terminal:
                     terminal.handle(command)
             case _:

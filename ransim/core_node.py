@@ -10,7 +10,7 @@ from controller.e2.codec import read_bearers, write_bearer
 from controller.model import core_pools
 from controller.model.bearers import Endpoint
 from controller.model.network import Network
-from ransim.ue import SimUe
+from ransim.ue import FOR_THE_UE, SimUe
 from ransim.wire import Refusal
 
 
@@ -57,6 +57,11 @@ class CoreNode:
                 self.prepared.discard(ue_id)
                 if not self._in_use(ue_id):
                     self.contexts.discard(ue_id)
+            case _ if command.DESCRIPTOR.file in FOR_THE_UE:
+                if not self._in_use(ue_id):
+                    raise Refusal("this node does not serve the UE")
+                if terminal := self._ues[ue_id].terminal:
+                    terminal.handle(command)
             case _:
                 raise Refusal("a core node does not take this command")
         return None

@@ -33,7 +33,7 @@ class LadnClient:
             return
         if not self.registered:
             self.register()
-        elif not self.has_session and self._ladn.covers(ue.cell):
+        elif not self.has_session and self._ladn.covers(ue.cell, ue.plmn):
             self.open_session()
 
     def register(self, wants_information: bool = True) -> None:

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from google.protobuf.message import Message
 
+from controller.e2 import v1 as pb
 from controller.model.bearers import Bearer, BearerKind, Endpoint, Secondary
 from controller.model.identities import Name, Plmn, UeId
 from controller.model.topology import Cell
@@ -12,6 +13,8 @@ from ransim.events import EventWatch
 
 QCIS = {5: 9, 6: 8, 7: 1}
 """Each UE's bearers, by their ids: best effort, video and voice."""
+FOR_THE_UE = (pb.Paging.DESCRIPTOR.file, pb.SessionAccept.DESCRIPTOR.file)
+"""The protocol files whose commands a node passes on to the UE."""
 
 
 class Terminal(Protocol):

@@ -46,6 +46,8 @@ class Device:
     """Whether a registration has been accepted, and the UE has not deregistered since."""
     blocked_by: Mapping[str, str] = field(default_factory=dict)
     """For each DNN, the xApp that blocks services for the lack of a session with it."""
+    connected: bool = False
+    """Whether a base station has a context for it now. If not, it may be idle."""
 
     def session(self, session_id: int) -> Session | None:
         return next((each for each in self.sessions if each.id == session_id), None)

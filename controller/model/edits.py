@@ -1,10 +1,11 @@
 """Edits to the configuration. Each is worked out and checked whole before anything applies."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from controller.model.document import Document, Entry, flatten
 from controller.model.errors import Conflict, Invalid, Mistake, NotFound, Path, parse, quoted
+from controller.model.ladns import Ladn
 from controller.model.network import KINDS, Change, Network
 from controller.model.resource import Resource
 from controller.model.xapp_config import XAppConfig
@@ -75,6 +76,19 @@ def restore(
     plain = edit(network, entries, dropped)
     more = list(additions(plain.network))
     return edit(network, entries + more, dropped) if more else plain
+
+
+def above_versions(network: Network, planned: Edit, used: Mapping[str, int]) -> Edit:
+    """Has each LADN that is added again start above the versions that UEs may still hold."""
+    changes = [
+        change._replace(after=change.after.with_version_from(used[change.key] + 1))
+        if isinstance(change.after, Ladn) and change.before is None and change.key in used
+        else change
+        for change in planned.changes
+    ]
+    if changes == planned.changes:
+        return planned
+    return Edit(changes, network.after(changes), planned.paths)
 
 
 def find(network: Network, kind: str, key: str) -> Resource:

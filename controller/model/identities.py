@@ -225,6 +225,14 @@ class Dnn(Identity):
     __slots__ = ()
     noun, form, example = "DNN", 'up to 100 letters, digits, "." and "-"', "stadium"
     pattern = re.compile("[A-Za-z0-9][A-Za-z0-9.-]{0,99}")
+    _operator = re.compile(
+        r"(?:\.mnc\d{2,3}\.mcc\d{3}\.gprs|\.apn\.epc\.mnc\d{2,3}\.mcc\d{3}\.3gppnetwork\.org)?\.*$"
+    )
+
+    @classmethod
+    def network_identifier(cls, name: str) -> str:
+        """A name without the operator identifier that may end it (TS 23.003 §9.1, §19.4.2.2)."""
+        return cls._operator.sub("", name.lower())
 
     @staticmethod
     def _canonical(text: str) -> str:

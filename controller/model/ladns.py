@@ -5,12 +5,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from controller.model.identities import CellId, Choice, Dnn, Name, Supi
+from controller.model.identities import CellId, Choice, Dnn, Name, Plmn, Supi
 from controller.model.resource import Integer, Reference, Resource, Unique, Value, no_repeats
 from controller.model.topology import Cell
 from controller.model.ue import TrackingArea
 
 Duration = Annotated[Integer, Field(ge=1, le=7 * 24 * 3_600_000)]
+_VERSIONS = 2**30
 
 
 class Mode(Choice):
@@ -39,7 +40,7 @@ class Ladn(Resource):
     dnn: Dnn
     tracking_areas: Unique[TrackingArea] = ()
     cells: Unique[CellId] = ()
-    version: Annotated[Integer, Field(ge=1, lt=2**30)] = 1
+    version: Annotated[Integer, Field(ge=1, lt=_VERSIONS)] = 1
     """Of the area. The controller raises it when the area changes, and never lowers it."""
     timer_ms: Duration = 60_000
     """How long a session outlasts the UE's leaving."""
@@ -55,9 +56,11 @@ class Ladn(Resource):
         no_repeats(tuple(f"5QI {each.five_qi}" for each in self.flow_modes))
         return self
 
-    def covers(self, cell: Cell) -> bool:
+    def covers(self, cell: Cell, plmn: Plmn | None = None) -> bool:
+        """For a UE that `plmn` serves. If the cell has no such PLMN, any of its own will do."""
+        plmns = (plmn,) if plmn in cell.plmns else cell.plmns
         return cell.id in self.cells or any(
-            area.tac == cell.tac_of(area.plmn) and area.plmn in cell.plmns
+            area.tac == cell.tac_of(area.plmn) and area.plmn in plmns
             for area in self.tracking_areas
         )
 
@@ -67,7 +70,10 @@ class Ladn(Resource):
 
     def succeeding(self, before: Self) -> Self:
         moved = {*self.cells, *self.tracking_areas} != {*before.cells, *before.tracking_areas}
-        return self.model_copy(update={"version": max(self.version, before.version + moved)})
+        return self.with_version_from(before.version + moved)
+
+    def with_version_from(self, lowest: int) -> Self:
+        return self.model_copy(update={"version": max(self.version, min(lowest, _VERSIONS - 1))})
 
 
 class Consequence(Choice):

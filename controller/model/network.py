@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from controller.model.core_pools import CoreKind, CoreNode, CorePool, UsageType
-from controller.model.identities import CellId, Plmn, Rat, SnpnId
+from controller.model.identities import CellId, Dnn, Plmn, Rat, SnpnId
 from controller.model.ladns import Ladn, LadnSubscription
 from controller.model.plmn_tables import MatchKey, PlacedRule, PlmnTable
 from controller.model.policies import Policy
@@ -67,6 +67,7 @@ _INDEXES = {
     "secondary_only": "base_stations",
     "_pools_by_area": "core_pools",
     "_snpn_by_cell": "snpns",
+    "_ladns_by_identifier": "ladns",
 }
 _CORES_OF = {
     Rat.NR: (CoreKind.AMF, CoreKind.MME),
@@ -143,13 +144,18 @@ class Network:
     def snpn_subscription(self, snpn: str, supi: str | None) -> SnpnSubscription | None:
         return self.snpn_subscriptions.get(f"{snpn}:{supi}")
 
-    def ladn_subscription(self, dnn: str, supi: str | None) -> LadnSubscription | None:
-        return self.ladn_subscriptions.get(f"{dnn}:{supi}")
+    def ladn_for(self, dnn: str) -> Ladn | None:
+        """The LADN that a DNN names, with or without an operator identifier."""
+        return self.ladns.get(dnn) or self._ladns_by_identifier.get(Dnn.network_identifier(dnn))
 
-    def in_area(self, ladn: Ladn, cell: str | None) -> bool | None:
-        """Whether a cell is in a LADN's area, or `None` if the cell is unknown."""
+    def ladn_subscription(self, dnn: str, supi: str | None) -> LadnSubscription | None:
+        ladn = self.ladn_for(dnn)
+        return self.ladn_subscriptions.get(f"{ladn.dnn if ladn else dnn}:{supi}")
+
+    def in_area(self, ladn: Ladn, cell: str | None, plmn: Plmn | None = None) -> bool | None:
+        """Whether a UE of `plmn` in `cell` is in a LADN's area. `None` if the cell is unknown."""
         known = self.cells.get(cell or "")
-        return ladn.covers(known) if known else None
+        return ladn.covers(known, plmn) if known else None
 
     def pools_for(self, cell: Cell, plmn: Plmn) -> list[CorePool]:
         """The pools that serve `plmn` in `cell`: first of the kind that suits its RAT, by name."""
@@ -172,6 +178,12 @@ class Network:
     @cached_property
     def _snpn_by_cell(self) -> Mapping[str | None, SnpnId]:
         return {cell: snpn.id for snpn in self.snpns.values() for cell in snpn.cells}
+
+    @cached_property
+    def _ladns_by_identifier(self) -> Mapping[str, Ladn]:
+        """Of several with one identifier, the first by name: that with no operator, if any."""
+        names = sorted(self.ladns, reverse=True)
+        return {Dnn.network_identifier(dnn): self.ladns[dnn] for dnn in names}
 
     @cached_property
     def _pools_by_area(self) -> Mapping[tuple[Plmn, int], list[CorePool]]:

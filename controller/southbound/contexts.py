@@ -8,8 +8,10 @@ from controller.e2 import v1 as pb
 from controller.engine.devices.registry import DeviceRegistry
 from controller.engine.mobility.ues import UeTracker
 from controller.engine.nodes.peers import Peers
+from controller.engine.state.bundle import State
 from controller.engine.state.configuration import Configuration
 from controller.engine.state.live import LiveState, Node
+from controller.model.decisions import CONTROLLER, DecisionKind, Outcome, Reason, time_of
 from controller.model.identities import UeId
 from controller.model.ue import Ue
 from controller.settings import Settings
@@ -27,6 +29,7 @@ class UeContexts:
     ues: UeTracker
     devices: DeviceRegistry
     peers: Peers
+    state: State
 
     def served(self, node: Node, ue_id: str) -> Ue:
         ues = self.live.ues
@@ -53,8 +56,29 @@ class UeContexts:
             if former != ue.id and former not in self.ues.procedures:
                 self.ues.on_released(self.live.ues[former], "its node gave its id to another UE")
             node.ue_ids.pair(named_as, ue.id)
+        before = self.live.ues.get(ue.id)
+        if before and before.node != ue.node and len({before.supi, ue.supi} - {None}) == 2:
+            self._report_clash(before, ue)
         self.ues.on_context(ue, report)
-        self.devices.on_context(ue)
+        self.devices.on_context(before, ue)
+
+    def _report_clash(self, first: Ue, second: Ue) -> None:
+        message = (
+            f"{first.node} and {second.node} use UE id {first.id} for different subscribers, so "
+            f"the UE at {first.node} is given up; make their ids unique, or set local_ue_ids"
+        )
+        journal, nodes = self.state.journal, "/".join(sorted((first.node, second.node)))
+        journal.record(
+            time=time_of(self.state.clock.now_ms),
+            revision=self.configuration.network.revision,
+            kind=DecisionKind.OTHER,
+            outcome=Outcome.FAILED,
+            ue=first.id,
+            serving_cell=first.serving_cell,
+            serving_plmn=first.serving_plmn,
+            reasons=[Reason(xapp=CONTROLLER, message=message)],
+        )
+        journal.raise_alarm(f"{CONTROLLER}:ue_id_clash:{nodes}", message, first.id)
 
     def _identified(self, node: Node, ue: Ue, report: Message) -> Ue:
         known = self.live.previous_id(report) if isinstance(report, pb.UeArrived) else None

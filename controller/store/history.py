@@ -55,6 +55,15 @@ async def changes_between(database: Database, start: int, end: int) -> list[Chan
     return await asyncio.to_thread(_net_effect, rows, start > end)
 
 
+async def removed_ladn_versions(database: Database) -> dict[str, int]:
+    """For each LADN that was ever removed, the highest version that it had."""
+    column = revision_changes.c
+    query = select(column.key, column.before).where(column.kind == "ladns", column.after.is_(None))
+    async with database.read() as connection:
+        rows = (await connection.execute(query)).all()
+    return dict(sorted((dnn, before["version"]) for dnn, before in rows))
+
+
 def _net_effect(rows: Sequence[Any], backwards: bool) -> list[Change]:
     ends: dict[tuple[str, str], list[Any]] = {}
     for kind, key, before, after in rows:

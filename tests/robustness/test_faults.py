@@ -121,6 +121,8 @@ async def test_without_the_database_handovers_go_on_and_it_recovers(
         assert len(nodes.sent(pb.SessionSuspend)) == 2
         newcomer = await Visitor.arrive(nodes, session=False)
         assert nodes.sent(pb.RegistrationReject) == [pb.RegistrationReject(cause=22)] * 2
+        await newcomer.open_session()
+        assert (newcomer.client.has_session, newcomer.upf.holds(newcomer.ue.id)) == (False, False)
     while (await api.call("GET", "//readyz")).status != 200 or not await api.decisions(
         kind="handover"
     ):

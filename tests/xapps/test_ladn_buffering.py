@@ -1,7 +1,7 @@
 import pytest
 
 from controller.e2 import v1 as pb
-from tests.networks import CAMPUS, EAST, FACTORY, NORTH, STRANGER, SUPI, WEST, WEST_2, venue
+from tests.networks import CAMPUS, EAST, FACTORY, NORTH, STRANGER, SUPI, WEST, WEST_2, A, B, venue
 from tests.rig import said
 from tests.rig.visitors import DOWNLOAD, GAME, Visitor, reject
 
@@ -291,3 +291,110 @@ async def test_a_device_manager_gets_the_retry_advice_and_no_other_command(scene
     assert field.flow()[-1] == "ransim-upf RetryAdvice"
     await leave(visitor)
     assert "east SessionSuspend" in field.flow()
+
+
+def session_with(dnn, number=2):
+    return pb.SessionRequest(session_id=number, dnn=dnn, user_plane_node="ransim-upf", flows=[{}])
+
+
+async def return_idle(scene, **settings):
+    """The UE is back in the area with data waiting, but has no connection."""
+    _, field, visitor = await scene(settings=settings)
+    await leave(visitor)
+    await visitor.receive(3, DOWNLOAD)
+    await field.tell(visitor.ue, pb.UeReleased())
+    await field.tell(visitor.ue, pb.LocationReport(cell=WEST), node="west")
+    assert (len(field.sent(pb.Paging)), visitor.counts) == (1, (0, 0, 3))
+    return field, visitor
+
+
+@pytest.mark.parametrize("answer", ["context", "request"])
+async def test_data_is_held_until_a_paged_ue_answers(scene, answer):
+    field, visitor = await return_idle(scene, resume_unanswered=False)
+    await field.skip(120_000)
+    assert visitor.counts == (0, 0, 3)
+    await (field.move(visitor.ue, WEST) if answer == "context" else visitor.ask())
+    assert (len(field.sent(pb.SessionResume)), visitor.counts) == (1, (3, 0, 0))
+
+
+async def test_a_node_that_only_acknowledges_paging_gets_the_session_resumed(scene):
+    field, visitor = await return_idle(scene)
+    await field.run(4000)
+    assert visitor.counts == (3, 0, 0)
+
+
+async def test_a_paged_ue_that_leaves_again_gets_the_whole_timer(scene):
+    field, visitor = await return_idle(scene)
+    await field.tell(visitor.ue, pb.LocationReport(cell=EAST))
+    await field.skip(59_000)
+    assert (visitor.counts, visitor.client.has_session) == ((0, 0, 3), True)
+
+
+@pytest.mark.parametrize(("plmn", "inside"), [(A, True), (B, False)])
+async def test_a_tracking_area_counts_only_for_its_own_plmn(start, field, plmn, inside):
+    network = venue({"cells": [WEST], "tracking_areas": [{"plmn": A, "tac": 7}]})
+    network["base_stations"][1]["cells"] = [{"id": EAST, "plmns": [A, B], "tac": 7}]
+    nodes = await field(await start(network))
+    visitor = await Visitor.arrive(nodes)
+    visitor.ue.home_plmn = plmn
+    await leave(visitor)
+    assert bool(nodes.sent(pb.SessionSuspend)) != inside
+    await nodes.tell(visitor.ue, pb.RegistrationRequest(supi=SUPI, cell=EAST))
+    await nodes.tell(visitor.ue, session_with("stadium"))
+    assert [each.cause for each in nodes.sent(pb.SessionReject)] == ([] if inside else [46])
+
+
+@pytest.mark.parametrize(
+    ("configured", "asked"),
+    [
+        ("arena", "Arena.mnc001.mcc001.GPRS"),
+        ("arena", "arena.apn.epc.mnc001.mcc001.3gppnetwork.org."),
+        ("arena.mnc001.mcc001.gprs", "arena"),
+    ],
+)
+async def test_an_operator_identifier_escapes_no_check(scene, configured, asked):
+    api, field, visitor = await scene(session=False)
+    await api.ok("PUT", f"/ladns/{configured}", {"cells": [WEST]})
+    await field.tell(visitor.ue, session_with(asked))
+    await api.ok("PUT", f"/ladn-subscriptions/{configured}:{SUPI}", {"required_session": {}})
+    await field.tell(visitor.ue, session_with(asked))
+    assert "has come" in said((await api.decisions())[-1])
+    await field.move(visitor.ue, EAST)
+    await field.tell(visitor.ue, session_with(asked, 3))
+    assert field.command("east SessionSuspend").session_id == 2
+    assert [each.cause for each in field.sent(pb.SessionReject)] == [33, 46]
+
+
+async def test_an_operator_identifier_escapes_no_block(scene):
+    required = {"consequence": "block", "services": ["internet"]}
+    _, field, visitor = await scene(subscription={"required_session": required}, session=False)
+    await field.skip(30_000)
+    await field.tell(visitor.ue, session_with("internet.mnc001.mcc001.gprs"))
+    assert field.command("west SessionReject").cause == 8
+
+
+async def test_a_ue_that_registered_before_the_first_ladn_is_told_of_it(start, field):
+    controller = await start(venue() | {"ladns": [], "ladn_subscriptions": []})
+    nodes = await field(controller)
+    ue = await nodes.connect(WEST, supi=SUPI)
+    await nodes.tell(ue, pb.RegistrationRequest(supi=SUPI, wants_ladn_information=True))
+    await controller.api.ok("PUT", "/network", venue())
+    await nodes.run(100)
+    assert nodes.command("west UeConfigurationUpdate").ladn.dnn == "stadium"
+
+
+@pytest.mark.both_databases
+async def test_a_version_never_goes_back(start):
+    without = venue() | {"ladns": [], "ladn_subscriptions": []}
+    first = await start(venue({"version": 3}))
+    (revision,) = await first.api.items("/revisions")
+    await first.api.ok("PUT", "/network", without)
+    await first.aclose()
+    api = (await start()).api
+    assert (await api.ok("PUT", "/ladns/stadium", {"cells": [EAST]}))["version"] == 4
+    restore = f"/revisions/{revision['number']}/restore"
+    await api.ok("POST", restore)
+    assert (await api.get("/ladns/stadium"))["version"] == 5
+    await api.ok("PUT", "/network", without)
+    await api.ok("POST", restore)
+    assert (await api.get("/ladns/stadium"))["version"] == 6

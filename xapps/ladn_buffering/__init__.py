@@ -16,6 +16,7 @@ _ACTIONS = {
     Mode.BUFFER_NOTIFY: ApplyAction.BUFFER_NOTIFY,
 }
 _DELAY_SENSITIVE = [1, 2, 3, 6, 7, 65, 66, 67, 69, 75, 79, 80, 82, 83, 84, 85, 86]
+_FROM_THE_UE = (sdk.ServiceRequested, sdk.Registered, sdk.SessionEstablished)
 
 
 class Settings(BaseModel, use_attribute_docstrings=True):
@@ -27,6 +28,10 @@ class Settings(BaseModel, use_attribute_docstrings=True):
     """The most packets that the UPF holds for one session."""
     page_outside: bool = False
     """Whether a UE outside the area is paged when data waits, in mode buffer_notify."""
+    paging_wait_ms: int = Field(3000, ge=1, le=3_600_000)
+    """How long a UE that is not connected has to answer paging."""
+    resume_unanswered: bool = True
+    """Whether a session resumes after that wait anyway, for nodes that never relay the answer."""
     always_announce: bool = False
     """Whether subscribers get LADN information even if they do not say that they want it."""
 
@@ -57,28 +62,30 @@ class LadnBuffering(XApp[Settings]):
     @hookimpl
     def admit_session(self, device: Device, session: sdk.Session) -> sdk.Rejection | None:
         saved = self.context.saved(device.id)
-        if obligations.timer_of(session.dnn) in saved:
+        ladn, identifier = self.context.network.ladn_for(session.dnn), sdk.Dnn.network_identifier
+        if ladn and obligations.timer_of(ladn.dnn) in saved:
             return None  # Else two required sessions could each block the other.
         for dnn in self._obliging(device):
-            services = [each.lower() for each in self._obligation(device, dnn).services]
+            services = [identifier(each) for each in self._obligation(device, dnn).services]
             blocked = saved.get(obligations.timer_of(dnn)) == obligations.Phase.BLOCKED
-            if blocked and (not services or session.dnn in services):
+            if blocked and (not services or identifier(session.dnn) in services):
                 return sdk.Rejection(BARRED, f"it is blocked until the UE has a session with {dnn}")
         return None
 
     def _steer(self, device: Device, session: sdk.Session, event: DeviceEvent) -> Iterator[Intent]:
         network, name = self.context.network, sessions.timer_of(session)
         stored = self.context.saved(device.id).get(name)
-        if (ladn := network.ladns.get(session.dnn)) is None:
+        if (ladn := network.ladn_for(session.dnn)) is None:
             if stored and session.suspended_by:
                 yield sdk.Explain(f"{session.dnn} is no longer a LADN", sdk.DecisionKind.SESSION)
                 yield from (sdk.ReleaseSession(session), sdk.StopTimer(name), Save(name, None))
             return
         # Unknown presence counts as inside for a session that exists.
-        outside = network.in_area(ladn, device.cell) is False
+        outside = network.in_area(ladn, device.cell, device.plmn) is False
         triggers = [sessions.Trigger.OUTSIDE if outside else sessions.Trigger.INSIDE]
         if event == sdk.TimerExpired(name):
-            triggers.append(sessions.Trigger.EXPIRY)
+            paged = stored == sessions.Phase.PAGED
+            triggers.append(sessions.Trigger.NO_ANSWER if paged else sessions.Trigger.EXPIRY)
         elif event == sdk.DataWaiting(session):
             triggers.append(sessions.Trigger.DATA)
         elif event == sdk.ServiceRequested(session):
@@ -86,14 +93,16 @@ class LadnBuffering(XApp[Settings]):
         phase: sessions.Phase | None = sessions.Phase(
             stored if stored and session.suspended_by else "active"
         )
-        terms = self._terms(device, session, ladn)
+        terms = self._terms(device, session, ladn, event)
         for trigger in triggers:
             if phase:
                 phase, intents = sessions.step(phase, trigger, terms)
                 yield from intents
         yield Save(name, None if phase is sessions.Phase.ACTIVE else phase)
 
-    def _terms(self, device: Device, session: sdk.Session, ladn: sdk.Ladn) -> sessions.Terms:
+    def _terms(
+        self, device: Device, session: sdk.Session, ladn: sdk.Ladn, event: DeviceEvent
+    ) -> sessions.Terms:
         settings = self.settings
         subscription = self.context.network.ladn_subscription(ladn.dnn, device.supi)
         mode = (subscription.mode if subscription else None) or ladn.mode
@@ -107,6 +116,9 @@ class LadnBuffering(XApp[Settings]):
             max_packets=settings.max_packets,
             on_demand=ladn.resume is sdk.Resumption.ON_DEMAND,
             page_outside=settings.page_outside,
+            in_contact=device.connected or isinstance(event, _FROM_THE_UE),
+            paging_wait_ms=settings.paging_wait_ms,
+            resume_unanswered=settings.resume_unanswered,
         )
 
     def _subscribed(self, device: Device) -> list[sdk.Ladn]:
@@ -121,7 +133,7 @@ class LadnBuffering(XApp[Settings]):
         known: _Registration | None = self.context.saved(device.id).get("registered")
         accesses = set(known["accesses"] if known else ())
         match event:
-            case sdk.Registered(request) if self.context.network.ladns:
+            case sdk.Registered(request):
                 return _Registration(
                     accesses=sorted(accesses | {request.access}),
                     wants=request.wants_ladn_information,
@@ -163,15 +175,13 @@ class LadnBuffering(XApp[Settings]):
         self, device: Device, dnn: str, event: DeviceEvent, registered: bool
     ) -> Iterator[Intent]:
         network, name = self.context.network, obligations.timer_of(dnn)
-        subscription, saved = (
-            network.ladn_subscription(dnn, device.supi),
-            self.context.saved(device.id),
-        )
+        ladn, saved = network.ladns.get(dnn), self.context.saved(device.id)
+        subscription = network.ladn_subscription(dnn, device.supi) if ladn else None
         demanded = isinstance(event, sdk.SessionWanted) and event.dnn == dnn
         gone = not registered and isinstance(event, sdk.Deregistered | sdk.RegistrationRejected)
-        if gone or not (subscription and network.in_area(network.ladns[dnn], device.cell)):
+        if gone or not (ladn and subscription and network.in_area(ladn, device.cell, device.plmn)):
             trigger = obligations.Trigger.LEFT
-        elif any(session.dnn == dnn for session in device.sessions):
+        elif any(network.ladn_for(session.dnn) is ladn for session in device.sessions):
             trigger = obligations.Trigger.HAS_SESSION
             if demanded:
                 yield sdk.Explain(f"the UE has a session with {dnn} already")

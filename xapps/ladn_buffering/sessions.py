@@ -28,6 +28,8 @@ class Phase(StrEnum):
     """Suspended, and the UPF has said that it holds data."""
     DORMANT = auto()
     """Back in the area, and to be resumed on demand."""
+    PAGED = auto()
+    """Back in the area, and to be resumed when the UE answers."""
 
 
 class Trigger(Enum):
@@ -36,6 +38,7 @@ class Trigger(Enum):
     DATA = auto()
     UE_ASKS = auto()
     EXPIRY = auto()
+    NO_ANSWER = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +52,10 @@ class Terms:
     max_packets: int
     on_demand: bool = False
     page_outside: bool = False
+    in_contact: bool = True
+    """Whether the UE is connected, or has just been heard from."""
+    paging_wait_ms: int = 0
+    resume_unanswered: bool = True
 
 
 def timer_of(session: Session) -> str:
@@ -62,8 +69,22 @@ def step(phase: Phase, trigger: Trigger, terms: Terms) -> tuple[Phase | None, li
     def because(what: str) -> Explain:
         return Explain(f"session {session.id} with {session.dnn} {what}", DecisionKind.SESSION)
 
+    # Turning notification on also asks the UPF: it answers at once if it holds data.
+    notify = dict.fromkeys(terms.actions, ApplyAction.BUFFER_NOTIFY)
+    hold = SetDownlink(session, notify, max_packets=terms.max_packets)
+
+    def page(why: str) -> tuple[Phase, list[Intent]]:
+        if terms.in_contact:
+            return Phase.ACTIVE, [because(f"resumes: {why}"), stop, Page(), ResumeSession(session)]
+        return Phase.PAGED, [
+            because(f"resumes when the UE answers paging: {why}"),
+            *[hold] * (phase is not Phase.DORMANT),
+            Page(),
+            StartTimer(timer_of(session), terms.paging_wait_ms),
+        ]
+
     match phase, trigger:
-        case Phase.ACTIVE | Phase.DORMANT, Trigger.OUTSIDE:
+        case Phase.ACTIVE | Phase.DORMANT | Phase.PAGED, Trigger.OUTSIDE:
             flows = ", ".join(f"5QI {f.five_qi} {terms.actions[f.qfi]}" for f in session.flows)
             return Phase.SUSPENDED, [
                 because(
@@ -78,24 +99,20 @@ def step(phase: Phase, trigger: Trigger, terms: Terms) -> tuple[Phase | None, li
         case Phase.SUSPENDED | Phase.DATA_WAITS, Trigger.EXPIRY:
             return None, [because("is released: its timer ran out"), ReleaseSession(session)]
         case Phase.SUSPENDED, Trigger.INSIDE if terms.on_demand:
-            # Turning notification on also asks the UPF: it answers at once if it holds data.
-            notify = dict.fromkeys(terms.actions, ApplyAction.BUFFER_NOTIFY)
-            rule = SetDownlink(session, notify, max_packets=terms.max_packets)
-            return Phase.DORMANT, [because("resumes on demand: the UE is back"), stop, rule]
+            return Phase.DORMANT, [because("resumes on demand: the UE is back"), stop, hold]
         case Phase.SUSPENDED, Trigger.INSIDE:
-            return Phase.ACTIVE, [
-                because("resumes: the UE is back"),
-                stop,
-                Page(),
-                ResumeSession(session),
-            ]
+            return page("the UE is back")
         case (Phase.DATA_WAITS, Trigger.INSIDE) | (Phase.DORMANT, Trigger.DATA):
+            return page("data waits")
+        case Phase.PAGED, Trigger.INSIDE if terms.in_contact:
+            return Phase.ACTIVE, [because("resumes: the UE answers"), stop, ResumeSession(session)]
+        case Phase.PAGED, Trigger.NO_ANSWER if terms.resume_unanswered:
             return Phase.ACTIVE, [
-                because("resumes: data waits"),
-                stop,
-                Page(),
+                because("resumes with no answer to paging"),
                 ResumeSession(session),
             ]
+        case Phase.PAGED, Trigger.NO_ANSWER:
+            return phase, [because("stays suspended: the UE has not answered paging")]
         case Phase.DORMANT, Trigger.UE_ASKS:
             return Phase.ACTIVE, [because("resumes: the UE asks for it"), ResumeSession(session)]
         case _:

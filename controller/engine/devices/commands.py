@@ -27,6 +27,11 @@ def forward_all(session: sdk.Session) -> Addressed:
     )
 
 
+def is_forwarding(message: Message) -> bool:
+    forward = {pb.APPLY_ACTION_FORWARD}
+    return isinstance(message, pb.DownlinkRule) and {*message.actions.values()} == forward
+
+
 def messages_for(command: sdk.Intent) -> list[Addressed]:
     match command:
         case sdk.SetDownlink(session, actions, hold_ms, max_packets):

@@ -6,10 +6,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from google.protobuf.message import Message
+
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap, wrap
-from controller.engine.devices.commands import Addressed
-from controller.engine.nodes.commands import CommandSender, Unanswered
+from controller.engine.devices.commands import Addressed, is_forwarding
+from controller.engine.nodes.commands import CommandSender, Reply, Unanswered
 from controller.engine.runtime.clock import Clock
 from controller.engine.state.durable import DurableState
 from controller.engine.state.live import LiveState, Node
@@ -24,7 +26,10 @@ _FIRST_RETRY_MS, _LAST_RETRY_MS = 2000, 600_000
 
 
 class Outbox:
-    """One UE's commands to one node arrive in order, and at least once."""
+    """One UE's commands to one node arrive in order, and at least once.
+
+    A UPF is told to forward only when the UE's node has answered that session's `SessionResume`.
+    """
 
     def __init__(
         self,
@@ -39,23 +44,41 @@ class Outbox:
         self._stuck: dict[str, set[str]] = defaultdict(set)
         self._retry_ms: dict[str, int] = {}
 
-    def waiting(self, ue_id: str) -> list[list[str]]:
-        return list(self._durable.values(ue_id, CONTROLLER).get("outbox", ()))
+    def waiting(self, ue_id: str) -> list[Addressed]:
+        return [
+            Addressed(node, unwrap(pb.ControlRequest.FromString(b64decode(encoded))))
+            for node, encoded in self._durable.values(ue_id, CONTROLLER).get("outbox", ())
+        ]
 
     def add(self, ue_id: str, commands: Iterable[Addressed]) -> None:
-        more = [
-            [node, b64encode(wrap(pb.ControlRequest, message).SerializeToString()).decode()]
-            for node, message in commands
-        ]
-        self._keep(ue_id, (self.waiting(ue_id) + more)[-_MAX_WAITING:])
+        self._keep(ue_id, [*self.waiting(ue_id), *commands][-_MAX_WAITING:])
 
-    async def deliver(self, ue_id: str, ue_node: str) -> None:
-        left, stuck = [], set()
-        for entry in self.waiting(ue_id):
-            node = entry[0] or ue_node
-            if node in stuck or not await self._send(node, ue_id, entry[1]):
+    def discard(self, ue_id: str, *kinds: type[Message]) -> None:
+        self._keep(ue_id, [c for c in self.waiting(ue_id) if not isinstance(c.message, kinds)])
+
+    async def request(self, ue_id: str, command: Addressed) -> Reply:
+        """Sends a command about a session at once, and only once. A failure changed nothing."""
+        if not self._live.reach(command.node):
+            return pb.ControlFailure(cause="it is not connected")
+        if _same_session(command, self.waiting(ue_id)):
+            return pb.ControlFailure(cause="it has not answered an earlier command")
+        return await self._commands.request(command.node, ue_id, command.message)
+
+    async def deliver(self, ue_id: str, ue_node: str) -> list[int]:
+        """Returns the ids of the sessions whose latest rule their UPF has refused."""
+        waiting, left, stuck, refused = self.waiting(ue_id), list[Addressed](), set(), []
+        for position, command in enumerate(waiting, 1):
+            node, message = command.node or ue_node, command.message
+            is_latest = not _same_session(command, waiting[position:])
+            if is_forwarding(message) and _awaits_resumption(command, left):
+                left += [command] * is_latest
+                continue
+            reply = None if node in stuck else await self._send(node, ue_id, message)
+            if reply is None:
                 stuck.add(node)
-                left.append(entry)
+                left.append(command)
+            elif isinstance(reply, pb.ControlFailure) and isinstance(message, pb.DownlinkRule):
+                refused += [message.session_id] * is_latest
         self._keep(ue_id, left)
         for node in stuck:
             if self._live.reach(node) and not self._stuck[node]:
@@ -63,6 +86,7 @@ class Outbox:
                 self._retry_ms[node] = min(2 * wait_ms, _LAST_RETRY_MS)
                 self._clock.call_at(self._clock.now_ms + wait_ms, partial(self._retry_all, node))
             self._stuck[node].add(ue_id)
+        return refused
 
     def on_setup(self, node: Node) -> None:
         self._retry_all(node.name)
@@ -71,15 +95,35 @@ class Outbox:
         for ue_id in sorted(self._stuck.pop(node, ())):
             self._retry(ue_id)
 
-    async def _send(self, node: str, ue_id: str, encoded: str) -> bool:
-        command = unwrap(pb.ControlRequest.FromString(b64decode(encoded)))
+    async def _send(self, node: str, ue_id: str, command: Message) -> Reply | None:
         reply = await self._commands.request(node, ue_id, command)
         if isinstance(reply, pb.ControlFailure):
             log.warning("%s refused %s: %s", node, command.DESCRIPTOR.name, quoted(reply.cause))
         if isinstance(reply, Unanswered):
-            return False
+            return None
         self._retry_ms.pop(node, None)
-        return True
+        return reply
 
-    def _keep(self, ue_id: str, entries: list[list[str]]) -> None:
+    def _keep(self, ue_id: str, commands: list[Addressed]) -> None:
+        entries = [
+            [node, b64encode(wrap(pb.ControlRequest, message).SerializeToString()).decode()]
+            for node, message in commands
+        ]
         self._durable.save(Key(ue_id, CONTROLLER, "outbox"), entries or None)
+
+
+def _session_of(command: Addressed) -> int | None:
+    return getattr(command.message, "session_id", None)
+
+
+def _same_session(command: Addressed, others: Iterable[Addressed]) -> bool:
+    """Whether any of the others goes to the same node, about the same session."""
+    about = command.node, _session_of(command)
+    return any((each.node, _session_of(each)) == about for each in others)
+
+
+def _awaits_resumption(rule: Addressed, unanswered: Iterable[Addressed]) -> bool:
+    return any(
+        isinstance(each.message, pb.SessionResume) and _session_of(each) == _session_of(rule)
+        for each in unanswered
+    )

@@ -23,9 +23,12 @@ def read_registration(
         raise ValueError(f"ladn_versions has at most {MAX_LADN_VERSIONS} entries")
     cell = sdk.CellId(wire.cell) if wire.cell else None
     snpn = sdk.SnpnId(wire.snpn) if wire.snpn else network.snpn_of(cell)
-    versions = {str(sdk.Dnn(dnn)): version for dnn, version in sorted(wire.ladn_versions.items())}
+    versions = {}
+    for name, version in sorted(wire.ladn_versions.items()):
+        ladn = network.ladn_for(dnn := sdk.Dnn(name))
+        versions[str(ladn.dnn if ladn else dnn)] = version
     request = sdk.Registration(snpn, _access(wire.access), wire.wants_ladn_information, versions)
-    if cell is None and connected:
+    if connected and (cell is None or (cell == connected.serving_cell and not wire.plmn)):
         return request, {"cell": connected.serving_cell, "plmn": connected.serving_plmn}
     plmn = sdk.Plmn(wire.plmn) if wire.plmn else snpn.plmn if snpn else cell.plmn if cell else None
     return request, {"cell": cell, "plmn": plmn}

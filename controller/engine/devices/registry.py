@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from controller import sdk
 from controller.engine.devices.outbox import Outbox
+from controller.engine.devices.relays import relay_after
 from controller.engine.devices.runner import Step, TransactionRunner
 from controller.engine.devices.transaction import DeviceTransaction
 from controller.engine.hosting.host import XAppHost
@@ -113,18 +114,19 @@ class DeviceRegistry:
             self.queue(ue_id, _review, from_others=False)
 
     def review_all(self) -> None:
-        self._tasks.spawn(self._review_each(list(filter(None, self._durable.subjects()))))
+        known = dict.fromkeys([*self._durable.subjects(), *self._waiting])
+        self._tasks.spawn(self._review_each(list(filter(None, known))))
 
     def on_edit(self, edit: Edit) -> None:
         if edit.kinds & _ABOUT_ALL:
             self.review_all()
         elif changes := edit.changes_to("ladn_subscriptions", "snpn_subscriptions"):
             supis = (change.key.partition(":")[2] for change in changes)
-            self._tasks.spawn(self._review_each(self._with_supi(*supis)))
+            self._tasks.spawn(self._review_each([*self._with_supi(*supis), *self._waiting]))
 
-    def on_context(self, ue: Ue) -> None:
+    def on_context(self, before: Ue | None, ue: Ue) -> None:
         if ue.id in self._waiting or self._durable.values(ue.id, CONTROLLER):
-            self.queue(ue.id, partial(_follow, ue))
+            self.queue(ue.id, partial(_follow, before, ue))
         else:
             self._ownership.look_for(ue.id)
 
@@ -145,7 +147,7 @@ class DeviceRegistry:
 
     def _follow_found(self, ue_id: str) -> None:
         if ue := self._live.ues.get(ue_id):
-            self.queue(ue_id, partial(_follow, ue))
+            self.queue(ue_id, partial(_follow, None, ue))
 
     async def _review_each(self, ue_ids: list[str]) -> None:
         for count, ue_id in enumerate(ue_ids, 1):
@@ -191,7 +193,9 @@ class DeviceRegistry:
     async def _send(self, transaction: DeviceTransaction) -> None:
         device = transaction.device
         if self.outbox.waiting(device.id):
-            await self.outbox.deliver(device.id, device.node)
+            if refused := await self.outbox.deliver(device.id, device.node):
+                self.queue(device.id, partial(_end_unruled, refused), from_others=False)
+                self._waiting[device.id].rotate()  # Ahead of any request that reuses the ids.
             if self.get(device.id):
                 self._runner.remember(device)
             self._journal.write_soon()
@@ -203,10 +207,16 @@ def _review(transaction: DeviceTransaction) -> None:
     transaction.tell(sdk.Changed())
 
 
-def _follow(ue: Ue, transaction: DeviceTransaction) -> None:
-    """A base station hands a UE on with its signalling. A core node that relays it stays."""
+def _end_unruled(session_ids: list[int], transaction: DeviceTransaction) -> None:
+    for session in filter(None, map(transaction.device.session, session_ids)):
+        transaction.end_session(session, f"{session.user_plane_node} refused its rule")
+
+
+def _follow(before: Ue | None, ue: Ue, transaction: DeviceTransaction) -> None:
+    if before is None or before.supi != ue.supi:
+        transaction.identify(ue.supi)
     device = transaction.device
-    node = ue.node if device.node in transaction.network.base_stations else device.node
+    node = relay_after(transaction.network, device.node, before, ue)
     transaction.device = replace(device, node=node, cell=ue.serving_cell, plmn=ue.serving_plmn)
-    if device.cell != ue.serving_cell:
+    if before is None or (device.cell, device.plmn) != (ue.serving_cell, ue.serving_plmn):
         transaction.tell(sdk.Changed())

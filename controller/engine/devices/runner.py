@@ -41,7 +41,7 @@ class TransactionRunner:
 
     def device(self, ue_id: str) -> sdk.Device | None:
         stored = self._durable.values(ue_id, CONTROLLER).get("device")
-        return _DEVICE.validate_python(stored) if stored else None
+        return self._with_presence(_DEVICE.validate_python(stored)) if stored else None
 
     async def run(
         self, ue_id: str, step: Step, trigger: TracedMessage | None
@@ -57,9 +57,11 @@ class TransactionRunner:
         changed = self._durable.entries(ue_id) != before
         if transaction.if_not_stored and changed and not await self._journal.commit():
             self._durable.restore(ue_id, before)
-            (refusal, event), kind = transaction.if_not_stored, transaction.batch.kind
-            transaction = self._begin(_without_grants(transaction.device, device))
-            transaction.batch.kind = kind
+            (refusal, event), unstored = transaction.if_not_stored, transaction
+            transaction = self._begin(_without_grants(unstored.device, device))
+            transaction.batch.kind = unstored.batch.kind
+            transaction.identify(unstored.device.supi)
+            transaction.withdraw_rules(unstored.sent)
             transaction.refuse(
                 CONTROLLER, "the database is away, so the UE must try later", refusal
             )
@@ -77,12 +79,18 @@ class TransactionRunner:
     def _new_device(self, ue_id: str, node: str) -> sdk.Device:
         device = sdk.Device(sdk.UeId(ue_id), sdk.Name(node))
         if ue := self._live.ues.get(ue_id):
-            return replace(device, supi=ue.supi, cell=ue.serving_cell, plmn=ue.serving_plmn)
-        return device
+            device = replace(device, supi=ue.supi, cell=ue.serving_cell, plmn=ue.serving_plmn)
+        return self._with_presence(device)
+
+    def _with_presence(self, device: sdk.Device) -> sdk.Device:
+        ue = self._live.ues.get(device.id)
+        return replace(device, connected=ue is not None and ue.supi in (None, device.supi))
 
     def _begin(self, device: sdk.Device) -> DeviceTransaction:
         batch = IntentBatch(self._host, self._state, device.id)
-        return DeviceTransaction(device, self._configuration.network, self._host, batch)
+        return DeviceTransaction(
+            device, self._configuration.network, self._host, batch, self._outbox
+        )
 
     def remember(self, device: sdk.Device) -> None:
         """A device is kept for as long as anything is kept with it, or a LADN may need its SUPI."""
@@ -91,11 +99,12 @@ class TransactionRunner:
         key, entries = Key(device.id, CONTROLLER, "device"), self._durable.entries(device.id)
         held = device.sessions or device.blocked_by or (device.registered and subscribes)
         needed = held or entries.timers or entries.values.keys() - {key}
-        self._durable.save(key, _DEVICE.dump_python(device, mode="json") if needed else None)
+        lasting = _DEVICE.dump_python(device, mode="json", exclude={"connected"})
+        self._durable.save(key, lasting if needed else None)
 
     def _announce(self, transaction: DeviceTransaction, trigger: TracedMessage | None) -> None:
         device, batch = transaction.device, transaction.batch
-        sent: list[tuple[str, Message]] = [*transaction.commands]
+        sent: list[tuple[str, Message]] = [*transaction.sent, *transaction.commands]
         sent += [(device.node, transaction.answer)] if transaction.answer else []
         messages = [TracedMessage(batch.now_ms, to or device.node, "to_node", m) for to, m in sent]
         if messages:
@@ -111,5 +120,9 @@ class TransactionRunner:
 
 def _without_grants(now: sdk.Device, before: sdk.Device) -> sdk.Device:
     return replace(
-        now, sessions=before.sessions, registered=before.registered, blocked_by=before.blocked_by
+        now,
+        supi=before.supi,
+        sessions=before.sessions,
+        registered=before.registered,
+        blocked_by=before.blocked_by,
     )

@@ -9,8 +9,9 @@ from google.protobuf.message import Message
 from controller import sdk
 from controller.e2 import v1 as pb
 from controller.e2.codec import read_supi
-from controller.engine.devices.commands import UE, Addressed, forward_all
+from controller.engine.devices.commands import UE, Addressed
 from controller.engine.devices.reading import read_nas_report, read_registration, read_session
+from controller.engine.devices.relays import serving_core
 from controller.engine.devices.runner import Step
 from controller.engine.devices.transaction import DeviceTransaction
 from controller.engine.hosting.answers import one
@@ -35,12 +36,12 @@ class Signalling:
         self, network: Network, node: sdk.Name, body: Message | None, connected: sdk.Ue | None
     ) -> Step:
         """Checks a message whole, and returns what it does to its device."""
-        known: dict[str, Any] = {"node": node}
+        known: dict[str, Any] = {"node": serving_core(network, node, connected)}
         step: Step
         match body:
             case pb.RegistrationRequest():
                 request, place = read_registration(body, network, connected)
-                known |= place
+                known = place | {"node": node}  # A new core node begins with this.
                 step = partial(self._register, request)
             case pb.SessionRequest():
                 step = partial(self._establish, read_session(body))
@@ -49,7 +50,7 @@ class Signalling:
             case pb.SessionReleased():
                 step = partial(_release, body.session_id)
             case pb.Deregistered():
-                step = _deregister
+                step = partial(DeviceTransaction.deregister, why="the UE has deregistered")
             case pb.LocationReport():
                 known["cell"] = sdk.CellId(body.cell) if body.cell else None
                 step = partial(DeviceTransaction.tell, event=sdk.Changed())
@@ -61,9 +62,10 @@ class Signalling:
                 return partial(_note_data, node, body.session_id)
             case _:
                 raise ValueError("the message has no body that this controller knows")
+        supi = None
         if isinstance(body, pb.RegistrationRequest | pb.NasReport) and body.supi:
-            known["supi"] = read_supi(body.supi)
-        return partial(_knowing, known, step)
+            supi = read_supi(body.supi)
+        return partial(_knowing, supi, known, step)
 
     async def _register(self, request: sdk.Registration, transaction: DeviceTransaction) -> None:
         transaction.batch.kind = DecisionKind.REGISTRATION
@@ -77,10 +79,11 @@ class Signalling:
             transaction.tell(sdk.RegistrationRejected(request, rejection.cause))
             return
         transaction.answer = pb.RegistrationAccept()
-        transaction.if_not_stored = (
-            pb.RegistrationReject(cause=CONGESTION),
-            sdk.RegistrationRejected(request, CONGESTION),
-        )
+        if transaction.network.ladns or request.snpn:  # Else nothing depends on it yet.
+            transaction.if_not_stored = (
+                pb.RegistrationReject(cause=CONGESTION),
+                sdk.RegistrationRejected(request, CONGESTION),
+            )
         transaction.device = replace(transaction.device, registered=True)
         transaction.batch.say(CONTROLLER, "no xApp refuses the registration")
         transaction.tell(sdk.Registered(request))
@@ -93,6 +96,9 @@ class Signalling:
         refusal = _ladn_refusal(transaction, session.dnn) or await self._refusal(
             "admit_session", INSUFFICIENT_RESOURCES, transaction, session=session
         )
+        if not refusal and (failure := await transaction.install_rule(session)):
+            reason = f"{session.user_plane_node} did not take the session's rule: {failure}"
+            refusal = CONTROLLER, sdk.Rejection(INSUFFICIENT_RESOURCES, reason)
         if refusal:
             xapp, rejection = refusal
             transaction.refuse(xapp, _stated(rejection), reject(cause=rejection.cause))
@@ -101,7 +107,6 @@ class Signalling:
         transaction.if_not_stored = reject(cause=INSUFFICIENT_RESOURCES), sdk.Changed()
         transaction.batch.say(CONTROLLER, f"session {session.id} with {session.dnn} is established")
         transaction.add_session(session)
-        transaction.commands.append(forward_all(session))
         transaction.tell(sdk.SessionEstablished(session))
 
     async def _refusal(
@@ -114,7 +119,10 @@ class Signalling:
         return None
 
 
-async def _knowing(known: dict[str, Any], step: Step, transaction: DeviceTransaction) -> None:
+async def _knowing(
+    supi: str | None, known: dict[str, Any], step: Step, transaction: DeviceTransaction
+) -> None:
+    transaction.identify(supi)
     transaction.device = replace(transaction.device, **known)
     if running := step(transaction):
         await running
@@ -122,11 +130,11 @@ async def _knowing(known: dict[str, Any], step: Step, transaction: DeviceTransac
 
 def _ladn_refusal(transaction: DeviceTransaction, dnn: str) -> tuple[str, sdk.Rejection] | None:
     network, device = transaction.network, transaction.device
-    if (ladn := network.ladns.get(dnn)) is None:
+    if (ladn := network.ladn_for(dnn)) is None:
         return None
     if not network.ladn_subscription(dnn, device.supi):
         return CONTROLLER, sdk.Rejection(NOT_SUBSCRIBED, f"the UE does not subscribe to {dnn}")
-    if not network.in_area(ladn, device.cell):
+    if not transaction.in_area(ladn):
         return CONTROLLER, sdk.Rejection(OUT_OF_LADN_AREA, f"the UE is not in the area of {dnn}")
     return None
 
@@ -140,8 +148,8 @@ def _reactivate(session_id: int, transaction: DeviceTransaction) -> None:
             pb.SessionRelease(session_id=session_id),
         )
         return
-    ladn = transaction.network.ladns.get(session.dnn)
-    if ladn and transaction.network.in_area(ladn, transaction.device.cell) is False:
+    ladn = transaction.network.ladn_for(session.dnn)
+    if ladn and transaction.in_area(ladn) is False:
         reason = f"#{LADN_NOT_AVAILABLE}: the UE is not in the area of {ladn.dnn}"
         transaction.refuse(
             CONTROLLER, reason, pb.ServiceReject(session_id=session_id, cause=LADN_NOT_AVAILABLE)
@@ -155,13 +163,6 @@ def _reactivate(session_id: int, transaction: DeviceTransaction) -> None:
 def _release(session_id: int, transaction: DeviceTransaction) -> None:
     if session := transaction.device.session(session_id):
         transaction.end_session(session, "the UE has released it", tell_ue=False)
-
-
-def _deregister(transaction: DeviceTransaction) -> None:
-    transaction.device = replace(transaction.device, registered=False)
-    for session in transaction.device.sessions:
-        transaction.end_session(session, "the UE has deregistered", tell_ue=False)
-    transaction.tell(sdk.Deregistered())
 
 
 def _note_data(node: str, session_id: int, transaction: DeviceTransaction) -> None:

@@ -6,11 +6,14 @@ from google.protobuf.message import Message
 
 from controller import sdk
 from controller.e2 import v1 as pb
-from controller.engine.devices.commands import UE, Addressed, messages_for
+from controller.engine.devices.commands import UE, Addressed, forward_all, messages_for
+from controller.engine.devices.outbox import Outbox
 from controller.engine.hosting.answers import many
 from controller.engine.hosting.host import XAppHost
 from controller.engine.hosting.intents import IntentBatch
+from controller.engine.nodes.commands import Unanswered
 from controller.model.decisions import CONTROLLER, DecisionKind, Outcome
+from controller.model.errors import quoted
 from controller.model.network import Network
 
 _INTENTS = many(sdk.Intent)
@@ -19,6 +22,18 @@ _SESSION_EVENTS = {
     sdk.ResumeSession: "resumed",
     sdk.ReleaseSession: "released",
 }
+_FOR_ONE_SUBSCRIBER = (
+    pb.DownlinkRule,
+    pb.SessionSuspend,
+    pb.SessionResume,
+    pb.Paging,
+    pb.UeConfigurationUpdate,
+    pb.DeregistrationRequest,
+)
+
+
+def _release_at_upf(node: str, session_id: int) -> Addressed:
+    return Addressed(node, pb.SessionRelease(session_id=session_id))
 
 
 def _sendable(answer: object) -> list[sdk.Intent]:
@@ -32,16 +47,23 @@ class DeviceTransaction:
     """The changes, commands and answer that follow from one event about one device."""
 
     def __init__(
-        self, device: sdk.Device, network: Network, host: XAppHost, batch: IntentBatch
+        self,
+        device: sdk.Device,
+        network: Network,
+        host: XAppHost,
+        batch: IntentBatch,
+        outbox: Outbox,
     ) -> None:
         self.device, self.network, self.batch = device, network, batch
         self.outcome = Outcome.COMPLETED
         self.commands: list[Addressed] = []
+        self.sent: list[Addressed] = []
+        """The commands that could not wait until the state is stored."""
         self.answer: Message | None = None
         """To a request of the UE. It is sent once, since a UE that misses it asks again."""
         self.if_not_stored: tuple[Message, sdk.DeviceEvent] | None = None
         """For a grant: what to answer, and to tell the xApps, if the database is away."""
-        self._host = host
+        self._host, self._outbox = host, outbox
 
     def tell(self, event: sdk.DeviceEvent, only: str | None = None) -> None:
         # Each xApp sees the device as the ones before it have left it.
@@ -56,31 +78,75 @@ class DeviceTransaction:
                     if other != xapp:
                         self.tell(sdk.SessionEnded(session), only=other)
 
+    def in_area(self, ladn: sdk.Ladn) -> bool | None:
+        return self.network.in_area(ladn, self.device.cell, self.device.plmn)
+
     def refuse(self, xapp: str, reason: str, answer: Message) -> None:
         self.batch.say(xapp, reason)
         self.outcome, self.answer = Outcome.REFUSED, answer
+
+    def identify(self, supi: str | None) -> None:
+        """Notes whose UE it is. Another subscriber gets nothing that was granted under its id."""
+        device = self.device
+        if supi and device.supi not in (None, supi):
+            self._outbox.discard(device.id, *_FOR_ONE_SUBSCRIBER)
+            self.deregister("another subscriber has the UE's id")
+        self.device = replace(self.device, supi=supi or device.supi)
+
+    def deregister(self, why: str) -> None:
+        """Every session ends before any xApp is told, so that none can resume one."""
+        sessions, self.device = self.device.sessions, replace(self.device, registered=False)
+        for session in sessions:
+            self._release(session, why, tell_ue=False)
+        for session in sessions:
+            self.tell(sdk.SessionEnded(session))
+        self.tell(sdk.Deregistered())
+
+    async def install_rule(self, session: sdk.Session) -> str | None:
+        """Gives a new session's UPF its first rule. Returns why that failed, if it did."""
+        release, rule = _release_at_upf(session.user_plane_node, session.id), forward_all(session)
+        # What is held for an earlier session with this id must not reach the new one.
+        for command in [release, rule] if release in self.commands else [rule]:
+            reply = await self._outbox.request(self.device.id, command)
+            if command is rule:
+                self.sent.append(rule)
+            if isinstance(reply, pb.ControlFailure):
+                return quoted(reply.cause)
+            if isinstance(reply, Unanswered):
+                self.commands += [release] * (command is rule)
+                return reply.why
+            if command is release:
+                self.commands.remove(release)
+                self.sent.append(release)
+        return None
+
+    def withdraw_rules(self, sent: list[Addressed]) -> None:
+        """Takes back the rules of a grant that was not stored, with any session they replaced."""
+        for node, rule in sent:
+            if isinstance(rule, pb.DownlinkRule):
+                if old := self.device.session(rule.session_id):
+                    self.end_session(old, "the UE asks for another with its id", tell_ue=False)
+                if (release := _release_at_upf(node, rule.session_id)) not in self.commands:
+                    self.commands.append(release)
 
     def add_session(self, session: sdk.Session) -> None:
         self.device = replace(self.device, sessions=(*self.device.sessions, session))
         self._publish(CONTROLLER, "established", session)
 
     def end_session(self, session: sdk.Session, why: str, tell_ue: bool = True) -> None:
-        self.batch.say(CONTROLLER, f"session {session.id} ends: {why}", DecisionKind.SESSION)
-        release = sdk.ReleaseSession(session)
-        messages = [each for each in messages_for(release) if tell_ue or each.node != UE]
-        self._carry_out(CONTROLLER, release, messages)
+        self._release(session, why, tell_ue)
         self.tell(sdk.SessionEnded(session))
 
     def end_sessions_that_cannot_stay(self) -> None:
         """No xApp is needed to keep a LADN's data inside its area, and to its subscribers."""
         device, network = self.device, self.network
         for session in device.sessions:
-            ladn = network.ladns.get(session.dnn)
+            ladn = network.ladn_for(session.dnn)
             if session.suspended_by and not self._host.runs(session.suspended_by):
                 self.end_session(session, f"{session.suspended_by}, which suspended it, is off")
             elif ladn and not network.ladn_subscription(ladn.dnn, device.supi):
                 self.end_session(session, f"the UE does not subscribe to {ladn.dnn}")
-            elif ladn and not session.suspended_by and network.in_area(ladn, device.cell) is False:
+            elif ladn and not session.suspended_by and self.in_area(ladn) is False:
                 self.end_session(
                     session, f"the UE left the area of {ladn.dnn}, and no xApp keeps it"
                 )
@@ -91,6 +157,12 @@ class DeviceTransaction:
                 why = f"the block for the lack of {dnn} ends: {xapp}, which set it, is off"
                 self.batch.say(CONTROLLER, why, DecisionKind.SESSION)
                 self._carry_out(CONTROLLER, lift := sdk.BlockServices(dnn), messages_for(lift))
+
+    def _release(self, session: sdk.Session, why: str, tell_ue: bool) -> None:
+        self.batch.say(CONTROLLER, f"session {session.id} ends: {why}", DecisionKind.SESSION)
+        release = sdk.ReleaseSession(session)
+        messages = [each for each in messages_for(release) if tell_ue or each.node != UE]
+        self._carry_out(CONTROLLER, release, messages)
 
     def _carry_out(self, xapp: str, intent: sdk.Intent, messages: list[Addressed]) -> None:
         if isinstance(intent, sdk.SuspendSession | sdk.ResumeSession | sdk.ReleaseSession):

@@ -6,12 +6,12 @@ from contextlib import suppress
 
 from controller.engine.runtime.clock import Clock
 from controller.engine.runtime.observers import Observers
-from controller.model.edits import Edit
+from controller.model.edits import Edit, above_versions
 from controller.model.errors import TooMany
 from controller.model.network import Network
 from controller.store.configuration import CHANNEL, commit_revision, latest_revision
 from controller.store.database import Database, Unavailable
-from controller.store.history import changes_between
+from controller.store.history import changes_between, removed_ladn_versions
 
 MAX_WAITING = 256
 _LOOK_EVERY_S = 1
@@ -51,6 +51,9 @@ class Configuration:
             while True:
                 await self._catch_up()
                 edit = await asyncio.to_thread(edit_of, self.network)
+                if any(change.before is None for change in edit.changes_to("ladns")):
+                    used = await removed_ladn_versions(self._database)
+                    edit = await asyncio.to_thread(above_versions, self.network, edit, used)
                 for check in self.checks:
                     check(edit)
                 if dry_run or not edit.changes:

@@ -78,11 +78,11 @@ async def require_session(
 ) -> Explanation:
     """Page a device to open a LADN session"""
     network, device = call.configuration.network, await _find(call, devices)
-    if (ladn := network.ladns.get(body.dnn)) is None:
+    if (ladn := network.ladn_for(body.dnn)) is None:
         raise Invalid([Mistake("dnn", f"there is no LADN {body.dnn}; /api/v1/ladns lists them")])
     if not network.ladn_subscription(ladn.dnn, device.supi):
         raise Conflict(f"the UE does not subscribe to {ladn.dnn}")
-    if not network.in_area(ladn, device.cell):
+    if not network.in_area(ladn, device.cell, device.plmn):
         raise Conflict(f"the UE is not in the area of {ladn.dnn}")
     words = f"asks for a session with {ladn.dnn}"
     asked = OperatorAsked(device.id, sdk.SessionWanted(ladn.dnn))
