@@ -41,6 +41,7 @@ async def test_every_revision_can_be_restored_whole(start):
     for network in (venue(), town(rule(A, B)), border(), {}):
         states.append(await api.get("/network"))
         await api.ok("PUT", "/network", network)
+    states[1]["ladns"][0]["version"] += 1  # UEs may hold the one that was removed.
     for number in (1, 3, 0, 2):
         await api.ok("POST", f"/revisions/{number}/restore")
         assert await api.get("/network") == states[number]
