@@ -125,6 +125,8 @@ class NasReport(DeviceEvent):
     integrity_protected: bool = False
     cell: CellId | None = None
     tac: int | None = None
+    report_id: str = ""
+    """If there is one, a report of this UE with the same id is a copy of this one."""
 
 
 @final

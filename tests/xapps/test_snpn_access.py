@@ -89,6 +89,30 @@ ROWS = {
     "switch-off below the maximum": ([reject(75, access=WIFI), OFF], "open 0 0 | open 1 0"),
     "switch-off at the maximum": ([reject(75, True), OFF], "never 3 0 | never 3 0"),
     "switch-off after 74 and 3": ([reject(74, True), reject(3, True), OFF], "open 3 3 | open 3 3"),
+    "an area and a switch-off": ([reject(15, True), OFF], "open 0 0 | open 0 0"),
+    "an accept from one of two areas": (
+        [reject(15, True), reject(15, True, cell=YARD), ACCEPT],
+        "open 0 0 | open 0 0 | 32",
+    ),
+    "an area and a registration in it": (
+        [reject(15, True), pb.RegistrationRequest(supi=SUPI, cell=CAMPUS)],
+        "open 0 0 | open 0 0",
+    ),
+    "an area and an accept over non-3GPP": (
+        [reject(15, True), nas(pb.NAS_EVENT_ACCEPT, access=WIFI)],
+        "open 0 0 | open 0 0 | 31",
+    ),
+    "an area and 11 hours": ([reject(15, True), 11 * 60 * MINUTE], "open 0 0 | open 0 0 | 31"),
+    "an area and 12 hours": ([reject(15, True), 12 * 60 * MINUTE], "open 0 0 | open 0 0"),
+    "one report sent three times": (
+        [*[reject(75, report_id="a")] * 3, T3247],
+        "open 1 0 | open 0 0",
+    ),
+    "three reports": ([reject(75, report_id=each) for each in "abc"], "never 3 0 | open 0 0 | 31"),
+    "a reject sent again after an accept and a switch-off": (
+        [reject(75, True, report_id="a"), ACCEPT, OFF, reject(75, True, report_id="a")],
+        "open 0 0 | never 3 0",
+    ),
     "a new entry": (
         [reject(75, True), reject(3, True), reject(12, True), NEW_ENTRY],
         "open 0 0 | open 0 0",
@@ -115,6 +139,43 @@ async def test_a_setting_keeps_a_bar_through_a_new_entry(scene):
     api, field, ue = await scene(keep_bar_on_entry_change=True)
     await play(field, ue, reject(75, True), NEW_ENTRY)
     assert await record(api) == "never 0 0 | never 0 0"
+
+
+@pytest.mark.parametrize("then", [T3247, OFF, NEW_ENTRY], ids=["T3247", "off", "new entry"])
+@pytest.mark.parametrize("forged", [74, 75])
+async def test_a_forged_reject_does_not_weaken_a_kept_bar(scene, forged, then):
+    api, field, ue = await scene(keep_bar_on_entry_change=True)
+    await play(field, ue, reject(75, True), NEW_ENTRY, reject(forged), then)
+    assert (await record(api)).startswith("never")
+
+
+@pytest.mark.parametrize("cause", [3, 75])
+async def test_higher_maxima_do_not_put_a_protected_bar_in_doubt(scene, cause):
+    api, field, ue = await scene()
+    await play(field, ue, reject(cause, True))
+    await api.ok(
+        "PATCH", "/xapps/snpn_access", {"settings": {"max_attempts": 10, "max_invalid": 10}}
+    )
+    await play(field, ue, reject(cause), T3247)
+    assert (await record(api)).startswith("never")
+
+
+async def test_a_repeated_report_is_answered_again_and_raises_no_alarm(scene):
+    api, field, ue = await scene()
+    report = reject(75, supi=STRANGER, report_id="a")
+    await play(field, ue, pb.RegistrationRequest(supi=STRANGER, cell=CAMPUS), report, report)
+    assert (len(field.sent(pb.RetryAdvice)), await api.items("/alarms")) == (2, [])
+
+
+async def test_granting_an_access_ends_what_its_lack_caused(scene):
+    api, field, ue = await scene()
+    await api.ok("PUT", SUBSCRIPTION, {"accesses": ["non_3gpp"]})
+    await play(field, ue, pb.RegistrationRequest(supi=SUPI, cell=CAMPUS), reject(15, True))
+    assert not (await api.check(YARD, CAMPUS, ue=ue.id))["allowed"]
+    await api.ok("PUT", SUBSCRIPTION, {"accesses": ["3gpp", "non_3gpp"]})
+    await field.run(100)
+    assert await record(api) == "open 0 0 | open 0 0"
+    assert (await api.check(YARD, CAMPUS, ue=ue.id))["allowed"]
 
 
 async def test_the_ue_is_told_when_to_retry_and_t3247_is_not_restarted(scene):

@@ -52,6 +52,11 @@ class SnpnAccess(XApp[Settings]):
     @hookimpl
     def on_device_event(self, device: Device, event: DeviceEvent) -> Iterator[Intent]:
         snpns, named = set(map(SnpnId, self.context.saved(device.id))), _snpn_of(event)
+        if isinstance(event, sdk.NasReport) and self._is_repeated(device, event):
+            # Its sender may have missed the answer to the first copy.
+            for snpn in sorted(snpns & {named} if named else snpns):
+                yield self._advice(snpn, self._standing(device.id, snpn).record)
+            return
         if isinstance(event, sdk.NasReport) and self._is_forged(device, event):
             cell = event.cell or "unknown"
             message = f"Suspected false base station in cell {cell}: {describe_report(event)}"
@@ -96,13 +101,23 @@ class SnpnAccess(XApp[Settings]):
         if isinstance(event, sdk.NasReport) and event.snpn and self._is_abnormal(event):
             why += ", which is outside the SNPN"
         else:
+            cell = context.network.cells.get(device.cell or "")
+            tac = cell.tac_of(snpn.plmn) if cell else None
             new = standing.after(
-                old, snpn, event, device.cell, self.settings, context.now_ms, context.random
+                old, snpn, event, device.cell, tac, self.settings, context.now_ms, context.random
             )
+        if isinstance(event, sdk.NasReport) and event.report_id:
+            new = new.having_seen(event.report_id)
         subscription = context.network.snpn_subscription(snpn, device.supi)
-        new = replace(new, subscribed=admission.stands(subscription, context.now_ms))
-        if new.subscribed and not old.subscribed and snpn in context.saved(device.id):
-            new, why = replace(new, record=Record()), "the subscription is in force again"
+        new = replace(
+            new,
+            record=record.with_area_timer(new.record, context.now_ms),
+            subscribed=admission.stands(subscription, context.now_ms),
+            accesses=frozenset(subscription.accesses if subscription else ()),
+        )
+        if new.has_gained_on(old) and snpn in context.saved(device.id):
+            gain = "includes another access" if old.subscribed else "is in force again"
+            new, why = replace(new, record=Record()), f"the subscription {gain}"
         for access in sorted(new.registered):
             if refusal := self._refusal(device, snpn, access):
                 new = replace(new, registered=new.registered - {access})
@@ -147,6 +162,10 @@ class SnpnAccess(XApp[Settings]):
         subscription = self.context.network.snpn_subscription(snpn, device.supi)
         return admission.refusal(subscription, snpn, access, self.context.now_ms)
 
+    def _is_repeated(self, device: Device, report: sdk.NasReport) -> bool:
+        kept = (self._standing(device.id, SnpnId(each)) for each in self.context.saved(device.id))
+        return bool(report.report_id) and any(report.report_id in each.report_ids for each in kept)
+
     def _is_forged(self, device: Device, report: sdk.NasReport) -> bool:
         """Only SNPNs are watched: the controller does not see all that a PLMN's core issues."""
         if report.event not in _REJECTS or report.integrity_protected:
@@ -167,4 +186,6 @@ def _snpn_of(event: DeviceEvent) -> SnpnId | None:
         return event.request.snpn
     if isinstance(event, sdk.TimerExpired):
         return SnpnId(event.name)
+    if isinstance(event, sdk.NasReport) and event.event is NasEvent.SWITCHED_OFF:
+        return None
     return event.snpn if isinstance(event, sdk.NasReport | sdk.AccessCleared) else None

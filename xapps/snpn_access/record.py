@@ -11,7 +11,10 @@ from xapps.snpn_access.settings import Settings
 TEMPORARY_LIST_MS = 3_600_000
 ILLEGAL, BAD_AREA = (3, 6, 7), (12, 13, 15)
 NON_3GPP_NOT_ALLOWED, TEMPORARILY_FORBIDDEN, PERMANENTLY_FORBIDDEN = 72, 74, 75
+FORBIDDEN_AREAS_MS = 12 * 3_600_000  # TS 24.501 §5.3.13 allows 12 to 24 hours.
 _MAX_AREAS = 40  # TS 24.501 §5.3.13
+_ILLEGAL_UE = 3
+_BARS = {72: "barred", 74: "temporarily_forbidden", 75: "permanently_forbidden"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,11 +29,25 @@ class Side:
     barred: bool = False
     """By #72."""
     temporary_until_ms: int | None = None
+    confirmed: frozenset[int] = frozenset()
+    """The causes whose bars hold whatever the counters say. #3 stands for an invalid entry."""
 
     @property
     def allowed(self) -> bool:
         forbidden = self.temporarily_forbidden or self.permanently_forbidden or self.barred
         return self.entry_valid and not forbidden
+
+    def confirming(self, *causes: int) -> "Side":
+        return replace(self, confirmed=self.confirmed.union(causes))
+
+    def lifting(self, *causes: int) -> "Side":
+        """Without the bars that these causes set."""
+        changes: dict[str, Any] = {_BARS[cause]: False for cause in causes if cause in _BARS}
+        if TEMPORARILY_FORBIDDEN in causes:
+            changes["temporary_until_ms"] = None
+        if _ILLEGAL_UE in causes:
+            changes["entry_valid"] = True
+        return replace(self, confirmed=self.confirmed.difference(causes), **changes)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,13 +59,15 @@ class Record:
     """When T3247 expires, if it is running."""
     roaming_not_allowed: bool = False
     """The update status is 5U3, and the 5G-GUTI, the TAI list and the ngKSI are void."""
+    areas_until_ms: int | None = None
+    """When the forbidden tracking areas are erased, if there are any."""
 
     def where(self, accesses: Iterable[Access], **changes: Any) -> "Record":
         changed = {access: replace(self.sides[access], **changes) for access in accesses}
         return replace(self, sides=self.sides | changed)
 
-    def each(self, change: Callable[[Side], Side]) -> "Record":
-        return replace(self, sides={access: change(side) for access, side in self.sides.items()})
+    def each(self, change: Callable[[Side], Side], accesses: Iterable[Access] = Access) -> "Record":
+        return replace(self, sides=self.sides | {a: change(self.sides[a]) for a in accesses})
 
     def forbidding(self, tac: int | None, protected: bool) -> "Record":
         if tac is None:
@@ -62,17 +81,16 @@ def reported(
 ) -> Record:
     match report.event:
         case NasEvent.ACCEPT:
-            return accepted(record, report.access)
+            return accepted(record, report.access, report.tac)
         case NasEvent.SWITCHED_OFF:
-            return record.each(lambda side: _relieved(side, limits)).where(
-                Access, temporarily_forbidden=False, temporary_until_ms=None, entry_valid=True
+            return replace(record, areas={}).each(
+                lambda side: _relieved(side, limits).lifting(TEMPORARILY_FORBIDDEN, _ILLEGAL_UE)
             )
         case NasEvent.ENTRY_CHANGED:
-            record = record.each(lambda side: _relieved(side, limits))
-            if not limits.keep_bar_on_entry_change:
-                record = record.each(_unlisted)
-            return replace(record.where(Access, attempts=0, invalid=0, entry_valid=True), areas={})
-    cause = 3 if report.event is NasEvent.AUTHENTICATION_REJECT else report.cause
+            ended = (_ILLEGAL_UE,) if limits.keep_bar_on_entry_change else (_ILLEGAL_UE, *_BARS)
+            record = record.each(lambda side: _relieved(side, limits).lifting(*ended))
+            return replace(record.where(Access, attempts=0, invalid=0), areas={})
+    cause = _ILLEGAL_UE if report.event is NasEvent.AUTHENTICATION_REJECT else report.cause
     if cause not in (*ILLEGAL, *BAD_AREA, 72, 74, 75):
         return record
     if cause not in BAD_AREA:
@@ -91,25 +109,42 @@ def reported(
     return record
 
 
-def accepted(record: Record, access: Access) -> Record:
+def accepted(record: Record, access: Access, tac: int | None) -> Record:
+    if access is Access.THREE_GPP:
+        record = replace(record, areas={t: p for t, p in record.areas.items() if t != tac})
     return replace(record, sides=record.sides | {access: Side()}, roaming_not_allowed=False)
+
+
+def with_area_timer(record: Record, now_ms: int) -> Record:
+    """The timer that erases the forbidden areas runs for as long as there are any."""
+    until_ms = record.areas_until_ms or now_ms + FORBIDDEN_AREAS_MS
+    return replace(record, areas_until_ms=until_ms if record.areas else None)
 
 
 def after(record: Record, limits: Settings, now_ms: int) -> Record:
     """The record once the timers that are due by `now_ms` have expired."""
-    if record.t3247_ms is not None and record.t3247_ms <= now_ms:
-        mended = [a for a, side in record.sides.items() if side.invalid < limits.max_invalid]
+
+    def due(time_ms: int | None) -> bool:
+        return time_ms is not None and time_ms <= now_ms
+
+    if due(record.t3247_ms):
+        mended = [
+            access
+            for access, side in record.sides.items()
+            if side.invalid < limits.max_invalid and _ILLEGAL_UE not in side.confirmed
+        ]
         record = record.where(mended, entry_valid=True).each(lambda side: _relieved(side, limits))
         areas = {tac: True for tac, protected in record.areas.items() if protected}
         record = replace(record, areas=areas, t3247_ms=None)
-    over = [
-        a for a, side in record.sides.items() if (side.temporary_until_ms or now_ms + 1) <= now_ms
-    ]
-    return record.where(over, temporarily_forbidden=False, temporary_until_ms=None)
+    if due(record.areas_until_ms):
+        record = replace(record, areas={}, areas_until_ms=None)
+    over = [access for access, side in record.sides.items() if due(side.temporary_until_ms)]
+    return record.each(lambda side: side.lifting(TEMPORARILY_FORBIDDEN), over)
 
 
 def deadlines(record: Record) -> list[int]:
-    times = (record.t3247_ms, *(side.temporary_until_ms for side in record.sides.values()))
+    temporary = (side.temporary_until_ms for side in record.sides.values())
+    times = (record.t3247_ms, record.areas_until_ms, *temporary)
     return sorted(time for time in times if time is not None)
 
 
@@ -123,10 +158,12 @@ def allowed_from(record: Record, access: Access, limits: Settings, now_ms: int) 
 
 def _protected(record: Record, cause: int, tac: int | None, limits: Settings) -> Record:
     if cause in ILLEGAL:
+        record = record.each(lambda side: side.confirming(_ILLEGAL_UE))
         return record.where(Access, entry_valid=False, invalid=limits.max_invalid)
     if cause in BAD_AREA:
         return record.forbidding(tac, protected=True)
     hit = [Access.NON_3GPP] if cause == NON_3GPP_NOT_ALLOWED else list(Access)
+    record = record.each(lambda side: side.confirming(cause), hit)
     return record.where(hit, attempts=limits.max_attempts, **{_BARS[cause]: True})
 
 
@@ -139,6 +176,9 @@ def _unprotected(
         access = Access.NON_3GPP
     side, area = record.sides[access], tac if access is Access.THREE_GPP else None
     if cause not in ILLEGAL:
+        if side.attempts == 0:  # Any bar has outlasted a change of entry, so it is not in doubt.
+            kept = [each for each, bar in _BARS.items() if getattr(side, bar)]
+            record = record.each(lambda side: side.confirming(*kept), [access])
         attempts = min(side.attempts + 1, limits.max_attempts)
         return record.where([access], attempts=attempts, **{_BARS[cause]: True}).forbidding(
             area, False
@@ -151,16 +191,10 @@ def _unprotected(
     )
 
 
-_BARS = {72: "barred", 74: "temporarily_forbidden", 75: "permanently_forbidden"}
-
-
 def _relieved(side: Side, limits: Settings) -> Side:
     """The rule for 0 < counter < maximum: such a bar may be the work of a false base station."""
-    return _unlisted(side) if 0 < side.attempts < limits.max_attempts else side
-
-
-def _unlisted(side: Side) -> Side:
-    return Side(side.attempts, side.invalid, side.entry_valid)
+    in_doubt = 0 < side.attempts < limits.max_attempts
+    return side.lifting(*_BARS.keys() - side.confirmed) if in_doubt else side
 
 
 def _t3247_ms(cause: int, limits: Settings, random: Random) -> int:

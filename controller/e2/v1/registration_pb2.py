@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from controller.e2.v1 import types_pb2 as ranctl_dot_e2_dot_v1_dot_types__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1franctl/e2/v1/registration.proto\x12\x0cranctl.e2.v1\x1a\x18ranctl/e2/v1/types.proto\"\x94\x02\n\x13RegistrationRequest\x12\x0c\n\x04supi\x18\x01 \x01(\t\x12\x0c\n\x04\x63\x65ll\x18\x02 \x01(\t\x12\x0c\n\x04plmn\x18\x03 \x01(\t\x12\x0c\n\x04snpn\x18\x04 \x01(\t\x12$\n\x06\x61\x63\x63\x65ss\x18\x05 \x01(\x0e\x32\x14.ranctl.e2.v1.Access\x12\x1e\n\x16wants_ladn_information\x18\x06 \x01(\x08\x12J\n\rladn_versions\x18\x07 \x03(\x0b\x32\x33.ranctl.e2.v1.RegistrationRequest.LadnVersionsEntry\x1a\x33\n\x11LadnVersionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"\x0e\n\x0c\x44\x65registered\"\x1e\n\x0eLocationReport\x12\x0c\n\x04\x63\x65ll\x18\x01 \x01(\t\"\xc8\x01\n\tNasReport\x12%\n\x05\x65vent\x18\x01 \x01(\x0e\x32\x16.ranctl.e2.v1.NasEvent\x12\x0c\n\x04supi\x18\x02 \x01(\t\x12\x0c\n\x04snpn\x18\x03 \x01(\t\x12$\n\x06\x61\x63\x63\x65ss\x18\x04 \x01(\x0e\x32\x14.ranctl.e2.v1.Access\x12\r\n\x05\x63\x61use\x18\x05 \x01(\r\x12\x1b\n\x13integrity_protected\x18\x06 \x01(\x08\x12\x0c\n\x04\x63\x65ll\x18\x07 \x01(\t\x12\x10\n\x03tac\x18\x08 \x01(\rH\x00\x88\x01\x01\x42\x06\n\x04_tac\"r\n\x0fLadnInformation\x12\x0b\n\x03\x64nn\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\r\x12\x32\n\x0etracking_areas\x18\x03 \x03(\x0b\x32\x1a.ranctl.e2.v1.TrackingArea\x12\r\n\x05\x63\x65lls\x18\x04 \x03(\t\"1\n\x0fRequiredSession\x12\x0b\n\x03\x64nn\x18\x01 \x01(\t\x12\x11\n\twithin_ms\x18\x02 \x01(\r\"|\n\x12RegistrationAccept\x12,\n\x05ladns\x18\x01 \x03(\x0b\x32\x1d.ranctl.e2.v1.LadnInformation\x12\x38\n\x11required_sessions\x18\x02 \x03(\x0b\x32\x1d.ranctl.e2.v1.RequiredSession\"#\n\x12RegistrationReject\x12\r\n\x05\x63\x61use\x18\x01 \x01(\r\"L\n\x15\x44\x65registrationRequest\x12\r\n\x05\x63\x61use\x18\x01 \x01(\r\x12$\n\x06\x61\x63\x63\x65ss\x18\x02 \x01(\x0e\x32\x14.ranctl.e2.v1.Access\"D\n\x15UeConfigurationUpdate\x12+\n\x04ladn\x18\x01 \x01(\x0b\x32\x1d.ranctl.e2.v1.LadnInformation\"A\n\x06Paging\x12\x37\n\x10required_session\x18\x01 \x01(\x0b\x32\x1d.ranctl.e2.v1.RequiredSession\"o\n\x0c\x41\x63\x63\x65ssAdvice\x12$\n\x06\x61\x63\x63\x65ss\x18\x01 \x01(\x0e\x32\x14.ranctl.e2.v1.Access\x12\x0f\n\x07\x61llowed\x18\x02 \x01(\x08\x12\x18\n\x0bretry_in_ms\x18\x03 \x01(\rH\x00\x88\x01\x01\x42\x0e\n\x0c_retry_in_ms\"a\n\x0bRetryAdvice\x12\x0c\n\x04snpn\x18\x01 \x01(\t\x12,\n\x08\x61\x63\x63\x65sses\x18\x02 \x03(\x0b\x32\x1a.ranctl.e2.v1.AccessAdvice\x12\x16\n\x0e\x66orbidden_tacs\x18\x03 \x03(\r*F\n\x06\x41\x63\x63\x65ss\x12\x16\n\x12\x41\x43\x43\x45SS_UNSPECIFIED\x10\x00\x12\x0f\n\x0b\x41\x43\x43\x45SS_3GPP\x10\x01\x12\x13\n\x0f\x41\x43\x43\x45SS_NON_3GPP\x10\x02*\xaf\x01\n\x08NasEvent\x12\x19\n\x15NAS_EVENT_UNSPECIFIED\x10\x00\x12\x14\n\x10NAS_EVENT_REJECT\x10\x01\x12#\n\x1fNAS_EVENT_AUTHENTICATION_REJECT\x10\x02\x12\x14\n\x10NAS_EVENT_ACCEPT\x10\x03\x12\x1a\n\x16NAS_EVENT_SWITCHED_OFF\x10\x04\x12\x1b\n\x17NAS_EVENT_ENTRY_CHANGED\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1franctl/e2/v1/registration.proto\x12\x0cranctl.e2.v1\x1a\x18ranctl/e2/v1/types.proto\"\x94\x02\n\x13RegistrationRequest\x12\x0c\n\x04supi\x18\x01 \x01(\t\x12\x0c\n\x04\x63\x65ll\x18\x02 \x01(\t\x12\x0c\n\x04plmn\x18\x03 \x01(\t\x12\x0c\n\x04snpn\x18\x04 \x01(\t\x12$\n\x06\x61\x63\x63\x65ss\x18\x05 \x01(\x0e\x32\x14.ranctl.e2.v1.Access\x12\x1e\n\x16wants_ladn_information\x18\x06 \x01(\x08\x12J\n\rladn_versions\x18\x07 \x03(\x0b\x32\x33.ranctl.e2.v1.RegistrationRequest.LadnVersionsEntry\x1a\x33\n\x11LadnVersionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"\x0e\n\x0c\x44\x65registered\"\x1e\n\x0eLocationReport\x12\x0c\n\x04\x63\x65ll\x18\x01 \x01(\t\"\xdb\x01\n\tNasReport\x12%\n\x05\x65vent\x18\x01 \x01(\x0e\x32\x16.ranctl.e2.v1.NasEvent\x12\x0c\n\x04supi\x18\x02 \x01(\t\x12\x0c\n\x04snpn\x18\x03 \x01(\t\x12$\n\x06\x61\x63\x63\x65ss\x18\x04 \x01(\x0e\x32\x14.ranctl.e2.v1.Access\x12\r\n\x05\x63\x61use\x18\x05 \x01(\r\x12\x1b\n\x13integrity_protected\x18\x06 \x01(\x08\x12\x0c\n\x04\x63\x65ll\x18\x07 \x01(\t\x12\x10\n\x03tac\x18\x08 \x01(\rH\x00\x88\x01\x01\x12\x11\n\treport_id\x18\t \x01(\tB\x06\n\x04_tac\"r\n\x0fLadnInformation\x12\x0b\n\x03\x64nn\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\r\x12\x32\n\x0etracking_areas\x18\x03 \x03(\x0b\x32\x1a.ranctl.e2.v1.TrackingArea\x12\r\n\x05\x63\x65lls\x18\x04 \x03(\t\"1\n\x0fRequiredSession\x12\x0b\n\x03\x64nn\x18\x01 \x01(\t\x12\x11\n\twithin_ms\x18\x02 \x01(\r\"|\n\x12RegistrationAccept\x12,\n\x05ladns\x18\x01 \x03(\x0b\x32\x1d.ranctl.e2.v1.LadnInformation\x12\x38\n\x11required_sessions\x18\x02 \x03(\x0b\x32\x1d.ranctl.e2.v1.RequiredSession\"#\n\x12RegistrationReject\x12\r\n\x05\x63\x61use\x18\x01 \x01(\r\"L\n\x15\x44\x65registrationRequest\x12\r\n\x05\x63\x61use\x18\x01 \x01(\r\x12$\n\x06\x61\x63\x63\x65ss\x18\x02 \x01(\x0e\x32\x14.ranctl.e2.v1.Access\"D\n\x15UeConfigurationUpdate\x12+\n\x04ladn\x18\x01 \x01(\x0b\x32\x1d.ranctl.e2.v1.LadnInformation\"A\n\x06Paging\x12\x37\n\x10required_session\x18\x01 \x01(\x0b\x32\x1d.ranctl.e2.v1.RequiredSession\"o\n\x0c\x41\x63\x63\x65ssAdvice\x12$\n\x06\x61\x63\x63\x65ss\x18\x01 \x01(\x0e\x32\x14.ranctl.e2.v1.Access\x12\x0f\n\x07\x61llowed\x18\x02 \x01(\x08\x12\x18\n\x0bretry_in_ms\x18\x03 \x01(\rH\x00\x88\x01\x01\x42\x0e\n\x0c_retry_in_ms\"a\n\x0bRetryAdvice\x12\x0c\n\x04snpn\x18\x01 \x01(\t\x12,\n\x08\x61\x63\x63\x65sses\x18\x02 \x03(\x0b\x32\x1a.ranctl.e2.v1.AccessAdvice\x12\x16\n\x0e\x66orbidden_tacs\x18\x03 \x03(\r*F\n\x06\x41\x63\x63\x65ss\x12\x16\n\x12\x41\x43\x43\x45SS_UNSPECIFIED\x10\x00\x12\x0f\n\x0b\x41\x43\x43\x45SS_3GPP\x10\x01\x12\x13\n\x0f\x41\x43\x43\x45SS_NON_3GPP\x10\x02*\xaf\x01\n\x08NasEvent\x12\x19\n\x15NAS_EVENT_UNSPECIFIED\x10\x00\x12\x14\n\x10NAS_EVENT_REJECT\x10\x01\x12#\n\x1fNAS_EVENT_AUTHENTICATION_REJECT\x10\x02\x12\x14\n\x10NAS_EVENT_ACCEPT\x10\x03\x12\x1a\n\x16NAS_EVENT_SWITCHED_OFF\x10\x04\x12\x1b\n\x17NAS_EVENT_ENTRY_CHANGED\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,10 +34,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_REGISTRATIONREQUEST_LADNVERSIONSENTRY']._loaded_options = None
   _globals['_REGISTRATIONREQUEST_LADNVERSIONSENTRY']._serialized_options = b'8\001'
-  _globals['_ACCESS']._serialized_start=1362
-  _globals['_ACCESS']._serialized_end=1432
-  _globals['_NASEVENT']._serialized_start=1435
-  _globals['_NASEVENT']._serialized_end=1610
+  _globals['_ACCESS']._serialized_start=1381
+  _globals['_ACCESS']._serialized_end=1451
+  _globals['_NASEVENT']._serialized_start=1454
+  _globals['_NASEVENT']._serialized_end=1629
   _globals['_REGISTRATIONREQUEST']._serialized_start=76
   _globals['_REGISTRATIONREQUEST']._serialized_end=352
   _globals['_REGISTRATIONREQUEST_LADNVERSIONSENTRY']._serialized_start=301
@@ -47,23 +47,23 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LOCATIONREPORT']._serialized_start=370
   _globals['_LOCATIONREPORT']._serialized_end=400
   _globals['_NASREPORT']._serialized_start=403
-  _globals['_NASREPORT']._serialized_end=603
-  _globals['_LADNINFORMATION']._serialized_start=605
-  _globals['_LADNINFORMATION']._serialized_end=719
-  _globals['_REQUIREDSESSION']._serialized_start=721
-  _globals['_REQUIREDSESSION']._serialized_end=770
-  _globals['_REGISTRATIONACCEPT']._serialized_start=772
-  _globals['_REGISTRATIONACCEPT']._serialized_end=896
-  _globals['_REGISTRATIONREJECT']._serialized_start=898
-  _globals['_REGISTRATIONREJECT']._serialized_end=933
-  _globals['_DEREGISTRATIONREQUEST']._serialized_start=935
-  _globals['_DEREGISTRATIONREQUEST']._serialized_end=1011
-  _globals['_UECONFIGURATIONUPDATE']._serialized_start=1013
-  _globals['_UECONFIGURATIONUPDATE']._serialized_end=1081
-  _globals['_PAGING']._serialized_start=1083
-  _globals['_PAGING']._serialized_end=1148
-  _globals['_ACCESSADVICE']._serialized_start=1150
-  _globals['_ACCESSADVICE']._serialized_end=1261
-  _globals['_RETRYADVICE']._serialized_start=1263
-  _globals['_RETRYADVICE']._serialized_end=1360
+  _globals['_NASREPORT']._serialized_end=622
+  _globals['_LADNINFORMATION']._serialized_start=624
+  _globals['_LADNINFORMATION']._serialized_end=738
+  _globals['_REQUIREDSESSION']._serialized_start=740
+  _globals['_REQUIREDSESSION']._serialized_end=789
+  _globals['_REGISTRATIONACCEPT']._serialized_start=791
+  _globals['_REGISTRATIONACCEPT']._serialized_end=915
+  _globals['_REGISTRATIONREJECT']._serialized_start=917
+  _globals['_REGISTRATIONREJECT']._serialized_end=952
+  _globals['_DEREGISTRATIONREQUEST']._serialized_start=954
+  _globals['_DEREGISTRATIONREQUEST']._serialized_end=1030
+  _globals['_UECONFIGURATIONUPDATE']._serialized_start=1032
+  _globals['_UECONFIGURATIONUPDATE']._serialized_end=1100
+  _globals['_PAGING']._serialized_start=1102
+  _globals['_PAGING']._serialized_end=1167
+  _globals['_ACCESSADVICE']._serialized_start=1169
+  _globals['_ACCESSADVICE']._serialized_end=1280
+  _globals['_RETRYADVICE']._serialized_start=1282
+  _globals['_RETRYADVICE']._serialized_end=1379
 # @@protoc_insertion_point(module_scope)

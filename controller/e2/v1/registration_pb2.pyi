@@ -188,6 +188,7 @@ class NasReport(_message.Message):
     INTEGRITY_PROTECTED_FIELD_NUMBER: _builtins.int
     CELL_FIELD_NUMBER: _builtins.int
     TAC_FIELD_NUMBER: _builtins.int
+    REPORT_ID_FIELD_NUMBER: _builtins.int
     event: Global___NasEvent.ValueType
     supi: _builtins.str
     snpn: _builtins.str
@@ -200,6 +201,10 @@ class NasReport(_message.Message):
     """The cell that the message came from, which may be in no configuration."""
     tac: _builtins.int
     """Its tracking area code. Defaults to what the configuration says of the cell."""
+    report_id: _builtins.str
+    """Tells this report from the UE's others, in at most 64 characters. A report that is sent again
+    with the same id, as after reconnecting, counts once. Without an id, every copy counts.
+    """
     def __init__(
         self,
         *,
@@ -211,10 +216,11 @@ class NasReport(_message.Message):
         integrity_protected: _builtins.bool = ...,
         cell: _builtins.str = ...,
         tac: _builtins.int | None = ...,
+        report_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_tac", b"_tac", "tac", b"tac"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tac", b"_tac", "access", b"access", "cause", b"cause", "cell", b"cell", "event", b"event", "integrity_protected", b"integrity_protected", "snpn", b"snpn", "supi", b"supi", "tac", b"tac"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tac", b"_tac", "access", b"access", "cause", b"cause", "cell", b"cell", "event", b"event", "integrity_protected", b"integrity_protected", "report_id", b"report_id", "snpn", b"snpn", "supi", b"supi", "tac", b"tac"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__tac: _TypeAlias = _typing.Literal["tac"]  # noqa: Y015
     _WhichOneofArgType__tac: _TypeAlias = _typing.Literal["_tac", b"_tac"]  # noqa: Y015

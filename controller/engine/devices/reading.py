@@ -7,6 +7,7 @@ from controller.e2 import v1 as pb
 from controller.model.network import Network
 
 MAX_LADN_VERSIONS = 64
+MAX_REPORT_ID_LENGTH = 64
 _ACCESSES = {
     pb.ACCESS_UNSPECIFIED: sdk.Access.THREE_GPP,
     pb.ACCESS_3GPP: sdk.Access.THREE_GPP,
@@ -50,6 +51,8 @@ def read_nas_report(wire: pb.NasReport, network: Network) -> sdk.NasReport:
         raise ValueError(f"{wire.event} is not a NasEvent")
     if wire.cause > 255 or wire.tac > 0xFFFFFF:
         raise ValueError("a cause has 8 bits, and a tracking area code 24")
+    if len(wire.report_id) > MAX_REPORT_ID_LENGTH:
+        raise ValueError(f"a report_id has at most {MAX_REPORT_ID_LENGTH} characters")
     cell = sdk.CellId(wire.cell) if wire.cell else None
     known = network.cells.get(cell or "")
     snpn = sdk.SnpnId(wire.snpn) if wire.snpn else None
@@ -62,6 +65,7 @@ def read_nas_report(wire: pb.NasReport, network: Network) -> sdk.NasReport:
         integrity_protected=wire.integrity_protected,
         cell=cell,
         tac=wire.tac if wire.HasField("tac") else tac,
+        report_id=wire.report_id,
     )
 
 
