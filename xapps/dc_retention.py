@@ -46,7 +46,8 @@ class DcRetention(XApp[Settings]):
             if best:
                 return SecondaryPlan(best, f"change to {_describe(best)}: {hindrance}")
             return SecondaryPlan((), f"release {old}: {hindrance}")
-        if best and (gain_db := best[0].rsrp_dbm - kept[0].rsrp_dbm) > settings.change_margin_db:
+        gain_db = self._score_db(target, best[0]) - self._score_db(target, kept[0]) if best else 0
+        if gain_db > settings.change_margin_db:
             return SecondaryPlan(best, f"change to {_describe(best)}: {gain_db:.0f} dB above {old}")
         by_modification = settings.keep_by == "modification"
         return SecondaryPlan(kept, f"keep {_describe(kept)}", by_modification=by_modification)
@@ -65,7 +66,7 @@ class DcRetention(XApp[Settings]):
         settings, ue = self.settings, target.ue
         present = {each.cell for each in ue.secondary.cells} if ue.secondary else set()
         groups: dict[str, tuple[Measurement, ...]] = {}
-        for each in sorted(measurements, key=lambda each: -each.rsrp_dbm):
+        for each in sorted(measurements, key=lambda each: -self._score_db(target, each)):
             stays = each.cell.id in present and each.rsrp_dbm > settings.keep_threshold_dbm
             if (stays or each.rsrp_dbm > settings.add_threshold_dbm) and not self._bar(
                 target, each
@@ -87,9 +88,18 @@ class DcRetention(XApp[Settings]):
         return None
 
     def _bar(self, target: Candidate, measured: Measurement) -> str | None:
-        return self.context.network.why_not_secondary(
-            measured.cell, target.ue, target.cell.base_station, target.plmn
+        context, cell = self.context, measured.cell
+        return (
+            context.network.why_not_secondary(
+                cell, target.ue, target.cell.base_station, target.plmn
+            )
+            or context.secondary_veto(target.ue, cell)
+            or context.secondary_veto(target.ue_on_arrival, cell)
         )
+
+    def _score_db(self, target: Candidate, measured: Measurement) -> float:
+        bias_db = self.context.secondary_bias_db(target.ue_on_arrival, measured.cell)
+        return measured.rsrp_dbm + bias_db
 
 
 def _describe(group: Sequence[Measurement]) -> str:

@@ -90,10 +90,11 @@ class SecondaryNode(XApp[Settings]):
             for each in report.neighbours
             if each.rsrp_dbm > self.settings.add_threshold_dbm
             and not network.why_not_secondary(each.cell, ue, ue.node, ue.serving_plmn)
+            and not self.context.secondary_veto(ue, each.cell)
         ]
         if not usable:
             return None
-        usable.sort(key=lambda each: -each.rsrp_dbm)
+        usable.sort(key=lambda each: -each.rsrp_dbm - self.context.secondary_bias_db(ue, each.cell))
         pscell, rsrp_dbm = usable[0]
         cells = [each for each in usable if each.cell.base_station == pscell.base_station]
         return SecondaryPlan(

@@ -7,6 +7,7 @@ import pluggy
 
 from controller.model.devices import AccessStatus, Device, Session
 from controller.model.policies import PolicyStatus
+from controller.model.topology import Cell
 from controller.model.ue import Ue
 from controller.sdk._events import DeviceEvent, Registration, Rejection
 from controller.sdk._intents import Intent
@@ -79,6 +80,18 @@ class Hooks:
     @hookspec
     def score_target(self, target: Candidate) -> Bias | None:
         """Ranks a candidate. Biases add to the measured signal, and the best is tried first."""
+
+    @hookspec
+    def filter_secondary(self, ue: Ue, cell: Cell) -> Veto | None:
+        """Rules a cell out as a secondary cell of a UE. Any veto wins, and a failure is a veto.
+
+        The cell is left out of every xApp's plan. If the UE already has it, its secondary node is
+        released at its next report. At a handover, this is also asked of the UE as it will arrive.
+        """
+
+    @hookspec
+    def score_secondary(self, ue: Ue, cell: Cell) -> Bias | None:
+        """Ranks a secondary cell, for the xApps that plan by `Context.secondary_bias_db`."""
 
     @hookspec(firstresult=True)
     def propose_secondary(self, report: Report) -> SecondaryPlan | None:

@@ -1,7 +1,7 @@
 """What the stages of a handover decision take and return."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, final
 
 from controller.model.identities import Choice, Plmn
@@ -121,6 +121,14 @@ class Candidate:
     """The share of the cell's capacity in use, from 0 to 1; 0 if its node has not said."""
     rsrp_dbm: float | None
     """`None` if the UE did not measure the cell, as in a check or an operator's command."""
+
+    @property
+    def ue_on_arrival(self) -> Ue:
+        """The UE with the node, the cell and the PLMN that this move gives it."""
+        cell = self.cell
+        return replace(
+            self.ue, node=cell.base_station, serving_cell=cell.id, serving_plmn=self.plmn
+        )
 
 
 @final

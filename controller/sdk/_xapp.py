@@ -42,6 +42,12 @@ class Context(Protocol):
     def load(self, cell: Cell) -> float:
         """The share of a cell's capacity in use, from 0 to 1; 0 if its node has not said."""
 
+    def secondary_veto(self, ue: Ue, cell: Cell) -> str | None:
+        """Why an xApp's `filter_secondary` rules a cell out for a UE, if one does."""
+
+    def secondary_bias_db(self, ue: Ue, cell: Cell) -> float:
+        """The sum of what the xApps' `score_secondary` add to a cell's signal."""
+
     def policies(self, type_id: str) -> Mapping[str, Any]:
         """The A1 policies of one of the xApp's `policy_types`, by id, each as that type's model.
 

@@ -1,11 +1,17 @@
 """The policy type ORAN_TrafficSteeringPreference_2.0.0."""
 
-from typing import Any, ClassVar, Literal, Self
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, ClassVar, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic.alias_generators import to_camel
 
-from controller.sdk import Slice, Ue
+from controller.sdk import Ue
+
+_NO_SD = 0xFFFFFF  # TS 23.003 §28.4.2
+
+Preference = Literal["SHALL", "PREFER", "AVOID", "FORBID"]
 
 
 def _complete(schema: dict[str, Any], model: type["_Object"]) -> None:
@@ -71,8 +77,9 @@ class SliceId(_Object):
     plmn_id: PlmnId
 
     def is_used_by(self, ue: Ue) -> bool:
-        wanted = Slice(self.sst, int(self.sd, 16) if self.sd else None)
-        return wanted in ue.slices and str(self.plmn_id) == ue.serving_plmn
+        wanted = self.sst, int(self.sd, 16) if self.sd else _NO_SD
+        used = ((each.sst, _NO_SD if each.sd is None else each.sd) for each in ue.slices)
+        return wanted in used and str(self.plmn_id) == ue.serving_plmn
 
 
 class QosId(_Object):
@@ -102,12 +109,23 @@ class Scope(_Object):
 
 class TspResource(_Object):
     cell_id_list: list[GlobalCellId]
-    preference: Literal["SHALL", "PREFER", "AVOID", "FORBID"]
+    preference: Preference
     primary: bool | None = None
 
-    @property
-    def cells(self) -> set[str]:
-        return set(map(str, self.cell_id_list))
+
+class Preferences:
+    """What a policy says of primary cells, or of secondary ones.
+
+    Each preference has its cells with their importance, which falls from 1 along a statement.
+    """
+
+    def __init__(self, statements: Iterable[TspResource]) -> None:
+        self.cells: dict[str, dict[str, float]] = {p: {} for p in get_args(Preference)}
+        for statement in statements:
+            listed = dict.fromkeys(map(str, statement.cell_id_list))
+            cells = self.cells[statement.preference]
+            for place, cell in enumerate(listed):
+                cells[cell] = max(cells.get(cell, 0), 1 - place / len(listed))
 
 
 class TrafficSteeringPreference(_Object):
@@ -115,3 +133,12 @@ class TrafficSteeringPreference(_Object):
 
     scope: Scope
     tsp_resources: list[TspResource] = Field(min_length=1)
+
+    # Non-real-time RICs leave `primary` out when they mean handovers, so that is about both kinds.
+    @cached_property
+    def of_primary(self) -> Preferences:
+        return Preferences(each for each in self.tsp_resources if each.primary is not False)
+
+    @cached_property
+    def of_secondary(self) -> Preferences:
+        return Preferences(each for each in self.tsp_resources if each.primary is not True)

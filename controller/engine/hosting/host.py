@@ -12,6 +12,7 @@ import pluggy
 from controller.engine.hosting.answers import Answer, Shape, one
 from controller.engine.hosting.installed import InstalledXApp, XAppState
 from controller.engine.hosting.loading import Loader
+from controller.engine.hosting.secondary_cells import SecondaryCells
 from controller.engine.runtime.observers import Observers
 from controller.engine.state.bundle import State
 from controller.model.edits import Edit
@@ -49,8 +50,9 @@ class XAppHost:
     def __init__(
         self, loaders: Mapping[str, Loader], state: State, observers: Observers, settings: Settings
     ) -> None:
+        self.secondary_cells = SecondaryCells(self.ask)
         self.xapps = {
-            name: InstalledXApp(name, load, state, settings, self._on_change)
+            name: InstalledXApp(name, load, state, settings, self._on_change, self.secondary_cells)
             for name, load in sorted(loaders.items())
         }
         self.shadows: list[str] = []

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from controller.engine.hosting.a1_policies import ParsedPolicies
 from controller.engine.hosting.loading import Loader
+from controller.engine.hosting.secondary_cells import SecondaryCells
 from controller.engine.state.bundle import State
 from controller.model.decisions import CONTROLLER
 from controller.model.errors import Invalid, Path, mistakes_in
@@ -53,9 +54,11 @@ class InstalledXApp:
         state: State,
         limits: Settings,
         on_quarantine: Callable[[], None],
+        secondary_cells: SecondaryCells,
     ) -> None:
         self._configuration, self._clock, self._durable, self._journal, live = state
         self.name, self.load = name, live.load
+        self.secondary_veto, self.secondary_bias_db = secondary_cells.veto, secondary_cells.bias_db
         self.ues: Mapping[str, Ue] = MappingProxyType(live.ues)
         self.random = Random(None if limits.seed is None else f"{limits.seed}/{name}")
         self._on_quarantine = on_quarantine

@@ -1,6 +1,7 @@
 """The plan of a handover: its route, and the parts that xApps add."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from controller.engine.hosting.answers import one
@@ -10,6 +11,7 @@ from controller.engine.mobility.procedures.plan import CoreChange, Plan
 from controller.engine.mobility.procedures.procedure import Procedure, Refused
 from controller.engine.state.configuration import Configuration
 from controller.engine.state.live import LiveState
+from controller.model.decisions import CONTROLLER
 from controller.model.identities import Plmn
 from controller.model.ue import Ue
 from controller.sdk import Candidate, CorePlan, Measurement, Move, Relocation, Report, SecondaryPlan
@@ -25,7 +27,7 @@ class Planner:
     def __init__(
         self, host: XAppHost, pipeline: Pipeline, live: LiveState, configuration: Configuration
     ) -> None:
-        self._host, self._pipeline = host, pipeline
+        self._host, self._pipeline, self._veto = host, pipeline, host.secondary_cells.veto
         self._live, self._configuration = live, configuration
 
     async def plan(
@@ -40,22 +42,44 @@ class Planner:
         return Plan(target, secondary, ue.core_node if core or not direct else None, core)
 
     def propose_secondary(self, report: Report) -> tuple[str, SecondaryPlan] | None:
-        """The first xApp that wants a change outside a handover, and that change."""
-        for answer in self._host.ask("propose_secondary", _SECONDARY_PLAN, report=report):
-            if answer.value and (answer.value.cells or report.ue.secondary):
-                return answer.xapp, answer.value
-        return None
+        """The first xApp that wants a change outside a handover, and that change.
+
+        A plan whose every cell is vetoed gives way to the next xApp's. If there is no other, it is
+        returned for `why_not` to refuse.
+        """
+        ue, vetoed = report.ue, None
+        if veto := self._veto_of_present_cells(ue):
+            return CONTROLLER, SecondaryPlan((), f"release {ue.secondary_node}: {veto}")
+        for xapp, plan, _ in self._host.ask("propose_secondary", _SECONDARY_PLAN, report=report):
+            if plan and (plan.cells or ue.secondary):
+                permitted = self._without_vetoed(plan, ue)
+                if permitted.cells or not plan.cells:
+                    return xapp, permitted
+                vetoed = vetoed or (xapp, plan)
+        return vetoed
 
     def why_not(self, plan: SecondaryPlan, ue: Ue, master: str, plmn: Plmn) -> str | None:
-        """The topology, the core's restrictions and the PLMN tables hold for any xApp's plan."""
+        """The topology, the core's restrictions, the PLMN tables and vetoes hold for any plan."""
         network = self._configuration.network
         source = network.cells.get(ue.serving_cell)
         for cell, _ in plan.cells:
-            if bar := network.why_not_secondary(cell, ue, master, plmn):
+            if bar := network.why_not_secondary(cell, ue, master, plmn) or self._veto(ue, cell):
                 return bar
             if source and (bar := self._pipeline.why_closed(Move(ue, source, cell, plmn))):
                 return bar
         return None
+
+    def _veto_of_present_cells(self, ue: Ue) -> str | None:
+        cells = self._configuration.network.cells
+        for each in ue.secondary.cells if ue.secondary else ():
+            if each.cell in cells and (veto := self._veto(ue, cells[each.cell])):
+                return veto
+        return None
+
+    def _without_vetoed(self, plan: SecondaryPlan, *ues: Ue) -> SecondaryPlan:
+        vetoes = {cell.id: v for cell, _ in plan.cells for ue in ues if (v := self._veto(ue, cell))}
+        cells = tuple(each for each in plan.cells if each.cell.id not in vetoes)
+        return replace(plan, cells=cells, reason="; ".join([str(plan.reason), *vetoes.values()]))
 
     async def _plan_secondary(
         self, run: Procedure, target: Candidate, measurements: Sequence[Measurement]
@@ -65,10 +89,14 @@ class Planner:
         )
         if plan is None:
             run.say(f"no xApp keeps secondary node {run.ue.secondary_node}, so it is released")
-        elif bar := self.why_not(plan, target.ue, target.cell.base_station, target.plmn):
+            return None
+        permitted = self._without_vetoed(plan, target.ue, target.ue_on_arrival)
+        if permitted.cells != plan.cells:
+            run.say(f"the plan is cut down: {permitted.reason}")
+        if bar := self.why_not(permitted, target.ue, target.cell.base_station, target.plmn):
             run.say(f"{bar}, so the secondary node is released")
-        elif plan.cells:
-            return plan
+        elif permitted.cells:
+            return permitted
         return None
 
     async def _plan_core(self, run: Procedure, target: Candidate) -> CoreChange | None:

@@ -90,7 +90,10 @@ async def test_the_status_is_the_truth(start, script):
     context = pb.UeContext(serving_cell=WEST, slices=[pb.Slice(sst=1, sd=10)])
     await agent.tell(say("west", pb.UeUpdate(context=context), UE))
     assert await status(api) == "ENFORCED"
-    for body in (policy("FORBID", "001-01-FFFFFFF"), policy("FORBID", EAST, primary=False)):
+    for body in (
+        policy("FORBID", "001-01-FFFFFFF"),
+        policy("SHALL", "001-01-FFFFFFF", primary=False),
+    ):
         await api.ok("PUT", POLICY, body)
         assert await status(api) == "NOT_ENFORCED STATEMENT_NOT_APPLICABLE"
     await api.switch("traffic_steering", enabled=False)

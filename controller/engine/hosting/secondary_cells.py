@@ -1,0 +1,25 @@
+"""What the xApps together say of a cell as a secondary cell."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from controller.engine.hosting.answers import Answer, one
+from controller.sdk import Bias, Cell, Ue, Veto
+
+_VETO, _BIAS = one(Veto), one(Bias)
+
+
+class SecondaryCells:
+    """Asks `filter_secondary` and `score_secondary`, for the engine and for xApps that plan."""
+
+    def __init__(self, ask: Callable[..., Iterator[Answer[Any]]]) -> None:
+        self._ask = ask
+
+    def veto(self, ue: Ue, cell: Cell) -> str | None:
+        for xapp, veto, failure in self._ask("filter_secondary", _VETO, ue=ue, cell=cell):
+            return f"{xapp} rules {cell.id} out ({veto.reason if veto else failure})"
+        return None
+
+    def bias_db(self, ue: Ue, cell: Cell) -> float:
+        answers = self._ask("score_secondary", _BIAS, ue=ue, cell=cell)
+        return float(sum(answer.value.db for answer in answers if answer.value))
