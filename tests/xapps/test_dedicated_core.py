@@ -91,10 +91,19 @@ RECORDS = {
         naptr(2, 1, "a", "x-s10+ue-8", THIRD) + naptr(1, 9, "a", "x-s10+ue-8", SECOND),
         "198.51.100.2",
     ),
-    "preference": (
-        naptr(1, 2, "a", "x-s10+ue-8", SECOND) + naptr(1, 1, "a", "x-s10+ue-8", THIRD),
+    "a weight of 0": (
+        naptr(1, 65535, "a", "x-s10+ue-8", SECOND) + naptr(1, 1, "a", "x-s10+ue-8", THIRD),
         "2001:db8::3",
     ),
+    "leading zeros": (naptr(1, 1, "a", "x-s10+ue-x.008", THIRD), "2001:db8::3"),
+    **{
+        f"a refused look-up after flag {flag!r}": (
+            naptr(1, 1, flag, "x-s10+ue-8", "elsewhere.example.")
+            + naptr(2, 1, "a", "x-s10+ue-8", THIRD),
+            "2001:db8::3",
+        )
+        for flag in ("a", "s", "")
+    },
     "SRV": (
         naptr(1, 1, "s", "x-s10+ue-8", "_s10._udp.pool")
         + f"_s10._udp.pool SRV 2 1 2123 {SECOND}\n_s10._udp.pool SRV 1 1 2123 {THIRD}\n",
@@ -111,8 +120,7 @@ RECORDS = {
         + naptr(2, 1, "a", "x-s10+ue-8", THIRD),
         "2001:db8::3",
     ),
-    "no match": (naptr(1, 1, "a", "x-s10", SECOND) + naptr(1, 1, "a", "x-s3+ue-8", THIRD), ""),
-    "no such name": ("", ""),
+    "only another pool's node": (naptr(1, 1, "a", "x-s10+ue-8", "mmec02.mmegi0001.mme"), ""),
 }
 
 
@@ -124,6 +132,32 @@ async def test_dns_says_where_the_request_goes(scene, tmp_path, records, address
     assert node == {"198.51.100.2": "far-2", "2001:db8::3": "far-3", "": "far-1"}[address]
     assert field.command("far-1 ForwardRelocationRequest").forward_to == address
     assert "by DNS" in said((await api.decisions())[-1])
+
+
+async def test_a_preference_is_a_weight_and_not_a_rank(scene, tmp_path):
+    records = naptr(1, 65435, "a", "x-s10+ue-8", SECOND) + naptr(1, 65436, "a", "x-s10+ue-8", THIRD)
+    async with dns_server(tmp_path, ZONE, records + HOSTS) as port:
+        _, field = await scene(city(dedicated_core=by_dns(port)))
+        chosen = Counter([await relocated(field) for _ in range(24)])
+    assert min(chosen["far-2"], chosen["far-3"]) >= 4
+
+
+@pytest.mark.parametrize(
+    ("records", "usage_type", "node"),
+    [
+        (naptr(1, 1, "a", "x-s10", THIRD), MACHINES, "far-2"),
+        ("", MACHINES, "far-2"),
+        (naptr(1, 1, "a", "x-s10+ue-8", SECOND) + naptr(2, 1, "a", "x-s10", THIRD), 77, "far-3"),
+        (naptr(1, 1, "a", "x-s3+ue-77", THIRD), 77, "far-1"),
+    ],
+    ids=["a plain zone", "no such name", "no configured node", "no node at all"],
+)
+async def test_with_no_record_of_the_type_the_configuration_counts_and_then_plain_records(
+    scene, tmp_path, records, usage_type, node
+):
+    async with dns_server(tmp_path, ZONE, records + HOSTS) as port:
+        _, field = await scene(city(dedicated_core=by_dns(port)))
+        assert await relocated(field, usage_type) == node
 
 
 async def test_answers_last_for_their_ttl_and_then_the_configuration_stands_in(scene, tmp_path):

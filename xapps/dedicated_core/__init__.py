@@ -16,7 +16,7 @@ from controller.sdk import (
     hookimpl,
 )
 from xapps.dedicated_core.resolver import DnsFailure, Resolver, Server
-from xapps.dedicated_core.snaptr import find_mmes, tracking_area_name
+from xapps.dedicated_core.snaptr import Host, Search, tracking_area_name
 from xapps.dedicated_core.weights import by_weight
 
 _GUMMEI = re.compile(r"(?:^|\.)mmec([0-9a-f]{2})\.mmegi([0-9a-f]{4})\.", re.IGNORECASE)
@@ -57,7 +57,7 @@ class DedicatedCore(XApp[Settings]):
             return CorePlan((), f"the default node {relocation.default.id} serves {label}")
         if self.settings.use_dns and pool.kind is CoreKind.MME:
             try:
-                nodes, source = await self._from_dns(relocation, usage_type), "DNS"
+                nodes, source = await self._from_dns(relocation, usage_type)
             except DnsFailure as failure:
                 nodes, source = self._configured(relocation), f"the configuration, as {failure}"
         else:
@@ -72,19 +72,33 @@ class DedicatedCore(XApp[Settings]):
         serving = [node for node in relocation.nodes if network.serves(node, usage_type)]
         return by_weight(serving, lambda node: node.weight, self.context.random)
 
-    async def _from_dns(self, relocation: Relocation, usage_type: int) -> list[CoreNode]:
-        """The pool's nodes that DNS names, in its order and at its addresses."""
+    async def _from_dns(
+        self, relocation: Relocation, usage_type: int
+    ) -> tuple[list[CoreNode], str]:
+        """The nodes to try, and what named them."""
         settings, target = self.settings, relocation.target
         server = Server(str(settings.dns_server), settings.dns_port, settings.dns_timeout_ms)
         name = tracking_area_name(target.plmn, target.cell.tac_of(target.plmn))
-        up = {(node.code, relocation.pool.group_id): node for node in relocation.nodes}
-        nodes = []
-        for host in await find_mmes(self._resolver, server, name, usage_type, self.context.random):
-            found = _GUMMEI.search(host.name)
-            if found and (node := up.pop((int(found[1], 16), int(found[2], 16)), None)):
-                nodes.append(node.model_copy(update={"address": host.address or node.address}))
-        return nodes
+        search = Search(self._resolver, server, name, self.context.random)
+        if hosts := await search.mmes(usage_type):
+            return _nodes_among(hosts, relocation), "DNS"
+        if nodes := self._configured(relocation):
+            return nodes, "the configuration, as no DNS record has that type"
+        nodes = _nodes_among(await search.mmes(None), relocation)
+        others = [node for node in nodes if node.id != relocation.default.id]
+        return others, "DNS records that name no type"
 
     def _label(self, usage_type: int) -> str:
         names = [t.name for t in self.context.network.usage_types.values() if t.value == usage_type]
         return f"usage type {usage_type}" + (f" ({names[0]})" if names else "")
+
+
+def _nodes_among(hosts: list[Host], relocation: Relocation) -> list[CoreNode]:
+    """The pool's nodes that DNS names, in its order and at its addresses."""
+    up = {(node.code, relocation.pool.group_id): node for node in relocation.nodes}
+    nodes = []
+    for host in hosts:
+        found = _GUMMEI.search(host.name)
+        if found and (node := up.pop((int(found[1], 16), int(found[2], 16)), None)):
+            nodes.append(node.model_copy(update={"address": host.address or node.address}))
+    return nodes
