@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install examples ns3 test bench lint format proto migration lock
+.PHONY: demo install examples ns3 test bench results lint format proto migration lock
 
 demo: install
 	@$(BIN)/ranctl demo
@@ -23,6 +23,9 @@ test: .venv/.dev
 bench: .venv/.installed
 	$(INSTALL) --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ONLY)
+
+results: .venv/.installed
+	@$(BIN)/python -m benchmarks.results $(OPTIONS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check

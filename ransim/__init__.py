@@ -1,6 +1,7 @@
 """A seeded simulator of base stations, cores and moving UEs. It is an ordinary gRPC agent."""
 
+from ransim.core_lists import CoreLists
 from ransim.figures import Figures
 from ransim.simulation import Scenario, simulate
 
-__all__ = ["Figures", "Scenario", "simulate"]
+__all__ = ["CoreLists", "Figures", "Scenario", "simulate"]

@@ -1,11 +1,14 @@
 """The devices of an SNPN, and the false base station that preys on them."""
 
+from collections.abc import Iterable
 from random import Random
+from uuid import uuid4
 
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.model.identities import SnpnId
+from controller.model.snpns import SubscriptionStatus
 from controller.model.topology import Cell
 from ransim.ran import Ran
 from ransim.ue import SimUe
@@ -24,6 +27,13 @@ class CampusDevice:
         self._ran, self._ue, self._snpn, self._cell, self._random = ran, ue, snpn, cell, random
         self._next_ms = random.randrange(REGISTERS_EVERY_MS)
         self._deceived = self._barred = self._hopeless = False
+        self._on_network: bool | None = None
+        self.ticks_on_network = self.ticks_off_network = 0
+
+    @property
+    def subscribed(self) -> bool:
+        subscription = self._ran.network.snpn_subscription(self._snpn, self._ue.supi)
+        return subscription is not None and subscription.status is SubscriptionStatus.ACTIVE
 
     @property
     def locked_out(self) -> bool:
@@ -32,6 +42,8 @@ class CampusDevice:
 
     def tick(self) -> None:
         now_ms = self._ran.timeline.now_ms
+        self.ticks_on_network += self._on_network is True
+        self.ticks_off_network += self._on_network is False
         if self._barred or now_ms < self._next_ms:
             return
         self._next_ms = now_ms + REGISTERS_EVERY_MS
@@ -45,6 +57,8 @@ class CampusDevice:
 
     def handle(self, command: Message) -> None:
         match command:
+            case pb.RegistrationAccept():
+                self._on_network = True
             case pb.RegistrationReject() | pb.DeregistrationRequest():
                 self._rejected(command.cause, forged=False)
             case pb.RetryAdvice():
@@ -53,7 +67,7 @@ class CampusDevice:
                 self._hopeless = not (advice.allowed or advice.HasField("retry_in_ms"))
 
     def _rejected(self, cause: int, forged: bool) -> None:
-        self._deceived = forged
+        self._deceived, self._on_network = forged, False
         self._barred = self._hopeless = cause in _LASTING_CAUSES
         report = pb.NasReport(
             event=pb.NAS_EVENT_REJECT,
@@ -63,8 +77,17 @@ class CampusDevice:
             integrity_protected=not forged,
             cell=f"{self._snpn.plmn}-FFFFFFFFF" if forged else self._cell.id,
             tac=self._cell.tac,
+            report_id=uuid4().hex,
         )
         self._send(report)
 
     def _send(self, body: Message) -> None:
         self._ran.wire.send(self._cell.base_station, body, self._ue.id)
+
+
+def on_network_pct(devices: Iterable[CampusDevice]) -> float | None:
+    """A device is on the network from an accept to a reject, and off it until the next accept."""
+    subscribed = [device for device in devices if device.subscribed]
+    on = sum(device.ticks_on_network for device in subscribed)
+    off = sum(device.ticks_off_network for device in subscribed)
+    return round(100 * on / (on + off), 1) if on + off else None

@@ -1,14 +1,23 @@
 """The restriction lists that the simulated cores send, or do not."""
 
-from controller.model.identities import Plmn
+from controller.model.identities import Choice, Plmn
 from controller.model.network import Network
 from controller.model.ue import Restrictions
 
 _MAX_PARTNERS = 14
 
 
-def core_lists(network: Network) -> dict[Plmn, Restrictions]:
-    """The core of every second PLMN sends a list, which names that PLMN's roaming partners.
+class CoreLists(Choice):
+    """Which PLMNs' cores send a restriction list."""
+
+    ALTERNATE = "alternate"
+    """That of every second PLMN."""
+    ALL = "all"
+    NONE = "none"
+
+
+def core_lists(network: Network, which: CoreLists) -> dict[Plmn, Restrictions]:
+    """The list of each PLMN whose core sends one. It names that PLMN's roaming partners.
 
     A core knows its operator's agreements, so the partners are those of the rule that matches
     the PLMN alone.
@@ -19,4 +28,5 @@ def core_lists(network: Network) -> dict[Plmn, Restrictions]:
         for (cell, base_station, plmn, rat), placed in network.rules.items()
         if not (cell or base_station or rat)
     }
-    return {plmn: Restrictions(partners.get(plmn, ())) for plmn in plmns[1::2]}
+    senders = {CoreLists.ALTERNATE: plmns[1::2], CoreLists.ALL: plmns, CoreLists.NONE: []}
+    return {plmn: Restrictions(partners.get(plmn, ())) for plmn in senders[which]}

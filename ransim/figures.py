@@ -33,3 +33,5 @@ class Figures:
     snpn_forged_rejects: int = 0
     snpn_locked_out_ues: int = 0
     protocol_errors: int = 0
+    snpn_on_network_pct: float | None = None
+    """Of the time of SNPN devices with an active subscription, from each one's first answer."""

@@ -12,7 +12,7 @@ from controller.model.topology import Cell
 from controller.model.ue import Ue
 from ransim import user_plane
 from ransim.base_station import BaseStation
-from ransim.core_lists import core_lists
+from ransim.core_lists import CoreLists, core_lists
 from ransim.core_node import CoreNode
 from ransim.figures import Figures
 from ransim.interruptions import Interruptions
@@ -35,10 +35,12 @@ class Ran:
 
     real_nodes = False
 
-    def __init__(self, network: Network, signal: Signal) -> None:
+    def __init__(
+        self, network: Network, signal: Signal, lists: CoreLists = CoreLists.ALTERNATE
+    ) -> None:
         self.network, self.signal = network, signal
         self.timeline, self.figures = Timeline(), Figures()
-        self.core_lists = core_lists(network)
+        self.core_lists = core_lists(network, lists)
         self.ues: dict[str, SimUe] = {}
         self.nodes: dict[str, Node] = {}
         self.interruptions = pauses = Interruptions(self.timeline, self.ues, self._sends_to)

@@ -13,6 +13,7 @@ from controller.model.bearers import Secondary
 from controller.model.identities import Plmn, UeId
 from controller.model.network import Network
 from controller.model.topology import Cell
+from ransim.core_lists import CoreLists
 from ransim.ran import Ran, Signal
 from ransim.ue import SimUe
 from ransim.wire import LINK_DELAY_MS, Refusal
@@ -38,8 +39,10 @@ class RealRan(Ran):
 
     real_nodes = True
 
-    def __init__(self, network: Network, signal: Signal) -> None:
-        super().__init__(network, signal)
+    def __init__(
+        self, network: Network, signal: Signal, lists: CoreLists = CoreLists.ALTERNATE
+    ) -> None:
+        super().__init__(network, signal, lists)
         self._handovers: dict[str, _Handover] = {}
 
     def add(self, ue: SimUe) -> None:

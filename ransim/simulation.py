@@ -12,6 +12,8 @@ from controller.e2 import v1 as pb
 from controller.model.errors import Invalid
 from controller.model.network import Network
 from controller.model.topology import Cell
+from ransim.campus import on_network_pct
+from ransim.core_lists import CoreLists
 from ransim.events import Measured
 from ransim.figures import Figures
 from ransim.geography import Floats, Map, Traffic
@@ -43,6 +45,7 @@ class Scenario:
     duration_s: int = 180
     real_nodes: bool = False
     """Base stations run handovers themselves, report events, and have UE ids of their own."""
+    core_lists: CoreLists = CoreLists.ALTERNATE
 
 
 async def simulate(
@@ -85,7 +88,9 @@ class _Simulation:
         self._traffic = Traffic(self._map.sites, starts, trips)
         self._nearest = self._radio.nearest(self._traffic.positions)
         self._busiest_ms = self._in_call_ms = self._on_core_ms = self._on_dedicated_core_ms = 0
-        self.ran = (RealRan if scenario.real_nodes else Ran)(network, self._signal)
+        self.ran = (RealRan if scenario.real_nodes else Ran)(
+            network, self._signal, scenario.core_lists
+        )
         self._reports = Reports(self.ran)
         subscribe_to_ladns(self.ran, self._ues)
         self._campus = campus_devices(self.ran, len(self._ues), scenario.ues, scenario.seed)
@@ -134,6 +139,7 @@ class _Simulation:
         figures.busiest_cell_ues = round(self._busiest_ms / max(elapsed_ms, 1), 1)
         figures.secondary_interruption_ms = self.ran.interruptions.mean_ms
         figures.snpn_locked_out_ues = sum(device.locked_out for device in self._campus)
+        figures.snpn_on_network_pct = on_network_pct(self._campus)
         if self._on_core_ms:
             share = self._on_dedicated_core_ms / self._on_core_ms
             figures.on_dedicated_core_pct = round(100 * share, 1)

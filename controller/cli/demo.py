@@ -1,10 +1,11 @@
 """`ranctl demo`: a controller and the simulator in one process, talking over real sockets."""
 
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import asynccontextmanager
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 from urllib.parse import quote
 
 import typer
@@ -12,12 +13,24 @@ import typer
 from controller.cli.check import show_reasons
 from controller.cli.client import AsJson, Client
 from controller.cli.configure import send_file
-from controller.cli.sim import DEFAULTS, Duration, RealNodes, Seed, Ues, run_scenario, show_figures
+from controller.cli.sim import (
+    DEFAULTS,
+    Duration,
+    Lists,
+    RealNodes,
+    Seed,
+    Ues,
+    run_scenario,
+    show_figures,
+)
 from controller.cli.terminal import err, out, run, start_logging
 from controller.cli.xapp_files import XAppFiles, loaders_for
 from controller.e2 import Credentials
 from controller.settings import Settings
 from ransim import Scenario
+
+if TYPE_CHECKING:
+    from controller.cli.runtime import Running
 
 DEMO_NETWORK = Path(str(files("controller.config").joinpath("demo.yaml")))
 
@@ -58,6 +71,7 @@ def demo(
     ues: Ues = DEFAULTS.ues,
     duration: Duration = DEFAULTS.duration_s,
     real_nodes: RealNodes = False,
+    core_lists: Lists = DEFAULTS.core_lists,
     without: Annotated[
         list[str] | None, typer.Option(metavar="XAPP", help="Switch an xApp off, to compare.")
     ] = None,
@@ -69,6 +83,21 @@ def demo(
 ) -> None:
     """Run a controller and the simulator on the demo network, or on your files."""
     start_logging("warning")
+    scenario = Scenario(seed, ues, duration, real_nodes, core_lists)
+    run(_demo(paths or [DEMO_NETWORK], xapps or [], without or [], scenario, live, as_json))
+
+
+@asynccontextmanager
+async def demo_controller(
+    paths: list[Path],
+    xapps: list[Path],
+    changes: Mapping[str, Mapping[str, Any]],
+    seed: int,
+    live: bool = False,
+) -> AsyncIterator[tuple["Running", Client]]:
+    """A controller with these files applied, and then the `changes` to each xApp that they name."""
+    from controller.cli.runtime import running  # Slow to import, and the clients do not need it.
+
     with TemporaryDirectory(prefix="ranctl-") as folder:
         settings = Settings.of(
             db=f"sqlite:///{folder}/demo.db",
@@ -77,31 +106,31 @@ def demo(
             clock="real" if live else "simulated",
             seed=seed,
         )
-        scenario = Scenario(seed, ues, duration, real_nodes)
-        run(_demo(settings, paths or [DEMO_NETWORK], xapps or [], without or [], scenario, as_json))
+        async with (
+            running(settings, loaders_for(xapps)) as controller,
+            Client(controller.url) as client,
+        ):
+            for path in paths:
+                await send_file(client, path)
+            for xapp, change in changes.items():
+                await client.call("PATCH", f"/xapps/{quote(xapp, safe='')}", dict(change))
+            controller.engine.host.require(path.stem for path in xapps)
+            yield controller, client
 
 
 async def _demo(
-    settings: Settings,
     paths: list[Path],
     xapps: list[Path],
     without: list[str],
     scenario: Scenario,
+    live: bool,
     as_json: bool,
 ) -> None:
-    from controller.cli.runtime import running  # Slow to import, and the clients do not need it.
     from controller.engine.hosting.loading import discover
 
-    async with (
-        running(settings, loaders_for(xapps)) as controller,
-        Client(controller.url) as client,
-    ):
-        for path in paths:
-            await send_file(client, path)
-        for xapp in without:
-            await client.call("PATCH", f"/xapps/{quote(xapp, safe='')}", {"enabled": False})
-        controller.engine.host.require(path.stem for path in xapps)
-        if settings.clock == "real":
+    changes = {xapp: {"enabled": False} for xapp in without}
+    async with demo_controller(paths, xapps, changes, scenario.seed, live) as (controller, client):
+        if live:
             err.print(f"Watch it at {controller.url}/ and stop it with Ctrl-C.")
         show_figures(
             await run_scenario(client, str(controller.grpc), scenario, Credentials()), as_json

@@ -15,7 +15,7 @@ from controller.model.edits import replace
 from controller.model.errors import parse
 from controller.model.network import Network
 from controller.settings import Address
-from ransim import Figures, Scenario, simulate
+from ransim import CoreLists, Figures, Scenario, simulate
 
 DEFAULTS = Scenario()
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same run.")]
@@ -26,6 +26,10 @@ Duration = Annotated[
 RealNodes = Annotated[
     bool,
     typer.Option("--real-nodes", help="Base stations run handovers themselves, and report events."),
+]
+Lists = Annotated[
+    CoreLists,
+    typer.Option(help="Which PLMNs' cores send a restriction list.", case_sensitive=False),
 ]
 
 _LABELS = {
@@ -44,6 +48,7 @@ _LABELS = {
     "ladn_packets_lost": "LADN packets lost",
     "snpn_forged_rejects": "Forged rejects in SNPNs",
     "snpn_locked_out_ues": "  devices locked out by one",
+    "snpn_on_network_pct": "SNPN devices' time on the network (%)",
 }
 
 
@@ -61,6 +66,7 @@ def sim(
     ues: Ues = DEFAULTS.ues,
     duration: Duration = DEFAULTS.duration_s,
     real_nodes: RealNodes = False,
+    core_lists: Lists = DEFAULTS.core_lists,
     as_json: AsJson = False,
     url: Url = DEFAULT_URL,
 ) -> None:
@@ -69,7 +75,8 @@ def sim(
     async def connect() -> Figures:
         async with Client(url) as client:
             address = grpc or await _southbound_of(client)
-            return await run_scenario(client, address, Scenario(seed, ues, duration, real_nodes))
+            scenario = Scenario(seed, ues, duration, real_nodes, core_lists)
+            return await run_scenario(client, address, scenario)
 
     start_logging("warning")
     show_figures(run(connect()), as_json)

@@ -50,6 +50,7 @@ async def test_each_policy_earns_its_place():
     assert on["on_dedicated_core_pct"] == 100 > off["on_dedicated_core_pct"] + 15
     for figure in ("ladn_session_setups", "ladn_packets_lost", "snpn_locked_out_ues"):
         assert on[figure] * 1.2 < off[figure]
+    assert 0 < off["snpn_on_network_pct"] <= on["snpn_on_network_pct"] < 100
 
 
 async def test_in_cork_the_tables_save_calls(shared):
