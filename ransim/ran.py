@@ -34,6 +34,7 @@ class Ran:
     """Builds the nodes, and is the `Air` through which they move UEs."""
 
     real_nodes = False
+    handover_ms = HANDOVER_MS
 
     def __init__(
         self, network: Network, signal: Signal, lists: CoreLists = CoreLists.ALTERNATE
@@ -43,6 +44,7 @@ class Ran:
         self.core_lists = core_lists(network, lists)
         self.ues: dict[str, SimUe] = {}
         self.nodes: dict[str, Node] = {}
+        self._moves: dict[str, Callable[[], None]] = {}
         self.interruptions = pauses = Interruptions(self.timeline, self.ues, self._sends_to)
         self.wire = Wire(
             self.nodes,
@@ -99,12 +101,15 @@ class Ran:
     def connect(self, ue: SimUe, cell: Cell) -> None:
         """The UE starts a call in its home PLMN."""
         self.add(ue)
+        self._moves.pop(ue.id, None)
+        self.stations[cell.base_station].admit(ue, cell)  # It uses up what was prepared for it.
         ue.previous_cell = None
         self._attach(ue, cell, ue.home_plmn)
         self._camp(ue, cell, ue.home_plmn, pb.UeUpdate)
 
     def drop(self, ue: SimUe, cell: Cell) -> None:
         self.figures.dropped_calls += 1
+        self._moves.pop(ue.id, None)
         self._disconnect(ue)
         ue.cell, ue.moving, ue.redial_ms = None, False, self.timeline.now_ms + REDIAL_MS
         self.stations[cell.base_station].forget(ue.id)
@@ -126,18 +131,24 @@ class Ran:
         raise Refusal("this node does not run handovers itself")
 
     def redirect(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None:
-        ue.moving = True
         self._disconnect(ue)
-        self.timeline.after(
-            REDIRECTION_MS, partial(self._end_redirection, ue, source, target, plmn)
-        )
+        self._move(ue, REDIRECTION_MS, partial(self._end_redirection, ue, source, target, plmn))
 
     def _leave(self, ue: SimUe, end_handover: Callable[[], None]) -> None:
-        ue.moving = True
         if ue.secondary:
             self.interruptions.handovers += 1
             self.interruptions.begin(ue)
-        self.timeline.after(HANDOVER_MS, end_handover)
+        self._move(ue, self.handover_ms, end_handover)
+
+    def _move(self, ue: SimUe, duration_ms: int, end: Callable[[], None]) -> None:
+        """The move comes to nothing if the UE's call drops, or starts afresh, on the way."""
+
+        def end_if_current() -> None:
+            if self._moves.get(ue.id) is end:
+                self._moves.pop(ue.id)()
+
+        ue.moving, self._moves[ue.id] = True, end
+        self.timeline.after(duration_ms, end_if_current)
 
     def _attach(self, ue: SimUe, cell: Cell, plmn: Plmn) -> None:
         """A UE that connects afresh finds a node of its type by itself, if the pool has one."""

@@ -92,6 +92,7 @@ class Engine:
         self.parts = Parts(*vars(self).values(), Peers())
 
         self.nodes.reset_listeners.append(ues.on_node_gone)
+        self.nodes.reachable_listeners.insert(0, ues.on_node_back)  # It withdraws commands.
         self.nodes.reachable_listeners.append(self.devices.outbox.on_setup)
         self.nodes.reachable_listeners.append(cell_control.on_setup)
         host.executors[SetCellPower] = cell_control.command

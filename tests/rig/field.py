@@ -13,7 +13,7 @@ from ransim.ran import Ran
 from ransim.real_ran import RealRan
 from ransim.ue import SimUe
 from ransim.wire import Refusal
-from tests.rig.script import Script, measured, setup
+from tests.rig.script import Script, measured, say
 
 FAULTS = ["refusal", "silence", "lost answer", "disconnect"]
 AWAY_MS = 1500
@@ -164,7 +164,8 @@ class Field(AsyncExitStack):
     async def _cut(self, node):
         """Moves one node to a stream that then ends, and sets it up again a little later."""
         async with Script(self._controller.grpc) as other:
-            await other.write(setup(node))
+            # As a base station, it would be saying that all its UEs have gone.
+            await other.write(say(node, pb.SetupRequest(kind=pb.NODE_KIND_CORE)))
             await other.read()
             await other.hang_up()
         back = self.ran.nodes[node].set_up

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Container, Coroutine, Sequence, Set
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -11,11 +12,12 @@ from controller.e2 import v1 as pb
 from controller.e2.codec import write_bearer
 from controller.engine.hosting.host import XAppHost
 from controller.engine.mobility.backoff import Backoff
+from controller.engine.mobility.out_of_sight import LastSeen, OutOfSight
 from controller.engine.mobility.procedures.paths import pass_on_endpoints
 from controller.engine.mobility.procedures.procedure import Procedure
 from controller.engine.nodes.commands import CommandSender
 from controller.engine.runtime.tasks import Tasks
-from controller.engine.state.live import LiveState, Node
+from controller.engine.state.live import LiveState, Node, NodeKind
 from controller.model.bearers import Bearer
 from controller.model.identities import Name
 from controller.model.ue import Ue
@@ -41,6 +43,7 @@ class UeTracker:
         self.backoff = Backoff(tasks.clock, settings)
         self._journalled: dict[str, set[object]] = {}
         """For each UE, the fruitless decisions journalled since its context last changed."""
+        self._out_of_sight = OutOfSight()
         self._live, self._commands, self._host = live, commands, host
         self._tasks, self._settings = tasks, settings
 
@@ -64,9 +67,11 @@ class UeTracker:
 
     def on_context(self, ue: Ue, report: Message) -> None:
         """A node says that it serves this UE, and the latest word counts."""
-        before = self._live.ues.get(ue.id)
+        before, last = self._live.ues.get(ue.id), self._out_of_sight.pop(ue.id)
         ue = self._live.place(ue, self._tasks.clock.now_ms)
         self._journalled.pop(ue.id, None)
+        if earlier := last.ue if last else before:
+            self._withdraw_commands(earlier, ue)
         if run := self.procedures.get(ue.id):
             run.on_context(ue)
             if isinstance(report, pb.UeArrived) or ue.serving_cell != run.ue.serving_cell:
@@ -74,13 +79,14 @@ class UeTracker:
         elif before:
             self._complete_move(before, ue)  # It moved by itself, or its procedure has given up.
             self._release_nodes_left(before)
-        elif self._live.runs_handovers(ue.node):
-            return
-        elif isinstance(report, pb.SetupRequest | pb.UeArrived) and not ue.previous_cell:
-            self._switch_path(ue, ue.bearers)  # A crash may have cut its last handover short.
+        elif last:
+            self._on_seen_again(last, ue)
+        elif self._path_is_in_doubt(ue, report):
+            self._switch_path(ue, ue.bearers)
 
     def on_gone_elsewhere(self, ue: Ue, report: Message) -> None:
         """Another controller's node serves a UE that was here."""
+        self._out_of_sight.pop(ue.id)
         before = self._live.ues.get(ue.id)
         if before:
             self._forget(ue.id)
@@ -92,15 +98,52 @@ class UeTracker:
             self._release_nodes_left(before, later=ue)
 
     def on_released(self, ue: Ue, why: str) -> None:
-        if run := self.procedures.get(ue.id):
-            run.on_ue_lost(why)
         self._forget(ue.id)
+        self._withdraw_commands(ue, None)
         self._release_nodes_left(ue, but={ue.node})
+        if run := self.procedures.get(ue.id):
+            run.released.update(ue.nodes_left(None))
+            run.on_ue_lost(why)
 
     def on_node_gone(self, node: Node) -> None:
         """Its UEs are out of sight. One that is on its way to another node may still arrive."""
         for ue_id in sorted(node.ues):
+            self._out_of_sight.add(LastSeen(self._live.ues[ue_id], node.runs_handovers))
             self._forget(ue_id)
+
+    def on_node_back(self, node: Node) -> None:
+        """The UEs that it no longer lists have gone, unless a procedure still waits for them."""
+        for ue_id in self._out_of_sight.at(node.name) if node.kind is NodeKind.BASE_STATION else ():
+            if ue_id not in self.procedures:
+                self._give_up_on(ue_id)
+
+    def _give_up_on(self, ue_id: str) -> None:
+        last = self._out_of_sight.pop(ue_id)
+        # If its node is now at another controller, that one has heard of the UE.
+        if last and last.ue.node in self._live.nodes:
+            self._withdraw_commands(last.ue, None)
+            self._release_nodes_left(last.ue, but={last.ue.node})
+
+    def _withdraw_commands(self, before: Ue, later: Ue | None) -> None:
+        for node in before.nodes_left(later):
+            self._commands.withdraw(node, before.id)
+
+    def _on_seen_again(self, last: LastSeen, ue: Ue) -> None:
+        if not last.run_by_nodes:  # Any move may have been missed, so every path is switched.
+            self._complete_move(replace(last.ue, bearers=()), ue)
+            self._release_nodes_left(last.ue)
+        elif last.ue.serving_cell == ue.serving_cell:
+            self._complete_move(last.ue, ue)
+            self._release_nodes_left(last.ue)
+        elif self._is_switching(ue):
+            self._switch_path(ue, ue.bearers)
+
+    def _path_is_in_doubt(self, new: Ue, report: Message) -> bool:
+        if self._commands.is_resending(new.core_node or "", new.id, pb.UeContextRelease):
+            return True  # A path switch of its last call may be on its way, ahead of that release.
+        # A crash may have cut its last handover short.
+        resumed = isinstance(report, pb.SetupRequest | pb.UeArrived) and not new.previous_cell
+        return resumed and not self._live.runs_handovers(new.node)
 
     async def _run(self, run: Procedure, flow: Callable[[Procedure], Coroutine[Any, Any, T]]) -> T:
         try:
@@ -112,19 +155,23 @@ class UeTracker:
                 self._release_nodes_left(run.ue, but=run.released)
             else:
                 self._tidy_up_after(run)
+            if node := self._live.nodes.get(run.contexts[-1].node):
+                self.on_node_back(node)
 
     def _tidy_up_after(self, run: Procedure) -> None:
         """Does what the UE's own moves call for, beyond what the procedure has done."""
         if run.latest:
-            self._complete_move(run.completed, run.latest)
+            self._complete_move(run.completed, run.latest, switched=run.completed is not run.ue)
         released = set(run.released)
         for before in run.contexts:
             released.update(
                 self._release_nodes_left(before, released, run.latest or run.contexts[-1])
             )
 
-    def _complete_move(self, before: Ue, ue: Ue) -> None:
+    def _complete_move(self, before: Ue, ue: Ue, switched: bool = False) -> None:
         if self._nodes_tidy_up(before, ue):
+            if switched or self._is_switching(ue):  # That may land after the nodes' own switch.
+                self._switch_path(ue, ue.bearers)
             return
         if ue.secondary and ue.serving_cell != before.serving_cell:
             complete = pb.SnReconfigurationComplete()
@@ -132,6 +179,9 @@ class UeTracker:
         self._switch_path(
             ue, before.bearers_moved(ue) if ue.core_node == before.core_node else ue.bearers
         )
+
+    def _is_switching(self, ue: Ue) -> bool:
+        return self._commands.is_resending(ue.core_node or "", ue.id, pb.PathSwitchRequest)
 
     def _has_left_its_node(self, run: Procedure) -> bool:
         ids = self._live.nodes[run.ue.node].ue_ids

@@ -17,7 +17,7 @@ _MAX_RESENT_PER_UE = 16
 _MAX_UES_PER_NODE = 10_000
 _MAX_NODES = 100_000
 _PathUpdate = pb.PathSwitchRequest | pb.HandoverNotify | pb.GatewayEndpoints
-_OUTDATED_BY_RELEASE = _PathUpdate | pb.SnReconfigurationComplete
+_OUTDATED_BY_RELEASE = _PathUpdate | pb.SnReconfigurationComplete | pb.SecondaryReconfiguration
 
 
 class Unanswered(NamedTuple):
@@ -84,6 +84,13 @@ class CommandSender:
         if len(self._unacknowledged) > _MAX_NODES:
             del self._unacknowledged[next(iter(self._unacknowledged))]
         self._start_resending(node, ue_id, resent)
+
+    def withdraw(self, node: str, ue_id: str) -> None:
+        """Stops repeating the commands that are only for a node which serves the UE."""
+        if queue := self._queue_of(node, ue_id):
+            _supersede(queue, pb.UeContextRelease())
+            if not queue:
+                del self._unacknowledged[node][ue_id]
 
     def is_resending(self, node: str, ue_id: str, kind: type[Message]) -> bool:
         return any(isinstance(resent.command, kind) for resent in self._queue_of(node, ue_id))

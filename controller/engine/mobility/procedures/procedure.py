@@ -119,11 +119,13 @@ class Procedure:
         """A step past the point of no return. If it fails, it is sent again later."""
         self.commanded = True
         try:
-            return await self.step(sender, node, command)
+            if self._still_concerns(node, command):
+                return await self.step(sender, node, command)
         except StepFailed as failure:
-            self.say(f"{failure}; it will be sent again")
-            self.commands.send_until_acknowledged(node, self.ue.id, command, if_repeated)
-            return pb.ControlAcknowledge()
+            if self._still_concerns(node, command):
+                self.say(f"{failure}; it will be sent again")
+                self.commands.send_until_acknowledged(node, self.ue.id, command, if_repeated)
+        return pb.ControlAcknowledge()
 
     async def release_nodes_left(self, now: Ue) -> None:
         """Frees the UE's context on each node that no longer serves it. Only this is final."""
@@ -144,8 +146,9 @@ class Procedure:
         except Exception:
             prepared, self._undo[earlier:] = self._undo[earlier:], []
             for node, undo in dict(reversed(prepared)).items():
-                self._trace(node, "to_node", undo)
-                self.commands.send_until_acknowledged(node, self.ue.id, undo)
+                if self._still_concerns(node, undo):
+                    self._trace(node, "to_node", undo)
+                    self.commands.send_until_acknowledged(node, self.ue.id, undo)
             raise
 
     async def move_ue(self, node: str, command: Message, cell: str, deadline_ms: int) -> Ue:
@@ -158,6 +161,9 @@ class Procedure:
             raise
         except StepFailed as failure:
             self.say(f"{failure}; the UE may be on its way all the same")
+        else:
+            if isinstance(command, pb.RrcRelease):  # The node has let the UE go.
+                self.released.add(node)
         self.commanded = True
         late = f"the UE did not arrive within {deadline_ms} ms"
         found = await self._whereabouts.within(deadline_ms, otherwise=late)
@@ -172,6 +178,8 @@ class Procedure:
         return found
 
     def on_context(self, ue: Ue) -> None:
+        if self.run_by_nodes and (before := self.contexts[-1]).serving_cell != ue.serving_cell:
+            self.released.update(before.nodes_left(ue))  # The nodes release each other.
         self.contexts[:] = [*self.contexts[:1], *self.contexts[1:][-_MAX_CONTEXTS:], ue]
         self.released -= {ue.node, ue.secondary_node, ue.core_node}
 
@@ -197,6 +205,14 @@ class Procedure:
     def on_ue_lost(self, why: str) -> None:
         self.interrupted = why
         self._whereabouts.resolve(why)
+
+    def _still_concerns(self, node: str, command: Message) -> bool:
+        """Whether a command makes sense yet, although the UE may have moved on or gone."""
+        if isinstance(command, pb.SecondaryReconfiguration):
+            return not self.interrupted
+        return isinstance(command, pb.UeContextRelease | pb.HandoverCancel) or (
+            node not in self.released
+        )
 
     def _trace(
         self,

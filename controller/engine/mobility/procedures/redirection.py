@@ -7,12 +7,7 @@ from controller.sdk import Candidate
 
 async def redirect(run: Procedure, to: Candidate) -> None:
     command = pb.RrcRelease(target_cell=to.cell.id, target_plmn=to.plmn)
-    try:
-        arrived = await run.move_ue(
-            run.ue.node, command, to.cell.id, run.settings.redirection_deadline_ms
-        )
-    finally:
-        if run.commanded:
-            run.released.add(run.ue.node)
+    deadline_ms = run.settings.redirection_deadline_ms
+    arrived = await run.move_ue(run.ue.node, command, to.cell.id, deadline_ms)
     run.completed = arrived  # It has connected afresh, so there is no path to switch.
     await run.release_nodes_left(arrived)
