@@ -64,11 +64,14 @@ class Outbox:
             return pb.ControlFailure(cause="it has not answered an earlier command")
         return await self._commands.request(command.node, ue_id, command.message)
 
-    async def deliver(self, ue_id: str, ue_node: str) -> list[int]:
+    async def deliver(self, ue_id: str, ue_node: Callable[[], str | None]) -> list[int]:
         """Returns the ids of the sessions whose latest rule their UPF has refused."""
         waiting, left, stuck, refused = self.waiting(ue_id), list[Addressed](), set(), []
         for position, command in enumerate(waiting, 1):
-            node, message = command.node or ue_node, command.message
+            node, message = command.node or ue_node(), command.message
+            if node is None:
+                left.append(command)
+                continue
             is_latest = not _same_session(command, waiting[position:])
             if is_forwarding(message) and _awaits_resumption(command, left):
                 left += [command] * is_latest

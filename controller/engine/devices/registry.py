@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import deque
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -46,6 +46,24 @@ class _Waiting(NamedTuple):
     trigger: TracedMessage | None
     from_others: bool
     decided: "asyncio.Future[DeviceTransaction | None]"
+
+
+@dataclass(frozen=True, slots=True)
+class _Follow:
+    """The step that takes a device to its UE's new context."""
+
+    before: Ue | None
+    ue: Ue
+
+    def __call__(self, transaction: DeviceTransaction) -> None:
+        before, ue = self.before, self.ue
+        if before is None or before.supi != ue.supi:
+            transaction.identify(ue.supi)
+        device = transaction.device
+        node = relay_after(transaction.network, device.node, before, ue)
+        transaction.device = replace(device, node=node, cell=ue.serving_cell, plmn=ue.serving_plmn)
+        if before is None or (device.cell, device.plmn) != (ue.serving_cell, ue.serving_plmn):
+            transaction.tell(sdk.Changed())
 
 
 class DeviceRegistry:
@@ -126,7 +144,7 @@ class DeviceRegistry:
 
     def on_context(self, before: Ue | None, ue: Ue) -> None:
         if ue.id in self._waiting or self._durable.values(ue.id, CONTROLLER):
-            self.queue(ue.id, partial(_follow, before, ue))
+            self.queue(ue.id, _Follow(before, ue))
         else:
             self._ownership.look_for(ue.id)
 
@@ -147,7 +165,7 @@ class DeviceRegistry:
 
     def _follow_found(self, ue_id: str) -> None:
         if ue := self._live.ues.get(ue_id):
-            self.queue(ue_id, partial(_follow, None, ue))
+            self.queue(ue_id, _Follow(None, ue))
 
     async def _review_each(self, ue_ids: list[str]) -> None:
         for count, ue_id in enumerate(ue_ids, 1):
@@ -191,16 +209,26 @@ class DeviceRegistry:
         return None
 
     async def _send(self, transaction: DeviceTransaction) -> None:
-        device = transaction.device
+        device, relay = transaction.device, partial(self._relay, transaction)
         if self.outbox.waiting(device.id):
-            if refused := await self.outbox.deliver(device.id, device.node):
+            if refused := await self.outbox.deliver(device.id, relay):
                 self.queue(device.id, partial(_end_unruled, refused), from_others=False)
                 self._waiting[device.id].rotate()  # Ahead of any request that reuses the ids.
             if self.get(device.id):
                 self._runner.remember(device)
             self._journal.write_soon()
-        if transaction.answer:
-            await self._commands.request(device.node, device.id, transaction.answer)
+        if transaction.answer and (node := relay()):
+            await self._commands.request(node, device.id, transaction.answer)
+
+    def _relay(self, transaction: DeviceTransaction) -> str | None:
+        """The node that reaches the UE, which may have moved on. None if its id is another's."""
+        device, node = transaction.device, transaction.device.node
+        for step in (each.step for each in self._waiting[device.id]):
+            if isinstance(step, _Follow):
+                if len({device.supi, step.ue.supi} - {None}) == 2:
+                    return None
+                node = relay_after(transaction.network, node, step.before, step.ue)
+        return node
 
 
 def _review(transaction: DeviceTransaction) -> None:
@@ -210,13 +238,3 @@ def _review(transaction: DeviceTransaction) -> None:
 def _end_unruled(session_ids: list[int], transaction: DeviceTransaction) -> None:
     for session in filter(None, map(transaction.device.session, session_ids)):
         transaction.end_session(session, f"{session.user_plane_node} refused its rule")
-
-
-def _follow(before: Ue | None, ue: Ue, transaction: DeviceTransaction) -> None:
-    if before is None or before.supi != ue.supi:
-        transaction.identify(ue.supi)
-    device = transaction.device
-    node = relay_after(transaction.network, device.node, before, ue)
-    transaction.device = replace(device, node=node, cell=ue.serving_cell, plmn=ue.serving_plmn)
-    if before is None or (device.cell, device.plmn) != (ue.serving_cell, ue.serving_plmn):
-        transaction.tell(sdk.Changed())
