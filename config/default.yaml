@@ -78,6 +78,11 @@ max_ues_per_agent: 1000000
 max_devices: 5000000
 max_event_clients: 200
 
+# How many requests one token may make, and how many unknown or revoked tokens one address may
+# send. Ten seconds' worth may come at once. While there are no tokens, neither applies.
+max_requests_per_s: 500
+max_failed_logins_per_s: 20
+
 # A measurement report that has waited this long to be read is shed.
 stale_report_ms: 1000
 

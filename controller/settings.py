@@ -101,6 +101,8 @@ class Settings(BaseSettings):
     max_ues_per_agent: PositiveInt
     max_devices: PositiveInt
     max_event_clients: PositiveInt
+    max_requests_per_s: PositiveInt
+    max_failed_logins_per_s: PositiveInt
     agent_timeout_ms: Annotated[int, Field(ge=1000)]
     stale_report_ms: PositiveInt
     a1_notification_hosts: Words

@@ -6,18 +6,17 @@ from typing import Self
 
 from pydantic import model_validator
 
-from controller.model.edits import Edit
 from controller.model.errors import Forbidden
 from controller.model.identities import Choice, Name, Plmn, SnpnId
 from controller.model.ladns import LadnSubscription
-from controller.model.network import KINDS, Network
+from controller.model.network import Network, NetworkPart
 from controller.model.plmn_tables import PlmnTable
 from controller.model.resource import Resource, Value
 from controller.model.snpns import SnpnSubscription
 from controller.model.ue import Ue
 from controller.store.journal import Search
 
-_PRIVATE_KINDS = ("plmn_tables", "ladn_subscriptions", "snpn_subscriptions")
+PRIVATE_KINDS = ("plmn_tables", "ladn_subscriptions", "snpn_subscriptions", "policies")
 
 
 class Role(Choice):
@@ -92,7 +91,7 @@ class Grant(Value):
             case _ if not self.plmns:
                 return True
             case PlmnTable(rules=rules):
-                return all(rule.match.plmn in self.plmns for rule in rules)
+                return bool(rules) and all(rule.match.plmn in self.plmns for rule in rules)
             case SnpnSubscription(snpn=snpn):
                 return snpn.plmn in self.plmns
             case LadnSubscription(supi=supi):
@@ -104,34 +103,11 @@ class Grant(Value):
         """The network without others' tables and subscriptions. The topology is common to all."""
         if not self.plmns:
             return network
-        return replace(
-            network,
-            plmn_tables={k: r for k, r in network.plmn_tables.items() if self.owns(r)},
-            ladn_subscriptions={
-                k: r for k, r in network.ladn_subscriptions.items() if self.owns(r)
-            },
-            snpn_subscriptions={
-                k: r for k, r in network.snpn_subscriptions.items() if self.owns(r)
-            },
-        )
-
-    def check(self, edit: Edit) -> None:
-        for kind, key in edit.paths if self.plmns else ():
-            # Even unchanged, since "nothing to change" would confirm what it holds.
-            if kind in _PRIVATE_KINDS and not self.owns(edit.network.collection(kind)[key]):
-                raise self._outside(f"{KINDS[kind].noun} {key}")
-        for kind, key, before, after in edit.changes if self.role is not Role.ADMIN else ():
-            if kind == "xapps":
-                raise Forbidden("only an admin may change how xApps are configured")
-            if not all(self.owns(each) for each in (before, after) if each):
-                named = f"{KINDS[kind].noun} {key}" if (kind, key) in edit.paths else "part of this"
-                raise self._outside(named)
-
-    def _outside(self, named: str) -> Forbidden:
-        return Forbidden(
-            f"{named} is not within {', '.join(self.plmns)}; this token may change only "
-            "subscriptions of those, and tables whose every rule matches one of them"
-        )
+        own = {
+            kind: {key: each for key, each in network.collection(kind).items() if self.owns(each)}
+            for kind in PRIVATE_KINDS
+        }
+        return NetworkPart.of(network, own)
 
 
 ANYONE = Grant(name=None, role=Role.ADMIN)

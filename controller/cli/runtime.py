@@ -9,6 +9,7 @@ from typing import NamedTuple, TextIO
 
 from controller import northbound, southbound
 from controller.access.authenticator import Authenticator
+from controller.access.views import Views
 from controller.analysis import recorder
 from controller.cli.terminal import Failed
 from controller.engine.engine import Engine
@@ -43,7 +44,9 @@ async def running(
             xapps = {**discover(), **(more_xapps or {})}
             engine = await stack.enter_async_context(Engine.running(settings, xapps))
             parts = engine.parts
-            parts.add(await stack.enter_async_context(Authenticator.watching(engine.database)))
+            watching = Authenticator.watching(engine.database, settings)
+            parts.add(await stack.enter_async_context(watching))
+            parts.add(Views(engine.configuration))
             _check_exposure(settings, parts[Authenticator])
             if file:
                 parts.bind(recorder.record)(file)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from controller.model.document import Document, Entry, flatten
 from controller.model.errors import Conflict, Invalid, Mistake, NotFound, Path, parse, quoted
 from controller.model.ladns import Ladn
-from controller.model.network import KINDS, Change, Network
+from controller.model.network import KINDS, Change, Network, NetworkPart
 from controller.model.resource import Resource
 from controller.model.xapp_config import XAppConfig
 
@@ -112,17 +112,25 @@ def edit(network: Network, entries: Iterable[Entry], dropped: Iterable[Key] = ()
     if not changes:
         return Edit([], network, paths)
 
-    result = network.after(changes)
+    result = Edit(changes, network.after(changes), paths)
+    if not isinstance(network, NetworkPart):
+        validate(result)
+    return result
+
+
+def validate(planned: Edit) -> None:
+    """Refuses an edit that would leave resources at odds with each other."""
+    network, paths = planned.network, planned.paths
     if mistakes := [
-        *_dangling(result, written.values()),
-        *_clashing_rules(result, paths),
-        *_clashing_claims(result, paths),
-        *_shared_node_names(result, paths),
+        *_dangling(network, paths),
+        *_clashing_rules(network, paths),
+        *_clashing_claims(network, paths),
+        *_shared_node_names(network, paths),
     ]:
         raise Invalid(mistakes)
-    if removed and (mistakes := list(_orphaned(result, set(removed)))):
+    removed = {(change.kind, change.key) for change in planned.changes if change.after is None}
+    if removed and (mistakes := list(_orphaned(network, removed))):
         raise Conflict(mistakes)
-    return Edit(changes, result, paths)
 
 
 def _contents(network: Network, kind: str, key: str) -> list[Key]:
@@ -145,12 +153,12 @@ def _by_key(entries: Iterable[Entry]) -> dict[Key, Entry]:
     return written
 
 
-def _dangling(network: Network, entries: Iterable[Entry]) -> Iterator[Mistake]:
-    for entry in entries:
-        for path, kind, key in entry.resource.references():
+def _dangling(network: Network, paths: dict[Key, Path]) -> Iterator[Mistake]:
+    for (user_kind, user), place in paths.items():
+        for path, kind, key in network.collection(user_kind)[user].references():
             if key not in network.collection(kind):
                 message = f"there is no {KINDS[kind].noun} {key}; add it, or correct the name"
-                yield Mistake.at((*entry.path, *path), message)
+                yield Mistake.at((*place, *path), message)
 
 
 def _orphaned(network: Network, removed: set[Key]) -> Iterator[Mistake]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -234,3 +234,16 @@ class Network:
             # Built now, so that no decision has to wait for one.
             vars(network)[index] = getattr(network if kind in changed else self, index)
         return network
+
+
+class NetworkPart(Network):
+    """A network with some resources left out. An edit to it is not validated as it is made."""
+
+    @classmethod
+    def of(cls, network: Network, instead: Mapping[str, Any]) -> "NetworkPart":
+        """With other collections for some kinds. It shares the indexes of the rest."""
+        part = cls(**{each.name: getattr(network, each.name) for each in fields(cls)} | {**instead})
+        for index, kind in _INDEXES.items():
+            if kind not in instead:
+                vars(part)[index] = getattr(network, index)
+        return part

@@ -1,5 +1,6 @@
 """The operator's tables of which PLMNs a UE may move to."""
 
+import re
 from collections.abc import Iterator
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -126,3 +127,8 @@ class PlacedRule(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.table} rules[{self.position}] ({self.rule.match})"
+
+
+def rules_cited_in(text: str) -> list[tuple[str, str]]:
+    """The table of each `PlacedRule` that a text names, and the PLMN that it matches, or ""."""
+    return re.findall(r"(?<!\S)(\S+) rules\[\d+\] \((?:[^)]*?plmn ([\d-]+))?", text)

@@ -33,6 +33,7 @@ from controller.northbound.rest import (
     resources,
     xapps,
 )
+from controller.northbound.rest.event_clients import EventClients
 from controller.settings import Address, Settings
 
 log = logging.getLogger(__name__)
@@ -70,7 +71,7 @@ def _application(parts: Parts) -> web.Application:
     app = web.Application(middlewares=[as_problems, from_here_only])
     app.on_response_prepare.append(add_headers)
     app[PARTS] = parts
-    parts.add(ClusterQueries(parts), events.EventClients(), operations.Ports())
+    parts.add(ClusterQueries(parts), EventClients(), operations.Ports())
     parts.add(parts.bind(network.NetworkWriter)(), parts.bind(Notifier)())
     app.cleanup_ctx.append(parts[Notifier].running)
     for route in ROUTES:  # By itself, aiohttp would match no id that holds a brace.

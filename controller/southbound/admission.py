@@ -7,6 +7,7 @@ import grpc
 
 from controller.access.authenticator import Authenticator, why_refused
 from controller.access.grants import Grant, Role
+from controller.model.errors import TooMany
 
 Context = grpc.aio.ServicerContext[Any, Any]
 
@@ -19,9 +20,12 @@ def authorization_in(context: Context) -> str:
 
 async def admitted(authenticator: Authenticator, context: Context) -> Grant:
     """Ends the RPC unless it comes with an agent's token or an admin's."""
-    if (
-        grant := await authenticator.authenticate(authorization := authorization_in(context))
-    ) is None:
+    authorization, address = authorization_in(context), context.peer().rpartition(":")[0]
+    try:
+        grant = await authenticator.authenticate(authorization, address)
+    except TooMany as error:
+        await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, str(error), (("retry-after", "1"),))
+    if grant is None:
         remedy = "send a valid token, as the metadata `authorization: Bearer TOKEN`"
         detail = f"{why_refused(authorization)}; {remedy}"
         await context.abort(grpc.StatusCode.UNAUTHENTICATED, detail)

@@ -7,6 +7,7 @@ import trustme
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 from controller.access import tokens
+from controller.access.authenticator import Authenticator
 from controller.access.grants import Role
 from controller.e2 import Agent, Credentials
 from controller.e2 import v1 as pb
@@ -28,6 +29,7 @@ async def issue_all(controller):
     issued["agent"] = await controller.token("agent", "agent", nodes=["we*"])
     issued["revoked"] = await controller.token("revoked", "admin")
     await tokens.revoke(controller.engine.database, "revoked")
+    await controller.engine.parts[Authenticator].refresh()
     return issued
 
 
@@ -36,7 +38,7 @@ def bearing(token):
 
 
 async def test_every_route_refuses_a_missing_revoked_or_too_weak_token(start):
-    controller = await start(town())
+    controller = await start(town(), max_failed_logins_per_s=100)
     issued, api = await issue_all(controller), controller.api
     assert {route.path for route in ROUTES if route.role is None} == {"/healthz", "/readyz"}
     assert [r.path for r in ROUTES if r.method != "GET" and r.role is Role.VIEWER] == [

@@ -21,6 +21,10 @@ async def test_a_database_is_served_and_its_work_goes_on(release, kind, request,
     if kind == "postgresql":
         db_url = request.getfixturevalue("postgres").new_database()
     sql, locked = (release / f"{kind}.sql").read_text(), read(release / f"{kind}.json")
+    for decision in locked["served"]["partner /decisions"]["items"]:
+        for reason in decision["reasons"]:
+            if reason["message"].startswith("borders rules"):
+                del reason["message"]  # It names a table that this token may not see.
     assert_kept(locked, await reopen(sql, db_url, release, locked))
 
 

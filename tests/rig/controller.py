@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import aiohttp
 
 from controller.access import tokens
+from controller.access.authenticator import Authenticator
 from controller.access.grants import Grant
 from controller.cli.runtime import running
 from controller.settings import Settings
@@ -107,7 +108,9 @@ class Controller(AsyncExitStack):
         return self
 
     async def token(self, name, role, **limits):
-        return await tokens.create(self.engine.database, Grant(name=name, role=role, **limits))
+        secret = await tokens.create(self.engine.database, Grant(name=name, role=role, **limits))
+        await self.engine.parts[Authenticator].refresh()
+        return secret
 
 
 class Process(AsyncExitStack):

@@ -12,6 +12,8 @@ from pydantic import BaseModel
 
 from controller.access.authenticator import Authenticator, why_refused
 from controller.access.grants import ANYONE, Grant, Role
+from controller.access.redaction import Redaction
+from controller.access.views import Views
 from controller.engine.runtime.parts import Parts
 from controller.engine.state.configuration import Configuration
 from controller.importers.structured import read_json, read_yaml
@@ -43,7 +45,11 @@ class Call:
     @property
     def network(self) -> Network:
         """The configuration in force, as far as the caller may see it."""
-        return self.grant.view_of(self.configuration.network)
+        return self.request.app[PARTS][Views].of(self.grant)
+
+    @property
+    def redaction(self) -> Redaction:
+        return Redaction(self.grant, self.network)
 
     @property
     def key(self) -> str:
@@ -99,14 +105,14 @@ class Route:
             return result
         if result is None:
             return web.Response(status=204, headers=call.headers)
-        text = result.model_dump_json(exclude_none=self.sparse)
+        text = call.redaction.of(result).model_dump_json(exclude_none=self.sparse)
         return web.json_response(text=text, status=call.status, headers=call.headers)
 
     async def _admit(self, request: web.Request) -> Grant:
         if self.role is None:
             return ANYONE
-        authorization = authorization_in(request)
-        if (grant := await request.app[PARTS][Authenticator].authenticate(authorization)) is None:
+        authenticator, authorization = request.app[PARTS][Authenticator], authorization_in(request)
+        if (grant := await authenticator.authenticate(authorization, request.remote or "")) is None:
             raise web.HTTPUnauthorized(
                 text=f"{why_refused(authorization)}; send a valid token in `Authorization: Bearer`"
                 " (ranctl reads RANCTL_TOKEN)"

@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal, Self
 from urllib.parse import unquote
 
+from controller.access.authenticator import Authenticator
+from controller.access.permissions import permitted_edit
 from controller.analysis.impact import Impact
 from controller.model.edits import Edit
 from controller.model.network import Change, Network, tally
 from controller.model.resource import Value
 from controller.northbound.http.problems import Stale
-from controller.northbound.http.routing import Call
+from controller.northbound.http.routing import PARTS, Call
 
 _MAX_LISTED = 1000
 
@@ -77,16 +79,14 @@ async def write(
     request = call.request
 
     def checked(network: Network) -> Edit:
+        view = call.network  # Under the lock, it is the view of `network`.
         if "If-Match" in request.headers:
-            etag, wanted = etag_in(call.grant.view_of(network)), request.if_match or ()
+            etag, wanted = etag_in(view), request.if_match or ()
             if etag is None or not any(e.value in ("*", etag) and not e.is_weak for e in wanted):
                 raise Stale("it has changed since you read it; read it again, and send its ETag")
-        if (
-            request.headers.get("If-None-Match") == "*"
-            and etag_in(call.grant.view_of(network)) is not None
-        ):
+        if request.headers.get("If-None-Match") == "*" and etag_in(view) is not None:
             raise Stale("it exists already; leave out If-None-Match to replace it")
-        call.grant.check(edit := edit_of(network))
-        return edit
+        operators = request.app[PARTS][Authenticator].limited_operators
+        return permitted_edit(call.grant, edit_of, network, view, operators)
 
     return await call.configuration.change(checked, _author(call), dry_run=dry_run)

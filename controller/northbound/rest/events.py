@@ -3,18 +3,21 @@
 import asyncio
 import re
 from contextlib import suppress
+from functools import partial
 
 from aiohttp import web
 from pydantic import Field
 
 from controller.access.authenticator import Authenticator
+from controller.access.redaction import Redaction
 from controller.engine.state.journal import Journal, decision_in
-from controller.model.errors import Invalid, Mistake, NotFound, TooMany, quoted
+from controller.model.errors import Invalid, Mistake, NotFound, quoted
 from controller.model.events import Alarm
 from controller.model.identities import CellId, UeId
 from controller.model.resource import Value
 from controller.northbound.http.paging import Page, PageQuery, page_by_key
 from controller.northbound.http.routing import Call, Routes, authorization_in
+from controller.northbound.rest.event_clients import EventClients, closely_watched, send
 from controller.settings import Settings
 from controller.store import journal as stored
 from controller.store.database import Database, Unavailable
@@ -23,10 +26,6 @@ routes = Routes("Events")
 
 EVENT_STREAM = "text/event-stream"
 _HEARTBEAT_S = 5
-
-
-class EventClients(set[object]):
-    """The streams that are open."""
 
 
 class EventQuery(Value):
@@ -54,25 +53,22 @@ async def follow_events(
 
     Each event's name is its topic, and its data is one JSON object.
     """
-    if len(clients) >= (most := settings.max_event_clients):
-        raise TooMany(f"{most} clients follow the events already (max_event_clients)")
     topics = query.topics.split(",") if query.topics else None
     search = call.grant.narrowed(stored.Search(200, topics, ue=query.ue, cell=query.cell))
     response = web.StreamResponse(headers={"Content-Type": EVENT_STREAM})
-    following = _stream(call, journal, database, search, _start(call, query), response)
-    streaming = asyncio.create_task(following)
-    revoked = asyncio.create_task(
-        authenticator.until_changed(authorization_in(call.request), call.grant)
-    )
-    clients.add(streaming)
-    try:
-        await asyncio.wait([streaming, revoked], return_when=asyncio.FIRST_COMPLETED)
-        if streaming.done():
-            streaming.result()
-    finally:
-        clients.discard(streaming)
-        streaming.cancel()
-        revoked.cancel()
+    after, authorization = _start(call, query), authorization_in(call.request)
+    place = clients.place(call.grant.name, settings.max_event_clients)
+    with place as displaced, closely_watched(call.request):
+        streaming = asyncio.create_task(_stream(call, journal, database, search, after, response))
+        revoked = asyncio.create_task(authenticator.until_changed(authorization, call.grant))
+        tasks = [streaming, revoked, asyncio.create_task(displaced.wait())]
+        try:
+            await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            if streaming.done():
+                streaming.result()
+        finally:
+            for task in tasks:
+                task.cancel()
     return response
 
 
@@ -88,10 +84,11 @@ async def _stream(
     grown = journal.grown
     rows, position = await stored.follow(database, search, after)
     await response.prepare(call.request)
-    with suppress(ConnectionError, Unavailable):
+    with suppress(ConnectionError, TimeoutError, Unavailable):
         while True:
-            text = await asyncio.to_thread("".join, map(_event, rows)) if rows else ""
-            await response.write((text or f"id: {position}\n\n").encode())
+            events = map(partial(_event, call.redaction), rows)
+            text = await asyncio.to_thread("".join, events) if rows else ""
+            await send(response, (text or f"id: {position}\n\n").encode())
             if len(rows) < search.limit:
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_HEARTBEAT_S):
@@ -115,8 +112,10 @@ async def clear_alarm(call: Call, journal: Journal) -> None:
     await journal.flush()
 
 
-def _event(row: stored.Row) -> str:
-    data = decision_in(row).model_dump_json() if row.trace else row.body
+def _event(redaction: Redaction, row: stored.Row) -> str:
+    data = row.body
+    if row.topic == stored.DECISION and (row.trace or not redaction.grant.sees_all()):
+        data = redaction.of(decision_in(row)).model_dump_json()
     return f"id: {row.id}\nevent: {row.topic}\ndata: {data}\n\n"
 
 

@@ -131,13 +131,13 @@ def _routes_of(kind: Kind) -> Routes:
         )
         if any(change[:3] == (kind.name, body.key, None) for change in edit.changes):
             call.status = 201
-        return shown(call, call.grant.view_of(edit.network))
+        return shown(call, edit.network)
 
     @routes.add("DELETE", one, summary=f"Remove one {kind.noun}", conditional=True)
     async def delete(call: Call) -> None:
         key = key_of(call)
         await call.configuration.catch_up()
-        edits.find(call.network, kind.name, key)
+        edits.find(call.network, kind.name, key)  # 404 comes before a failed precondition.
         await write(
             call, lambda now: edits.delete(now, kind.name, key), lambda now: etag_in(now, key)
         )
