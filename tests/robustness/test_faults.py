@@ -202,9 +202,10 @@ async def test_a_backup_taken_during_writes_restores(serve, start, field, db_url
 
     restored = f"sqlite:///{tmp_path}/restored.db"
     await ranctl("db", "copy", f"sqlite:///{tmp_path}/backup.db", restored)
-    assert "not empty" in (await ranctl("db", "copy", db_url, restored)).err
     api = (await start(db=restored)).api
     (latest,) = await api.items("/revisions", limit=1)
     await controller.api.ok("POST", f"/revisions/{latest['number']}/restore")
     for path in ("/network", f"/devices/{SUPI}", "/decisions"):
         assert await api.get(path) == await controller.api.get(path)
+    await api.ok("PUT", "/plmn-tables/later", {})
+    assert "not empty" in (await ranctl("db", "copy", db_url, restored)).err
