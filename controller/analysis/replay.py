@@ -65,6 +65,8 @@ class Comparison(Value):
     """How many the recording holds."""
     differences: list[Divergence]
     """One that repeats itself for a UE is listed once."""
+    cut_off_line: int | None = None
+    """The number of the last line, if it is incomplete and was therefore left out."""
 
 
 async def replay(
@@ -74,7 +76,8 @@ async def replay(
     on_trial: Iterable[str] = (),
 ) -> Comparison:
     """The overlays are applied after each recorded change of the configuration."""
-    entries = _entries(lines)
+    recording = _Recording(lines)
+    entries = iter(recording)
     _, (_, start_ms, seed) = next(entries)
     settings = Settings.of(
         db="sqlite://",
@@ -93,22 +96,35 @@ async def replay(
                 raise Unreadable(f"line {number} is damaged: {error}") from None
         engine.host.require(on_trial)
     return Comparison(
-        decisions=len(player.recorded), differences=_compare(player.recorded, player.replayed)
+        decisions=len(player.recorded),
+        differences=_compare(player.recorded, player.replayed),
+        cut_off_line=recording.cut_off_line,
     )
 
 
-def _entries(lines: Iterable[bytes]) -> Iterator[tuple[int, list[Any]]]:
-    number = 0
-    for number, line in enumerate(lines, 1):
-        if number == 1 and not line.startswith(f'["{FORMAT}"'.encode()):
-            raise Unreadable("it is not a recording of this release; make one with serve --record")
-        try:
-            if line.endswith(b"\n"):  # A crash may have cut the last line short.
+class _Recording:
+    """A recording's whole lines, parsed and numbered."""
+
+    def __init__(self, lines: Iterable[bytes]) -> None:
+        self._lines = lines
+        self.cut_off_line: int | None = None
+
+    def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
+        number = 0
+        for number, line in enumerate(self._lines, 1):
+            if number == 1 and not line.startswith(f'["{FORMAT}"'.encode()):
+                raise Unreadable(
+                    "it is not a recording of this release; make one with serve --record"
+                )
+            if not line.endswith(b"\n"):
+                self.cut_off_line = number
+                break
+            try:
                 yield number, json.loads(line)
-        except ValueError:
-            raise Unreadable(f"line {number} is damaged") from None
-    if number < 2:
-        raise Unreadable("it is empty")
+            except ValueError:
+                raise Unreadable(f"line {number} is damaged") from None
+        if number < 2:
+            raise Unreadable("its only line is cut off" if self.cut_off_line else "it is empty")
 
 
 class _Player:

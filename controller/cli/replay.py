@@ -9,8 +9,18 @@ import typer
 from controller.cli.check import show_reasons
 from controller.cli.client import AsJson
 from controller.cli.configure import table_for
-from controller.cli.terminal import Failed, about, out, printable, read_bytes, run, start_logging
+from controller.cli.terminal import (
+    Failed,
+    about,
+    err,
+    out,
+    printable,
+    read_bytes,
+    run,
+    start_logging,
+)
 from controller.cli.xapp_files import XAppFiles, loaders_for
+from controller.importers.budget import Budget
 from controller.importers.files import read_document
 from controller.importers.imported import Options
 from controller.importers.structured import read_yaml
@@ -54,6 +64,14 @@ def replay(
 
     start_logging("warning")
     found = run(compare())
+    if found.cut_off_line:
+        err.print(
+            printable(
+                f"warning: {recording}: the last line ({found.cut_off_line}) is cut off and was "
+                "left out, so the last decisions may differ"
+            ),
+            style="yellow",
+        )
     if as_json:
         print(found.model_dump_json())
         return
@@ -80,7 +98,7 @@ def _setting(text: str) -> partial[edits.Edit]:
     xapp, _, name = key.rpartition(".")
     if not (xapp and equals):
         raise Failed(f"--set {text}: write it like handover.hysteresis_db=3")
-    return partial(_configured, xapp, {}, {name: read_yaml(value)})
+    return partial(_configured, xapp, {}, {name: read_yaml(value, Budget(len(value)))})
 
 
 def _configured(

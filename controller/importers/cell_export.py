@@ -2,9 +2,12 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import chain
 from typing import Any, NamedTuple
 
-from controller.importers.imported import Imported, Options, Skipped
+from controller.importers.budget import UNUSABLE_ROWS, Budget
+from controller.importers.imported import MAX_SKIPPED_LISTED, Imported, Options, Skipped
 from controller.importers.sheets import Row, column_name, find_header
 from controller.model.errors import Invalid, Unreadable, quoted
 from controller.model.identities import Plmn, Rat
@@ -18,7 +21,7 @@ _THREE_DIGIT_MNC = {302, *range(310, 317), 334, 338, 342, 344, 346, 348, 365, 70
 # A spreadsheet may add a zero fraction or group the thousands, and neither loses anything.
 _WHOLE = re.compile(r"(-?\d{1,18})(?:[.,]0{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(?:\1\d{3}){0,4}", re.ASCII)
-_DECIMAL = re.compile(r"[-+]?\d*\.?\d+(?:e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
+_DECIMAL = re.compile(r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
 class _Sighting(NamedTuple):
@@ -31,19 +34,28 @@ def is_cell_export(rows: list[Row]) -> bool:
     return _find_table(rows) is not None
 
 
-def read_cell_export(rows: list[Row], options: Options) -> Imported:
-    if (table := _find_table(rows)) is None:
+def read_cell_export(
+    head: list[Row], rest: Iterable[Row], options: Options, budget: Budget
+) -> Imported:
+    """`head` is the first rows, among which the table starts."""
+    if (table := _find_table(head)) is None:
         raise Unreadable(f"no row has the columns {', '.join(_REQUIRED)} of a cell export")
     columns, body = table
     newest: dict[str, _Sighting] = {}
-    skipped, plmns_read = [], set()
-    for row in body:
+    skipped, plmns_read = list[Skipped](), set()
+    rows = unusable = 0
+    for row in chain(body, rest):
+        budget.stop_if_cancelled()
+        rows += 1
         try:
             values = _values(columns, row)
             plmns_read.add(plmn := _plmn(values))
             sighting = _sighting(values, options.plmns.get(plmn, plmn), options.gnb_id_bits)
         except ValueError as error:
-            skipped.append(Skipped(line=row.line, cause=str(error)))
+            budget.spend(UNUSABLE_ROWS)
+            unusable += 1
+            if unusable <= MAX_SKIPPED_LISTED:
+                skipped.append(Skipped(line=row.line, cause=str(error)))
             continue
         if sighting.updated >= newest.setdefault(sighting.cell["id"], sighting).updated:
             newest[sighting.cell["id"]] = sighting
@@ -59,12 +71,12 @@ def read_cell_export(rows: list[Row], options: Options) -> Imported:
     for sighting in map(newest.__getitem__, sorted(newest)):
         stations[sighting.base_station].append(sighting.cell)
     by_plmn = Counter(cell[: cell.index("-", 4)] for cell in newest)
-    repeats = len(body) - len(skipped) - len(newest)
+    repeats = rows - unusable - len(newest)
     return Imported(
         {"base_stations": [{"id": name, "cells": cells} for name, cells in stations.items()]},
         notes=[
-            f"{len(body):,} rows: {len(newest):,} cells on {len(stations):,} base stations, "
-            f"{repeats:,} repeats, {len(skipped):,} unusable",
+            f"{rows:,} rows: {len(newest):,} cells on {len(stations):,} base stations, "
+            f"{repeats:,} repeats, {unusable:,} unusable",
             "PLMNs: " + ", ".join(f"{plmn} ({count:,})" for plmn, count in sorted(by_plmn.items())),
         ],
         skipped=skipped,

@@ -10,6 +10,8 @@ from controller.model.errors import Invalid, Mistake
 from controller.model.identities import Plmn
 from controller.model.resource import Value
 
+MAX_SKIPPED_LISTED = 1000
+
 
 @dataclass(frozen=True)
 class Options:
@@ -34,6 +36,7 @@ class Imported:
     notes: list[str] = field(default_factory=list)
     """What was read, for the user to check."""
     skipped: list[Skipped] = field(default_factory=list)
+    """The first `MAX_SKIPPED_LISTED`."""
     places: dict[str, str] = field(default_factory=dict)
     """For paths in the document, where they stand in the file."""
     whole: bool = False
@@ -47,7 +50,7 @@ class Imported:
         except Invalid as error:
             if not self.places:
                 raise
-            raise type(error)(map(self._placed, error.mistakes)) from None
+            raise type(error)(map(self._placed, error.mistakes), complete=error.complete) from None
 
     def _placed(self, mistake: Mistake) -> Mistake:
         for end in reversed([found.end() for found in re.finditer("]", mistake.field)]):

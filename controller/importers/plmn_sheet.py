@@ -1,6 +1,6 @@
 """PLMN tables as a sheet: a row for each rule, or several if its PLMNs have different terms."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from controller.importers.imported import Imported, Options
@@ -31,7 +31,7 @@ REQUIRED = ({"allow"},)
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-def read(rows: list[Record], options: Options) -> Imported:
+def read(rows: Iterable[Record], options: Options) -> Imported:
     tables: dict[str, dict[object, tuple[str, dict[str, Any]]]] = {}
 
     def take(row: Record) -> None:

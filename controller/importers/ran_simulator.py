@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from controller.importers.budget import Budget
 from controller.importers.imported import Imported
 from controller.importers.structured import read_yaml_as_text
 from controller.model.errors import Invalid, Mistake, Unreadable, quoted
@@ -15,9 +16,9 @@ def is_model(text: str) -> bool:
     return all(re.search(rf"^\W?{key}\W?:", text, re.I | re.M) for key in ("nodes", "cells"))
 
 
-def read_model(text: str) -> Imported:
+def read_model(text: str, budget: Budget) -> Imported:
     # As text, so that a PLMN id keeps its zeros. Real models also repeat keys in their layout.
-    model = _fields(read_yaml_as_text(text), "the model")
+    model = _fields(read_yaml_as_text(text, budget), "the model")
     try:
         plmn = Plmn(model.get("plmnid"))
     except ValueError as error:

@@ -9,9 +9,12 @@ from difflib import get_close_matches
 from itertools import islice, zip_longest
 from typing import NamedTuple, TypeVar
 
-from controller.model.errors import MAX_MISTAKES, Invalid, Mistake, Unreadable, quoted
+from controller.importers.budget import FIELDS, ROWS, VALUES, Budget
+from controller.model.errors import MAX_MISTAKES, Invalid, Mistake, TooLarge, Unreadable, quoted
 from controller.model.identities import CellId
 
+MAX_COLUMNS = 1000
+MAX_ROW_CHARACTERS = 1_000_000
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_ROWS = 30
 # What a spreadsheet would run as a formula, or turn into a number or a date.
@@ -52,11 +55,24 @@ def column_name(field: str) -> str:
     return re.sub(r"[\s_-]+", "_", field.lower())
 
 
-def read_rows(text: str) -> Iterator[Row]:
+def read_rows(text: str, budget: Budget) -> Iterator[Row]:
     """The rows that are not empty, with their fields trimmed."""
-    lines = (found[0] for found in re.finditer(r".+\n?|\n", text))
-    reader = csv.reader(lines, delimiter=_separator(text[:100_000]), skipinitialspace=True)
-    line = 1
+    separator = _separator(text[:100_000])
+    budget.spend(ROWS, text.count("\n"))
+    budget.spend(FIELDS, text.count(separator))
+    line, row_start = 1, 0
+
+    def lines() -> Iterator[str]:
+        nonlocal row_start
+        for number, found in enumerate(re.finditer(r".+\n?|\n", text), 1):
+            budget.stop_if_cancelled()
+            if number == line:
+                row_start = found.start()
+            if found.end() - row_start > MAX_ROW_CHARACTERS:
+                raise TooLarge(f"line {line} has over {MAX_ROW_CHARACTERS:,} characters")
+            yield found[0]
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
     try:
         for fields in reader:
             if any(trimmed := [field.strip() for field in fields]):
@@ -64,6 +80,14 @@ def read_rows(text: str) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise Unreadable(f"line {line}: {error}; look for a quote that is never closed") from None
+
+
+def within_columns(rows: Iterable[Row]) -> Iterator[Row]:
+    """Refuses a row that is too wide, unless the rest of it is empty."""
+    for line, fields in rows:
+        if any(fields[MAX_COLUMNS:]):
+            raise TooLarge(f"line {line} has over {MAX_COLUMNS:,} columns; remove some")
+        yield Row(line, fields[:MAX_COLUMNS])
 
 
 def find_header(rows: list[Row], required: Collection[str]) -> int | None:
@@ -75,35 +99,40 @@ def find_header(rows: list[Row], required: Collection[str]) -> int | None:
 
 
 def records(
-    rows: list[Row], header: int, columns: Mapping[str, str], sheet: str, notes: list[str]
-) -> list[Record]:
+    header: Row,
+    rows: Iterable[Row],
+    columns: Mapping[str, str],
+    sheet: str,
+    notes: list[str],
+    budget: Budget,
+) -> Iterator[Record]:
     """The rows under a header. `columns` maps each name that it may use to the one that counts."""
-    names = [column_name(field) for field in rows[header].fields]
+    names = [column_name(field) for field in header.fields]
     known = [columns.get(name) for name in names]
-    where = f"{sheet}line {rows[header].line}"
-    for index, (name, column) in enumerate(zip(names, known, strict=True)):
+    where = f"{sheet}line {header.line}"
+    for name, column in zip(names, known, strict=True):
         if column and known.count(column) > 1:
             raise Unreadable(f"{where}: two columns give the {column}; remove one")
         if not column and (close := get_close_matches(name, columns, 1, 0.85)):
             raise Unreadable(f"{where}: there is no column {quoted(name)}; is it {close[0]}?")
-        if not column and "cell" in columns and _holds_cells(rows[header + 1 :], index):
-            # To pass it over would widen each rule from its cell to the whole network.
-            raise Unreadable(
-                f"{where}: column {quoted(name)} holds cells; call it cell, or remove it"
-            )
         if name and not column:
             notes.append(f"column {quoted(name)} is passed over")
-    found = []
-    for line, fields in rows[header + 1 :]:
+    for line, fields in rows:
         if any(fields[len(names) :]):
             raise Unreadable(
                 f"{sheet}line {line} has more fields than the header; "
                 "quote any that holds the separator"
             )
+        for name, column, field in zip(names, known, fields, strict=False):
+            if field and not column and "cell" in columns and CellId.pattern.fullmatch(field):
+                # To pass it over would widen each rule from its cell to the whole network.
+                raise Unreadable(
+                    f"{where}: column {quoted(name)} holds cells; call it cell, or remove it"
+                )
         values = {c: _unguarded(f) for c, f in zip_longest(known, fields, fillvalue="") if c}
+        budget.spend(VALUES, 1 + len(words(" ".join(values.values()))))
         if any(values.values()) and list(map(column_name, fields)) != names:
-            found.append(Record(f"{sheet}line {line}", values))
-    return found
+            yield Record(f"{sheet}line {line}", values)
 
 
 def read_each(rows: Iterable[Record], read: Callable[[Record], T]) -> list[T]:
@@ -114,7 +143,7 @@ def read_each(rows: Iterable[Record], read: Callable[[Record], T]) -> list[T]:
             found.append(read(row))
         except Invalid as error:
             if len(mistakes := mistakes + error.mistakes) > MAX_MISTAKES:
-                break
+                raise Invalid(mistakes, complete=False) from None
     if mistakes:
         raise Invalid(mistakes)
     return found
@@ -132,10 +161,6 @@ def write_csv(rows: Iterable[Sequence[str]]) -> str:
         [f"'{f}" if _AT_RISK.fullmatch(f) else f for f in row] for row in rows
     )
     return text.getvalue()
-
-
-def _holds_cells(rows: list[Row], index: int) -> bool:
-    return any(CellId.pattern.fullmatch(f) for row in rows for f in row.fields[index : index + 1])
 
 
 def _unguarded(field: str) -> str:

@@ -3,20 +3,46 @@
 import json
 import re
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import yaml
 
-from controller.importers.text import decode
+from controller.importers.budget import VALUES, Budget
+from controller.importers.text import decode, decompress
 from controller.model.errors import TooLarge, Unreadable, quoted
 
 MAX_DEPTH = 32
 MAX_ALIASED_NODES = 1_000_000
+_CHARACTERS_PER_NODE = 32
 
 _Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TextBase: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
-class _Loader(_Base):  # type: ignore[misc]
+class _Cancellable:
+    """Makes a YAML loader stop with its budget, both as it composes and as it constructs."""
+
+    def __init__(self, text: str, budget: Budget) -> None:
+        super().__init__(text)  # type: ignore[call-arg]
+        self._budget = budget
+
+    def resolve(self, *arguments: Any) -> Any:
+        self._budget.stop_if_cancelled()
+        return super().resolve(*arguments)  # type: ignore[misc]
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        self._budget.stop_if_cancelled()
+        return super().construct_object(node, deep)  # type: ignore[misc]
+
+
+class _TextLoader(_Cancellable, _TextBase):  # type: ignore[misc]
+    """Reads every scalar as text."""
+
+
+class _Loader(_Cancellable, _Base):  # type: ignore[misc]
+    """Refuses repeated keys, and reads numbers as people mean them."""
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         seen = set()
         for key, _ in node.value:
@@ -39,44 +65,54 @@ _Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_st
 
 
 def read_structured(data: bytes) -> Any:
-    """Reads JSON or YAML, whichever it is."""
-    text = decode(data)
+    """Reads a file of JSON or YAML, whichever it is."""
+    budget = Budget(len(data))
+    return read_json_or_yaml(decode(decompress(data, budget)), budget)
+
+
+def read_json_or_yaml(text: str, budget: Budget) -> Any:
     if text.lstrip().startswith(("{", "[")):
         try:
-            return read_json(text)
+            return read_json(text, budget)
         except _NotJson:
-            pass  # YAML's flow style starts in the same way.
-    return read_yaml(text)
+            del budget.spent[VALUES]  # YAML's flow style starts in the same way.
+    return read_yaml(text, budget)
 
 
 class _NotJson(Unreadable):
     pass
 
 
-def read_json(text: str) -> Any:
+def read_json(text: str, budget: Budget) -> Any:
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        budget.stop_if_cancelled()
+        return _without_repeats(pairs)
+
+    budget.spend(VALUES, sum(map(text.count, ",[{")))  # One of these comes before each value.
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=mapping)
     except RecursionError:
         raise TooLarge(f"it is nested more than {MAX_DEPTH} deep") from None
     except ValueError as error:
         raise _NotJson(f"it is not valid JSON: {error}") from None
 
 
-def read_yaml_as_text(text: str) -> Any:
+def read_yaml_as_text(text: str, budget: Budget) -> Any:
     """Every scalar stays text, and of a repeated key the last counts."""
-    return read_yaml(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+    return read_yaml(text, budget, _TextLoader)
 
 
-def read_yaml(text: str, loader: Any = _Loader) -> Any:
+def read_yaml(text: str, budget: Budget, loader: Any = _Loader) -> Any:
     try:
-        _check_size(text)
+        _check_size(text, budget)
+        loader = partial(loader, budget=budget)
         documents = [each for each in yaml.load_all(text, loader) if each not in (None, "")]
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
         hint = "; indent with spaces, not tabs" if "\n\t" in text else ""
         raise Unreadable(f"{place}{error.problem}{hint}") from None
-    except (yaml.YAMLError, ValueError, LookupError) as error:
+    except (yaml.YAMLError, ValueError, LookupError, OverflowError) as error:
         raise Unreadable(f"it is not valid YAML: {error}") from None
     if len(documents) > 1:
         raise Unreadable(f"it holds {len(documents)} YAML documents; remove the `---` between them")
@@ -90,12 +126,14 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def _check_size(text: str) -> None:
+def _check_size(text: str, budget: Budget) -> None:
     """Walks the events first, because nesting overflows the parser's stack and aliases multiply."""
     open_nodes: list[tuple[str | None, int]] = []
     sizes: dict[str | None, int] = {}
     nodes = aliased = 0
-    for event in yaml.parse(text, _Loader):
+    for event in yaml.parse(text, _Base):
+        if isinstance(event, yaml.NodeEvent):
+            budget.spend(VALUES)
         if isinstance(event, yaml.AliasEvent):
             if any(anchor == event.anchor for anchor, _ in open_nodes):
                 raise Unreadable(f"the alias *{event.anchor} is inside its own anchor")
@@ -107,9 +145,11 @@ def _check_size(text: str) -> None:
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, nodes_before = open_nodes.pop()
             sizes[anchor] = nodes - nodes_before
-        else:
-            nodes += 1
+        elif isinstance(event, yaml.ScalarEvent):
+            sizes[event.anchor] = 1 + len(event.value) // _CHARACTERS_PER_NODE
+            nodes += sizes[event.anchor]
         if len(open_nodes) > MAX_DEPTH:
             raise TooLarge(f"it is nested more than {MAX_DEPTH} deep")
         if aliased > MAX_ALIASED_NODES:
             raise TooLarge(f"its aliases repeat over {MAX_ALIASED_NODES:,} values; write them out")
+    budget.spend(VALUES, aliased)

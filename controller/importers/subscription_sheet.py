@@ -1,7 +1,7 @@
 """SNPN subscriptions as a sheet: a row for each."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from controller.importers.imported import Imported, Options
@@ -15,10 +15,11 @@ COLUMNS = {name: name for name in (*HEADER, "plmn", "nid")} | {"imsi": "supi", "
 REQUIRED = ({"supi"}, {"imsi"})
 
 
-def read(rows: list[Record], options: Options) -> Imported:
-    subscriptions = read_each(rows, _subscription)
-    places = {f"snpn_subscriptions[{index}]": row.place for index, row in enumerate(rows)}
-    note = counted(len(rows), "SNPN subscription")
+def read(rows: Iterable[Record], options: Options) -> Imported:
+    found = read_each(rows, lambda row: (row.place, _subscription(row)))
+    subscriptions = [fields for _, fields in found]
+    places = {f"snpn_subscriptions[{index}]": place for index, (place, _) in enumerate(found)}
+    note = counted(len(found), "SNPN subscription")
     return Imported({"snpn_subscriptions": subscriptions}, [note], places=places)
 
 

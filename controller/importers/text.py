@@ -5,9 +5,11 @@ import gzip
 import io
 import zlib
 
-from controller.model.errors import TooLarge, Unreadable
+from controller.importers.budget import UNPACKED_BYTES, Budget
+from controller.model.errors import Unreadable
 
-MAX_DECOMPRESSED_BYTES = 256 * 2**20
+GZIP_MARK = b"\x1f\x8b"
+_CHUNK_BYTES = 2**20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,17 +19,36 @@ _MARKS = (
 )
 
 
-def decompress(data: bytes) -> bytes:
-    if not data.startswith(b"\x1f\x8b"):
-        return data
+def decompress(data: bytes, budget: Budget) -> bytes:
+    """Unpacks the data if it is gzipped."""
+    while data.startswith(GZIP_MARK):
+        data = gunzip(data, budget)
+    return data
+
+
+def gunzip(data: bytes, budget: Budget) -> bytes:
+    packed, plain = gzip.GzipFile(fileobj=io.BytesIO(data)), io.BytesIO()
     try:
-        plain = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_DECOMPRESSED_BYTES + 1)
+        while chunk := packed.read(_CHUNK_BYTES):
+            budget.spend(UNPACKED_BYTES, plain.write(chunk))
     except (OSError, EOFError, zlib.error) as error:
         raise Unreadable(
             f"the gzip data is damaged or cut short ({error}); fetch it again"
         ) from None
-    if len(plain) > MAX_DECOMPRESSED_BYTES:
-        raise TooLarge(f"it unpacks to over {MAX_DECOMPRESSED_BYTES // 2**20} MiB; split it")
+    return plain.getvalue()
+
+
+def inflate(data: bytes, budget: Budget) -> bytes:
+    """Unpacks HTTP's `deflate`, which some clients send without its zlib header (RFC 1950)."""
+    has_header = data and data[0] & 0xF == zlib.DEFLATED
+    unpacker = zlib.decompressobj(zlib.MAX_WBITS if has_header else -zlib.MAX_WBITS)
+    try:
+        plain = unpacker.decompress(data, budget.allowed(UNPACKED_BYTES) + 1)
+    except zlib.error as error:
+        raise Unreadable(f"the deflate data is damaged ({error}); send it again") from None
+    budget.spend(UNPACKED_BYTES, len(plain))
+    if not unpacker.eof:
+        raise Unreadable("the deflate data is cut short; send it again")
     return plain
 
 
@@ -37,7 +58,6 @@ def decode(data: bytes) -> str:
     Everything that the controller reads from a file is ASCII, so a legacy code page can differ
     from Windows-1252 only in comments and in columns that are passed over.
     """
-    data = decompress(data)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
     try:
         text = data.decode(encoding)

@@ -2,31 +2,30 @@
 
 import io
 import warnings
-import zipfile
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from datetime import datetime, time
+from typing import Any
+from xml.etree.ElementTree import Element
 
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+from controller.importers.archives import Archive
+from controller.importers.budget import CHARACTERS, FIELDS, ROWS, Budget
 from controller.importers.sheets import Row
-from controller.importers.text import MAX_DECOMPRESSED_BYTES
-from controller.model.errors import TooLarge, Unreadable
+from controller.model.errors import TooLarge, Unreadable, quoted
 
-_MAX_COLUMNS = 100
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+_COLUMNS_READ = 100
 
 
-def read_workbook(data: bytes) -> dict[str, list[Row]]:
+def read_workbook(data: bytes, budget: Budget) -> dict[str, list[Row]]:
     try:
-        unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if unpacked > MAX_DECOMPRESSED_BYTES:
-            raise TooLarge(f"it unpacks to over {MAX_DECOMPRESSED_BYTES // 2**20} MiB; split it")
-        written = _cells(data, computed=False)
-        has_formulas = any(
-            f.startswith("=") for rows in written.values() for r in rows for f in r.fields
-        )
-        return _with_results(written, _cells(data, computed=True)) if has_formulas else written
-    except Unreadable:
+        reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+        with Archive(data, budget) as reader.archive, warnings.catch_warnings(action="ignore"):
+            reader.read()
+            return {sheet.title: list(_rows(sheet, budget)) for sheet in reader.wb.worksheets}
+    except (Unreadable, CancelledError):
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
         raise Unreadable(
@@ -34,31 +33,44 @@ def read_workbook(data: bytes) -> dict[str, list[Row]]:
         ) from None
 
 
-def _cells(data: bytes, computed: bool) -> dict[str, list[Row]]:
-    from openpyxl import load_workbook  # Slow to import, and seldom needed.
+class _SheetParser(WorkSheetParser):
+    """Yields only the rows and cells that are in the file, where `iter_rows` fills each gap."""
 
-    sheets = {}
-    with warnings.catch_warnings(action="ignore"):
-        for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=computed).worksheets:
-            sheet.reset_dimensions()
-            rows = enumerate(sheet.iter_rows(values_only=True), 1)
-            texts = (
-                Row(line, [_text(value) for value in row[:_MAX_COLUMNS]]) for line, row in rows
-            )
-            sheets[sheet.title] = [row for row in texts if any(row.fields)]
-    return sheets
+    def __init__(self, source: Any, sheet: Any, budget: Budget) -> None:
+        super().__init__(
+            source,
+            sheet._shared_strings,
+            data_only=True,
+            epoch=sheet.parent.epoch,
+            date_formats=sheet.parent._date_formats,
+            timedelta_formats=sheet.parent._timedelta_formats,
+        )
+        self._budget = budget
+
+    def parse_cell(self, element: Element) -> Any:
+        """A formula with no stored result stays, so that it is refused and not read as empty."""
+        cell = super().parse_cell(element)
+        text = _text(cell["value"])
+        self._budget.spend(CHARACTERS, len(str(cell["value"] or "")))
+        if not text and (formula := element.find(FORMULA_TAG)) is not None:
+            text = f"={formula.text or ''}"
+        return cell["column"], text
 
 
-def _with_results(
-    written: dict[str, list[Row]], computed: dict[str, list[Row]]
-) -> dict[str, list[Row]]:
-    """A formula with no stored result stays, so that it is refused and not read as empty."""
-    for title, rows in written.items():
-        results = dict(computed[title])
-        for line, fields in rows:
-            for index, result in enumerate(results.get(line, ())):
-                fields[index] = result or fields[index]
-    return written
+def _rows(sheet: Any, budget: Budget) -> Iterator[Row]:
+    with sheet._get_source() as source:
+        for line, cells in _SheetParser(source, sheet, budget).parse():
+            if line > ROWS.most:
+                raise TooLarge(
+                    f"sheet {quoted(sheet.title)} has a row {line:,}, past the limit of "
+                    f"{ROWS.most:,} rows; remove it"
+                )
+            budget.spend(ROWS)
+            texts = dict(cells)
+            if any(texts.values()):
+                budget.spend(FIELDS, width := min(max(texts), _COLUMNS_READ))
+                if any(fields := [texts.get(column, "") for column in range(1, width + 1)]):
+                    yield Row(line, fields)
 
 
 def _text(value: object) -> str:

@@ -1,7 +1,9 @@
 """How bad input is reported: each mistake with its field, its value and the remedy."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -9,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 MAX_MISTAKES = 50
 _MAX_QUOTED = 80
+_MAX_EXPLAINED = 10_000
 
 M = TypeVar("M", bound=BaseModel)
 Path = tuple[str | int, ...]
@@ -33,11 +36,15 @@ class Mistake:
 class Invalid(Exception):
     """The input cannot be used, and nothing of it was applied."""
 
-    def __init__(self, mistakes: str | Iterable[Mistake]) -> None:
+    def __init__(self, mistakes: str | Iterable[Mistake], *, complete: bool = True) -> None:
+        """If the search for mistakes was given up, they are not `complete`."""
         found = [Mistake("", mistakes)] if isinstance(mistakes, str) else list(mistakes)
         self.mistakes = found[:MAX_MISTAKES]
+        self.complete = complete and len(found) <= MAX_MISTAKES
         lines = [str(mistake) for mistake in self.mistakes]
-        if len(found) > MAX_MISTAKES:
+        if not complete:
+            lines.append(f"and perhaps more; only the first {MAX_MISTAKES} are listed")
+        elif len(found) > MAX_MISTAKES:
             lines.append(f"and {len(found) - MAX_MISTAKES} more")
         super().__init__("\n".join(lines))
 
@@ -81,10 +88,13 @@ def parse(model: type[M], data: Any, path: Path = ()) -> M:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise Invalid(mistakes_in(error, path)) from None
+        complete = error.error_count() <= _MAX_EXPLAINED
+        raise Invalid(mistakes_in(error, path), complete=complete) from None
 
 
 def mistakes_in(error: ValidationError, path: Path = ()) -> list[Mistake]:
+    if error.error_count() > _MAX_EXPLAINED:
+        return list(islice(_unexplained(error, path), MAX_MISTAKES))
     return [
         Mistake.at((*path, *detail["loc"]), _explain(detail))
         for detail in error.errors(include_url=False)
@@ -92,8 +102,17 @@ def mistakes_in(error: ValidationError, path: Path = ()) -> list[Mistake]:
     ]
 
 
+def _unexplained(error: ValidationError, path: Path) -> Iterator[Mistake]:
+    """In pydantic's own words, one at a time. `errors()` would make a dictionary of each first."""
+    text, end = error.json(include_url=False, include_context=False, include_input=False), 0
+    while text[end] != "]":
+        detail, end = json.JSONDecoder().raw_decode(text, end + 1)
+        yield Mistake.at((*path, *detail["loc"]), detail["msg"])
+
+
 def _explain(detail: ErrorDetails) -> str:
-    value = quoted(detail["input"])
+    # For a missing field, the input is all that surrounds it.
+    value = "" if detail["type"] == "missing" else quoted(detail["input"])
     match detail["type"]:
         case "value_error":
             return str(detail["ctx"]["error"])

@@ -107,6 +107,7 @@ async def serving(parts: Parts, address: Address) -> AsyncIterator[Address]:
         access_log=None,
         shutdown_timeout=1,
         handler_cancellation=True,
+        auto_decompress=False,  # `read_body` unpacks, within limits and off the event loop.
     )
     await runner.setup()
     try:

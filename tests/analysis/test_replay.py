@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -64,3 +65,11 @@ async def test_with_nothing_changed_no_decision_differs(serve, tmp_path, clock, 
     await controller.stop(9)
     found = await replayed(recording)
     assert (found["differences"], found["decisions"] > 20) == ([], True)
+
+
+async def test_a_last_line_that_is_cut_off_is_reported(tmp_path):
+    whole = (Path(__file__).parents[1] / "released/76c5aeb/recording.jsonl").read_bytes()
+    (recording := tmp_path / "day.jsonl").write_bytes(whole[:-5])
+    finished, last = await ranctl("replay", "--json", recording), len(whole.splitlines())
+    assert f"the last line ({last}) is cut off" in finished.err
+    assert (finished.status, json.loads(finished.out)["cut_off_line"]) == (0, last)

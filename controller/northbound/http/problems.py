@@ -85,7 +85,7 @@ async def as_problems(request: web.Request, handler: Handler) -> web.StreamRespo
     except web.HTTPError as error:
         return problem(error.status, error.text or error.reason)
     except web.RequestPayloadError:
-        return problem(400, "the body is cut short, or does not match its Content-Encoding")
+        return problem(400, "the body is cut short or damaged; send it again")
     except (web.HTTPException, ConnectionError):
         raise
     except Exception:

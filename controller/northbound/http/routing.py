@@ -1,6 +1,5 @@
 """Routes as typed functions. The same annotations validate requests and describe the API."""
 
-import asyncio
 import inspect
 import re
 from collections.abc import Awaitable, Callable
@@ -16,18 +15,20 @@ from controller.access.redaction import Redaction
 from controller.access.views import Views
 from controller.engine.runtime.parts import Parts
 from controller.engine.state.configuration import Configuration
+from controller.importers.budget import Budget
+from controller.importers.documents import parse_document
 from controller.importers.structured import read_json, read_yaml
 from controller.importers.text import decode
+from controller.model.document import Document
 from controller.model.errors import Invalid, Mistake, parse
 from controller.model.network import Network
+from controller.northbound.http.bodies import MAX_BODY_BYTES, read_body
 
 PARTS = web.AppKey("parts", Parts)
 JSON, YAML = "application/json", "application/yaml"
 _YAML_TYPES = {YAML, "application/x-yaml", "text/yaml", "text/x-yaml"}
 # Any page can send these to any site, without asking it first.
 _FORM_TYPES = {"text/plain", "multipart/form-data", "application/x-www-form-urlencoded"}
-MAX_BODY_BYTES, MAX_DOCUMENT_BYTES = 16 * 2**20, 128 * 2**20
-_LARGE_BYTES = 50_000
 
 Handler = TypeVar("Handler", bound=Callable[..., Awaitable[Any]])
 
@@ -126,23 +127,22 @@ class Route:
 
     async def _read_body(self, call: Call, model: type[BaseModel]) -> BaseModel:
         media_type = call.request.content_type
-        read: Callable[[str], Any]
+        read: Callable[[str, Budget], Any]
         if media_type in _YAML_TYPES:
             read = read_yaml
         elif media_type == JSON or media_type.endswith("+json"):
             read = read_json
         else:
             raise web.HTTPUnsupportedMediaType(text=f"send Content-Type: {JSON} or {YAML}")
-        data = await read_bytes(call.request)
 
-        def validated() -> BaseModel:
-            fields = read(decode(data))
+        def validated(data: bytes, budget: Budget) -> BaseModel:
+            fields = read(decode(data), budget)
             if self.key_fields and isinstance(fields, dict):
                 parts = call.key.split(":", len(self.key_fields) - 1)
                 fields = dict(zip(self.key_fields, parts, strict=False)) | fields
-            return parse(model, fields)
+            return parse_document(fields, budget) if model is Document else parse(model, fields)
 
-        return await asyncio.to_thread(validated) if len(data) > _LARGE_BYTES else validated()
+        return await read_body(call.request, validated)
 
 
 class Routes(list[Route]):
@@ -178,13 +178,6 @@ class _NoQuery(BaseModel, extra="forbid"):
 
 def authorization_in(request: web.Request) -> str:
     return request.headers.get("Authorization", "")
-
-
-async def read_bytes(request: web.Request) -> bytes:
-    """The body. One that is announced as too large is refused before it is read."""
-    if (request.content_length or 0) > request.client_max_size:
-        raise web.HTTPRequestEntityTooLarge(request.client_max_size, request.content_length or 0)
-    return await request.read()
 
 
 def _query_of(request: web.Request) -> dict[str, str]:

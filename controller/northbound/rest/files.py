@@ -13,14 +13,14 @@ from controller.importers.sheets import write_csv
 from controller.model import edits
 from controller.model.errors import Invalid, Mistake
 from controller.model.identities import Name, Plmn
-from controller.northbound.http.routing import MAX_DOCUMENT_BYTES, Call, Routes, read_bytes
+from controller.northbound.http.bodies import MAX_DOCUMENT_BYTES, read_body
+from controller.northbound.http.routing import Call, Routes
 from controller.northbound.http.writes import Difference
 from controller.northbound.rest.network import NetworkWriter, WriteQuery
 
 routes = Routes("Files", by_plmn=True)
 
 CSV, FILE = "text/csv", "application/octet-stream"
-_MAX_LISTED = 1000
 
 
 class ImportQuery(WriteQuery):
@@ -60,8 +60,10 @@ async def import_file(call: Call, query: ImportQuery, writer: NetworkWriter) -> 
     It is recognised by its contents: a network document, a cell export, a ran-simulator model, or
     PLMN tables or SNPN subscriptions as CSV or xlsx.
     """
-    data = await read_bytes(call.request)
-    imported, document = await asyncio.to_thread(read_document, data, query.options())
+    options = query.options()
+    imported, document = await read_body(
+        call.request, lambda data, budget: read_document(data, options, budget), is_file=True
+    )
     if query.replace and not imported.whole:
         raise Invalid(
             "only a network document can replace the configuration; import this file instead"
@@ -69,8 +71,7 @@ async def import_file(call: Call, query: ImportQuery, writer: NetworkWriter) -> 
     change = edits.replace if query.replace else edits.merge
     with imported.naming_rows():
         difference = await writer.write(call, query, lambda network: change(network, document))
-    skipped = imported.skipped[:_MAX_LISTED]
-    return ImportReport(**dict(difference), notes=imported.notes, skipped=skipped)
+    return ImportReport(**dict(difference), notes=imported.notes, skipped=imported.skipped)
 
 
 @routes.add("GET", "/api/v1/plmn-tables.csv", returns=CSV)

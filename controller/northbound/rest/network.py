@@ -14,7 +14,8 @@ from controller.model import edits
 from controller.model.document import Document
 from controller.model.network import Network
 from controller.model.resource import Value
-from controller.northbound.http.routing import JSON, MAX_DOCUMENT_BYTES, YAML, Call, Routes
+from controller.northbound.http.bodies import MAX_DOCUMENT_BYTES
+from controller.northbound.http.routing import JSON, YAML, Call, Routes
 from controller.northbound.http.writes import Difference, set_etag, write
 
 routes = Routes("Network", by_plmn=True)
