@@ -3,10 +3,12 @@
 import os
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from difflib import get_close_matches
 from importlib.resources import files
 from ipaddress import ip_address
 from typing import Annotated, Any, Literal, NamedTuple, Self
+from urllib.parse import unquote
 
 import yaml
 from pydantic import (
@@ -49,6 +51,31 @@ class Address(NamedTuple):
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
 
+@dataclass(frozen=True, repr=False)
+class NatsLogin:
+    """A user and a password, or a token, or neither."""
+
+    user: str | None = None
+    password: str | None = None
+    token: str | None = None
+
+
+def nats_servers(urls: str) -> dict[NatsLogin, list[str]]:
+    """The logins to try, each with its servers. No secret is in those URLs, or in an error."""
+    servers: dict[NatsLogin, list[str]] = {}
+    for url in re.split(r",(?=(?:nats|tls)://)", urls.removesuffix(",")):
+        found = re.fullmatch(r"(nats|tls)://(?:(.+)@)?([\w.-]+|\[[\w:.%]+\])(?::(\d{1,5}))?", url)
+        if not found or int(found[4] or 0) >= 2**16:
+            raise ValueError("write nats like nats://HOST:4222 or tls://USER:PASSWORD@HOST:4222")
+        scheme, secret, host, port = found.groups("")
+        user, colon, password = secret.partition(":")
+        # "%2F" is most likely an escaped "/", but a password may also hold it as it stands.
+        for name, word in dict.fromkeys([(unquote(user), unquote(password)), (user, password)]):
+            login = NatsLogin(name, word) if colon else NatsLogin(token=name or None)
+            servers.setdefault(login, []).append(f"{scheme}://{host}:{port or 4222}")
+    return servers
+
+
 class ClockKind(Choice):
     """Whether time is the wall clock's, or what agents say."""
 
@@ -73,7 +100,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="RANCTL_", env_parse_none_str="null", frozen=True)
 
     db: str
-    nats: str | None
+    nats: Annotated[str | None, Field(repr=False)]
     http: Listener
     grpc: Listener
     clock: ClockKind
@@ -123,8 +150,8 @@ class Settings(BaseSettings):
             raise ValueError(
                 "controllers that share NATS must share PostgreSQL; give --db postgresql://…"
             )
-        if self.nats and not re.fullmatch(r"((nats|tls)://[^\s,/]+,?)+", self.nats):
-            raise ValueError("write nats like nats://HOST:4222")
+        if self.nats:
+            nats_servers(self.nats)
         return self
 
     @classmethod

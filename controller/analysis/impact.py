@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal
 
 from controller.access.grants import Grant
@@ -45,7 +45,8 @@ class Effects(Value):
     lost: int
     altered: int
     complete: bool
-    """False if there were over 20,000 moves to judge, and the rest were not."""
+    """False if there were over 20,000 moves to judge, and the rest were not; or if a controller
+    did not count its UEs."""
     items: list[Effect]
     """At most 200, the losses first."""
 
@@ -63,32 +64,52 @@ class Impact(Value):
 async def assess(
     edit: Edit, grant: Grant, old: Network, live: LiveState, pipeline: Pipeline
 ) -> Impact:
+    """It counts the UEs of this controller."""
     new = edit.network
-    touches, targets_of = await asyncio.to_thread(_scope, old, edit)
+    return Impact(
+        relations=await _effects(edit, old, pipeline, _imagined_in),
+        ues=await effects_on_ues(edit, grant, old, live, pipeline),
+        warnings=await asyncio.to_thread(warnings_about, new, grant.view_of(new).plmn_tables),
+    )
+
+
+async def effects_on_ues(
+    edit: Edit, grant: Grant, old: Network, live: LiveState, pipeline: Pipeline
+) -> Effects:
     connected = defaultdict(list)
     for ue in live.ues.values():
         if grant.sees_ue(ue):
             connected[ue.serving_cell].append(ue)
+    return await _effects(edit, old, pipeline, lambda cell: connected.get(cell.id, []))
 
-    async def effects(ues_in: Callable[[Cell], list[Ue]]) -> Effects:
-        found, judged = [], 0
-        for count, cell in enumerate({**old.cells, **new.cells}.values()):
-            for ue, target in _moves(ues_in(cell), cell, touches, targets_of):
-                if effect := _effect(pipeline, old, new, ue, target):
-                    found.append(effect)
-                if (judged := judged + 1) % _JUDGED_AT_ONCE == 0:
-                    await asyncio.sleep(0)  # Real decisions go on meanwhile.
-            if judged > MAX_JUDGED:
-                break
-            if count % 100 == 0:
-                await asyncio.sleep(0)
-        return _gathered(found, complete=judged <= MAX_JUDGED)
 
-    return Impact(
-        relations=await effects(_imagined_in),
-        ues=await effects(lambda cell: connected.get(cell.id, [])),
-        warnings=await asyncio.to_thread(warnings_about, new, grant.view_of(new).plmn_tables),
+def summed(shares: Sequence[Effects], complete: bool) -> Effects:
+    """The effects on the UEs of several controllers. `complete` says whether those are all."""
+    return Effects(
+        gained=sum(share.gained for share in shares),
+        lost=sum(share.lost for share in shares),
+        altered=sum(share.altered for share in shares),
+        complete=complete and all(share.complete for share in shares),
+        items=_listed([item for share in shares for item in share.items]),
     )
+
+
+async def _effects(
+    edit: Edit, old: Network, pipeline: Pipeline, ues_in: Callable[[Cell], list[Ue]]
+) -> Effects:
+    new, found, judged = edit.network, [], 0
+    touches, targets_of = await asyncio.to_thread(_scope, old, edit)
+    for count, cell in enumerate({**old.cells, **new.cells}.values()):
+        for ue, target in _moves(ues_in(cell), cell, touches, targets_of):
+            if effect := _effect(pipeline, old, new, ue, target):
+                found.append(effect)
+            if (judged := judged + 1) % _JUDGED_AT_ONCE == 0:
+                await asyncio.sleep(0)  # Real decisions go on meanwhile.
+        if judged > MAX_JUDGED:
+            break
+        if count % 100 == 0:
+            await asyncio.sleep(0)
+    return _gathered(found, complete=judged <= MAX_JUDGED)
 
 
 _Touches = Callable[[Ue, str], bool]
@@ -152,5 +173,8 @@ def _gathered(found: list[Effect], complete: bool) -> Effects:
         change: len({each.ue or id(each) for each in found if each.change == change})
         for change in ("gained", "lost", "altered")
     }
-    items = sorted(found, key=lambda each: each.change != "lost")[:_MAX_LISTED]
-    return Effects(**counts, complete=complete, items=items)
+    return Effects(**counts, complete=complete, items=_listed(found))
+
+
+def _listed(found: list[Effect]) -> list[Effect]:
+    return sorted(found, key=lambda each: each.change != "lost")[:_MAX_LISTED]

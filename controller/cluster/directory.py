@@ -1,14 +1,13 @@
 """Which nodes the other controllers serve, and the links that lead to them."""
 
 import time
-from base64 import b64decode, b64encode
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from google.protobuf.message import Message
-
-from controller.cluster.bus import Bus
+from controller.cluster.bus import SILENT_S, Bus
+from controller.cluster.encoding import decoded, encoded
+from controller.cluster.sightings import Sightings
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap
 from controller.engine.mobility.ues import UeTracker
@@ -19,12 +18,8 @@ from controller.engine.state.live import LiveState, Node, NodeKind
 from controller.model.identities import CellId, Name
 from controller.sdk import CellLoad
 
-SILENT_S = 2
 _LONGEST_PROCEDURE_S = 30
-
-
-def encoded(message: Message) -> str:
-    return b64encode(message.SerializeToString()).decode()
+_PATIENCE_S = 10
 
 
 @dataclass(eq=False)
@@ -35,6 +30,12 @@ class Peer:
     commands: CommandSender
     bus: Bus
     version: int | None = None
+    """Of the list of its nodes that is held here."""
+    gap: bool = True
+    """Whether messages from it or to it may have been lost since the two last reconciled."""
+    catching_up: bool = False
+    failing: bool = False
+    """Whether the latest attempt to catch up with it failed."""
     stored_count: int = 0
     heard_s: float = 0
     nodes: dict[str, Node] = field(default_factory=dict)
@@ -53,10 +54,10 @@ class Peer:
     async def _relay(self, message: pb.ControllerMessage) -> None:
         deadline_s = self.commands.deadline_ms / 1000
         answer = await self.bus.ask(
-            f"{self.peer}.command", [self.bus.id, encoded(message)], deadline_s
+            self.peer, "command", [self.bus.id, encoded(message)], deadline_s
         )
         if answer and (node := self.nodes.get(message.node)):
-            reply = unwrap(pb.AgentMessage.FromString(b64decode(answer)))
+            reply = unwrap(decoded(pb.AgentMessage, answer))
             reply.transaction_id = message.control_request.transaction_id
             self.commands.on_reply(node, reply)
 
@@ -67,6 +68,7 @@ class Directory:
 
     bus: Bus
     on_nodes_changed: Callable[[], None]
+    sightings: Sightings
     live: LiveState
     nodes: NodeRegistry
     commands: CommandSender
@@ -74,7 +76,7 @@ class Directory:
     journal: Journal
     peers: dict[str, Peer] = field(default_factory=dict)
 
-    def own_nodes(self) -> list[Any]:
+    async def own_nodes(self, _: None) -> list[Any]:
         return [
             (node.name, node.kind, node.connected_ms, loads_of(node))
             for node in self.live.nodes.values()
@@ -83,15 +85,19 @@ class Directory:
     def on_heartbeat(self, beat: dict[str, Any]) -> None:
         peer = self.peers.setdefault(beat["id"], Peer(beat["id"], self.commands, self.bus))
         peer.heard_s = time.monotonic()
-        if peer.version != beat["version"]:
-            peer.version = beat["version"]
-            self.bus.spawn(self._fetch(peer))
+        if (peer.gap or peer.version != beat["version"]) and not peer.catching_up:
+            peer.catching_up = True
+            self.bus.spawn(self._catch_up(peer, beat["version"]))
         if peer.stored_count != beat["stored"]:
             peer.stored_count = beat["stored"]
             self.journal.announce_growth()
         for name, loads in beat["loads"].items():
             if node := peer.nodes.get(name):
                 node.cell_loads = _read_loads(loads)
+
+    def on_gap(self, sender: str) -> None:
+        if peer := self.peers.get(sender):
+            peer.gap = True
 
     def drop_silent(self) -> None:
         for peer in [
@@ -106,17 +112,25 @@ class Directory:
                     )
                     self.commands.send_until_acknowledged(node, ue_id, pb.UeContextRelease())
 
-    async def _fetch(self, peer: Peer) -> None:
-        if (nodes := await self.bus.ask(f"{peer.peer}.nodes", None, SILENT_S)) is None:
-            peer.version = None
-        elif self.peers.get(peer.peer) is peer:
-            self._update(peer, nodes)
+    async def _catch_up(self, peer: Peer, version: int) -> None:
+        """If this fails, the peer's next heartbeat starts it again."""
+        gap, peer.gap, done = peer.gap, False, False
+        try:
+            listed = await self.bus.ask(peer.peer, "nodes", None, _PATIENCE_S)
+            if listed is not None and self.peers.get(peer.peer) is peer:
+                self._update(peer, listed, gap)
+                peer.version = version
+                done = not gap or await self.sightings.reconcile(peer.peer, _PATIENCE_S)
+        finally:
+            peer.gap |= gap and not done
+            peer.catching_up, peer.failing = False, not done
 
-    def _update(self, peer: Peer, listed: list[Any]) -> None:
+    def _update(self, peer: Peer, listed: list[Any], after_gap: bool = False) -> None:
         old, peer.nodes = peer.nodes, {}
         for name, kind, connected_ms, loads in listed:
             if name in old and old[name].connected_ms == connected_ms:
                 peer.nodes[name] = old.pop(name)
+                peer.nodes[name].cell_loads = _read_loads(loads)
             else:
                 peer.nodes[name] = Node(
                     Name(name), NodeKind(kind), peer, connected_ms, cell_loads=_read_loads(loads)
@@ -127,7 +141,10 @@ class Directory:
                 if name not in self.live.nodes:
                     self.commands.abandon(node, "its controller has lost it")
         for node in peer.nodes.values():
-            self._admit(node)
+            if self.live.remote.get(node.name) is not node:
+                self._admit(node)
+            elif after_gap:
+                self.nodes.resume_sending(node)
 
     def _admit(self, node: Node) -> None:
         """As between two streams, the later setup counts."""

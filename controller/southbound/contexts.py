@@ -46,10 +46,10 @@ class UeContexts:
         if ue.serving_cell in network.cells:
             own_cell(network, node.name, ue.serving_cell)
         ue = self._identified(node, ue, report)
-        if ue.id not in self.live.ues:
-            if self.live.ues_per_link[node.link] >= (most := self.settings.max_ues_per_agent):
-                raise exhausted(f"this agent has {most} UEs already (max_ues_per_agent)")
-            self.peers.on_new_ue(ue, report)
+        most = self.settings.max_ues_per_agent
+        if ue.id not in self.live.ues and self.live.ues_per_link[node.link] >= most:
+            raise exhausted(f"this agent has {most} UEs already (max_ues_per_agent)")
+        self.peers.on_context(ue, report)
         if node.ue_ids:
             former = node.ue_ids.lasting.get(named_as, ue.id)
             # One that is being handed over may have left, and be about to arrive.

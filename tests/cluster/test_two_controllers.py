@@ -59,11 +59,6 @@ def postgres():
         yield server
 
 
-@pytest.fixture
-def db_url(postgres):
-    return postgres.new_database()
-
-
 def network(timer_ms):
     extras = {
         key: venue({"timer_ms": timer_ms})[key]

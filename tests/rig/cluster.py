@@ -1,8 +1,11 @@
 import asyncio
+import signal
 from contextlib import AsyncExitStack
+from functools import partial
 
 from controller.e2 import Agent
 from tests.rig.field import Field
+from tests.rig.servers import free_port, nats_server
 
 
 async def until(condition):
@@ -34,8 +37,8 @@ class _Agents:
 class SplitField(Field):
     """One simulated network, whose western nodes prefer one controller and the rest the other."""
 
-    def __init__(self, first, second, western):
-        super().__init__(first)
+    def __init__(self, first, second, western, real_nodes=False):
+        super().__init__(first, real_nodes)
         self._orders = {True: f"{first.grpc},{second.grpc}", False: f"{second.grpc},{first.grpc}"}
         self._western = western
 
@@ -47,7 +50,7 @@ class SplitField(Field):
                 for name, node in self.ran.nodes.items()
                 if (name in self._western) == west
             }
-            agent = Agent(addresses, lambda nodes=nodes: self._set_up(nodes))
+            agent = Agent(addresses, partial(self._set_up, nodes), reports_events=self.real_nodes)
             agents |= dict.fromkeys(nodes, await stack.enter_async_context(agent))
         self.wire.agent = _Agents(agents)
         self.wire._start_ms = self.wire.agent.now_ms
@@ -59,3 +62,27 @@ class SplitField(Field):
     async def until(self, condition):
         while not (await met if asyncio.iscoroutine(met := condition()) else met):
             await self.run(20)
+
+
+class Nats(AsyncExitStack):
+    """A server that a test can stop, start again and reconfigure."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.port, self._file = free_port(), folder / "nats.conf"
+        self.url = f"nats://127.0.0.1:{self.port}"
+
+    async def start(self, configuration=""):
+        self._file.write_text(configuration)
+        self._process, _ = await self.enter_async_context(nats_server(self.port, "-c", self._file))
+
+    async def reload(self, configuration):
+        self._file.write_text(configuration)
+        self._process.send_signal(signal.SIGHUP)
+        while b"Reloaded server configuration" not in (
+            line := await self._process.stdout.readline()
+        ):
+            assert line
+
+    async def stop(self):
+        await self.aclose()

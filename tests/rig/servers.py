@@ -115,5 +115,7 @@ class Postgres:
         )
 
 
-def nats_server(port):
-    return server(program("nats-server"), "-a", "127.0.0.1", "-p", port, ready="Server is ready")
+def nats_server(port, *flags):
+    return server(
+        program("nats-server"), "-a", "127.0.0.1", "-p", port, *flags, ready="Server is ready"
+    )

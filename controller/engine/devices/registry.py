@@ -3,9 +3,11 @@
 import asyncio
 import logging
 from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from controller import sdk
 from controller.engine.devices.outbox import Outbox
@@ -26,6 +28,8 @@ from controller.model.ue import Ue
 from controller.store.state import Key, Schedule
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 MAX_WAITING = 64
 _TRIES = 3
@@ -89,14 +93,26 @@ class DeviceRegistry:
     def get(self, ue_id: str) -> sdk.Device | None:
         return self._runner.device(ue_id)
 
-    async def find(self, key: str) -> list[sdk.Device]:
-        """By a UE's id or by a SUPI, whichever controller holds them."""
+    async def find(self, key: str, read: Callable[[sdk.Device], T]) -> list[T]:
+        """By a UE's id or by a SUPI. Each stays with its owner, but `read` sees all its state."""
         ids = {str(UeId(key))} if UeId.pattern.fullmatch(key) else set()
         if Supi.pattern.fullmatch(key):
             ids = {*self._with_supi(Supi(key)), *await self._ownership.with_supi(Supi(key))}
-        for ue_id in sorted(ids) if self._ownership.shared else ():
-            await self.queue(ue_id, lambda _: None)
-        return [device for device in map(self.get, sorted(ids)) if device]
+        found = []
+        for ue_id in sorted(ids):
+            stored = None
+            if self._ownership.shared:
+                await self.queue(ue_id, lambda _: None, from_others=False)  # Drops an old copy.
+                stored = (
+                    None if self._ownership.owns(ue_id) else await self._ownership.stored(ue_id)
+                )
+            with ExitStack() as lent:
+                if stored and not (self._ownership.owns(ue_id) or self.get(ue_id)):
+                    self._durable.adopt(stored)
+                    lent.callback(self._durable.forget, ue_id)
+                if device := self.get(ue_id):
+                    found.append(read(device))
+        return found
 
     def is_swamped(self, ue_id: str) -> bool:
         return len(self._waiting.get(ue_id, ())) >= MAX_WAITING

@@ -77,8 +77,9 @@ class Configuration:
                                 await noticed.wait()
             await asyncio.sleep(_LOOK_EVERY_S)
 
-    async def catch_up(self) -> None:
-        if self._database.shared:
+    async def catch_up(self, revision: int | None = None) -> None:
+        """Takes in the latest revision, unless the one that is named is in force already."""
+        if self._database.shared and (revision is None or revision > self.network.revision):
             async with self._lock:
                 await self._catch_up()
 

@@ -26,6 +26,8 @@ class Ownership:
     shared = False
     is_leader = True
     """Whether it does what must be done once: xApps' own timers, and A1 notifications."""
+    controllers = 1
+    """How many use the database, this one included."""
 
     def __init__(self, database: Database, durable: DurableState) -> None:
         self.review: Callable[[str], object] = lambda _: None
@@ -62,6 +64,11 @@ class Ownership:
     async def with_supi(self, supi: str) -> list[str]:
         """The devices with this SUPI that any controller holds, if there can be others."""
         return []
+
+    async def stored(self, subject: str) -> state.Entries:
+        """What the database has of a subject, whoever owns it."""
+        async with self._database.read() as connection:
+            return await state.load(connection, [subject])
 
     async def refused(self, connection: AsyncConnection, subjects: set[str]) -> set[str]:
         """Those that this transaction may not write. They are forgotten."""
@@ -173,6 +180,7 @@ class SharedOwnership(Ownership):
             self._owned.clear()
         self._orphans_may_wait |= members != self._members
         self._epoch, self._members, self.is_leader = epoch, members, members[0] == epoch
+        self.controllers = len(members)
         self._well_since_s = self._well_since_s or time.monotonic()
 
     async def _keep_tidying(self) -> None:

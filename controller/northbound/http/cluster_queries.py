@@ -46,14 +46,27 @@ class ClusterQueries:
         within_s: float = _PATIENCE_S,
     ) -> list[A]:
         found: list[A] = await self._local[query.name](grant, question)
+        theirs, _ = await self.ask_others(query, grant, question, within_s)
+        return found + theirs
+
+    async def ask_others(
+        self,
+        query: ClusterQuery[A],
+        grant: Grant,
+        question: BaseModel,
+        within_s: float = _PATIENCE_S,
+    ) -> tuple[list[A], bool]:
+        """The other controllers' answers, and whether every one of them has answered."""
+        found: list[A] = []
         asked = [query.name, grant.model_dump(mode="json"), question.model_dump(mode="json")]
-        for answer in await self._peers.ask(asked, within_s):
+        answers = await self._peers.ask(asked, within_s)
+        for answer in filter(None, answers):
             if isinstance(answer, dict):
                 raise getattr(errors, answer["error"])(
                     errors.Mistake(*each) for each in answer["mistakes"]
                 )
             found += query.answers.validate_json(json.dumps(answer))
-        return found
+        return found, None not in answers
 
     async def _answer(self, asked: Any) -> Any:
         name, grant, question = asked

@@ -8,6 +8,7 @@ from urllib.parse import unquote
 from controller.access.authenticator import Authenticator
 from controller.access.permissions import permitted_edit
 from controller.analysis.impact import Impact
+from controller.engine.nodes.peers import Peers
 from controller.model.edits import Edit
 from controller.model.network import Change, Network, tally
 from controller.model.resource import Value
@@ -89,4 +90,7 @@ async def write(
         operators = request.app[PARTS][Authenticator].limited_operators
         return permitted_edit(call.grant, edit_of, network, view, operators)
 
-    return await call.configuration.change(checked, _author(call), dry_run=dry_run)
+    edit = await call.configuration.change(checked, _author(call), dry_run=dry_run)
+    if not dry_run:
+        await request.app[PARTS][Peers].spread(edit.network.revision)
+    return edit

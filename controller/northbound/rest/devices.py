@@ -1,5 +1,8 @@
 """A UE's sessions and its access to SNPNs, whether or not it is connected."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from controller import sdk
 from controller.engine.devices.registry import DeviceRegistry, OperatorAsked
 from controller.engine.hosting.answers import many
@@ -11,6 +14,8 @@ from controller.model.identities import Dnn, SnpnId, Supi
 from controller.model.resource import Value
 from controller.northbound.http.routing import Call, Routes
 from controller.store.database import Unavailable
+
+T = TypeVar("T")
 
 routes = Routes("Devices", by_plmn=True)
 
@@ -53,7 +58,10 @@ async def read_device(call: Call, devices: DeviceRegistry, host: XAppHost) -> De
 
     The id is a UE's id or a SUPI.
     """
-    device = await _find(call, devices)
+    return await _read(call, devices, lambda device: _view(call, host, device))
+
+
+def _view(call: Call, host: XAppHost, device: sdk.Device) -> DeviceView:
     answers = host.ask("explain_access", many(sdk.AccessStatus), device=device)
     shared = {name: getattr(device, name) for name in DeviceView.model_fields if name != "access"}
     statuses = (each for answer in answers for each in answer.value or ())
@@ -101,15 +109,20 @@ async def _tell(
 
 
 async def _find(call: Call, devices: DeviceRegistry) -> sdk.Device:
-    found = [each for each in await devices.find(call.key) if call.grant.sees(each.plmn)]
+    return await _read(call, devices, lambda device: device)
+
+
+async def _read(call: Call, devices: DeviceRegistry, read: Callable[[sdk.Device], T]) -> T:
+    known = await devices.find(call.key, lambda device: (device, read(device)))
+    found = {device.id: result for device, result in known if call.grant.sees(device.plmn)}
     if len(found) > 1:
-        raise Conflict(f"several UEs have this SUPI; name one of {', '.join(d.id for d in found)}")
+        raise Conflict(f"several UEs have this SUPI; name one of {', '.join(found)}")
     if not found:
         raise NotFound(
             f"the controller has no session and no record of a device {quoted(call.key)}"
             + (_subscriptions_of(call, Supi(call.key)) if Supi.pattern.fullmatch(call.key) else "")
         )
-    return found[0]
+    return found.popitem()[1]
 
 
 def _subscriptions_of(call: Call, supi: Supi) -> str:

@@ -2,18 +2,22 @@
 
 from pydantic import Field
 
+from controller.access.grants import Grant
 from controller.engine.nodes.announcements import missing
+from controller.engine.state.configuration import Configuration
 from controller.engine.state.live import LiveState
 from controller.model import edits
 from controller.model.errors import Conflict, NotFound, quoted
 from controller.model.network import Network
 from controller.model.resource import Value
+from controller.model.topology import BaseStationWithCells
+from controller.northbound.http.cluster_queries import ClusterQueries, ClusterQuery
 from controller.northbound.http.paging import Limit, Page, page
 from controller.northbound.http.routing import Call, Routes
 from controller.northbound.http.writes import Difference
 from controller.northbound.rest.network import NetworkWriter, WriteQuery
 from controller.settings import Settings
-from controller.store.database import Database
+from controller.store.database import Database, Unavailable
 from controller.store.history import Revision, changes_between, list_revisions
 
 routes = Routes("History")
@@ -39,6 +43,25 @@ class RevisionView(Revision):
     """A revision, with what it changed."""
 
     difference: Difference
+
+
+class _Removal(Value):
+    """The cells that going back to a revision would remove."""
+
+    cells: frozenset[str]
+
+
+@ClusterQuery
+async def _announcements(
+    _: Grant, question: _Removal, live: LiveState, configuration: Configuration, settings: Settings
+) -> list[BaseStationWithCells]:
+    """Those of the connected nodes that would be left with a cell that is not configured."""
+    known = configuration.network.cells
+    return [
+        node.announcement
+        for node in (live.nodes.values() if settings.accept_announced_cells else ())
+        if any(cell in question.cells or cell not in known for cell in node.announced)
+    ]
 
 
 @routes.add("GET", "/api/v1/revisions")
@@ -67,11 +90,12 @@ async def restore_revision(
     database: Database,
     live: LiveState,
     settings: Settings,
+    cluster: ClusterQueries,
 ) -> Difference:
     """Bring back the configuration of a revision
 
     That is a new revision, so it can be taken back in turn. Revision 0 is the empty configuration.
-    The cells that connected nodes have announced stay.
+    The cells that connected nodes have announced stay, whichever controller serves them.
     """
     await call.configuration.catch_up()
     number, latest = (
@@ -79,8 +103,11 @@ async def restore_revision(
         call.configuration.network.revision,
     )
     since = await changes_between(database, number, latest)
-    nodes = live.nodes.values() if settings.accept_announced_cells else ()
-    announced = [node.announcement for node in nodes]
+    removal = _Removal(cells=frozenset(c.key for c in since if c.kind == "cells" and not c.before))
+    announced, complete = await cluster.ask_others(_announcements, call.grant, removal)
+    if removal.cells and settings.accept_announced_cells and not complete:
+        raise Unavailable("another controller does not say which cells its nodes have announced")
+    announced += await _announcements.local(call.grant, removal, live, call.configuration, settings)
 
     def restored(network: Network) -> edits.Edit:
         if network.revision != latest:

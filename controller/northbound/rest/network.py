@@ -3,23 +3,29 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Self
 
 import yaml
 from aiohttp import web
 
-from controller.analysis.impact import assess
+from controller.access.grants import Grant
+from controller.analysis.impact import Effects, Impact, assess, effects_on_ues, summed
 from controller.engine.mobility.pipeline import Pipeline
+from controller.engine.nodes.peers import Peers
+from controller.engine.state.configuration import Configuration
 from controller.engine.state.live import LiveState
 from controller.model import edits
 from controller.model.document import Document
-from controller.model.network import Network
+from controller.model.network import KINDS, Change, Network
 from controller.model.resource import Value
 from controller.northbound.http.bodies import MAX_DOCUMENT_BYTES
+from controller.northbound.http.cluster_queries import ClusterQueries, ClusterQuery
 from controller.northbound.http.routing import JSON, YAML, Call, Routes
 from controller.northbound.http.writes import Difference, set_etag, write
 
 routes = Routes("Network", by_plmn=True)
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+_ASSESSMENT_WAIT_S = 30
 
 
 class WriteQuery(Value):
@@ -29,12 +35,54 @@ class WriteQuery(Value):
     """Answers with the difference and its impact, and changes nothing."""
 
 
+class _Proposal(Value):
+    """An edit that is not made, as it is put to other controllers."""
+
+    base: int
+    changes: list[tuple[str, str, dict[str, Any] | None]]
+    """The kind and key of each resource, and what it would become."""
+
+    @classmethod
+    def of(cls, edit: edits.Edit) -> Self:
+        changes = [(c.kind, c.key, c.after.plain() if c.after else None) for c in edit.changes]
+        return cls(base=edit.network.revision - 1, changes=changes)
+
+    def edit_of(self, network: Network) -> edits.Edit:
+        changes = [
+            Change(
+                kind,
+                key,
+                network.collection(kind).get(key),
+                None if after is None else KINDS[kind].model.model_validate(after),
+            )
+            for kind, key, after in self.changes
+        ]
+        return edits.Edit(changes, network.after(changes), {})
+
+
+@ClusterQuery
+async def _effects_on_ues(
+    grant: Grant,
+    question: _Proposal,
+    configuration: Configuration,
+    live: LiveState,
+    pipeline: Pipeline,
+) -> list[Effects]:
+    await configuration.catch_up(question.base)
+    if (old := configuration.network).revision != question.base:
+        return [summed([], complete=False)]
+    edit = await asyncio.to_thread(question.edit_of, old)
+    return [await effects_on_ues(edit, grant, old, live, pipeline)]
+
+
 @dataclass
 class NetworkWriter:
     """Makes an edit to the network as a whole, or previews it."""
 
     live: LiveState
     pipeline: Pipeline
+    peers: Peers
+    cluster: ClusterQueries
 
     async def write(
         self, call: Call, query: WriteQuery, edit_of: Callable[[Network], edits.Edit]
@@ -43,9 +91,19 @@ class NetworkWriter:
         revision = edit.network.revision - bool(query.dry_run and edit.changes)
         set_etag(call, str(revision))
         if query.dry_run:
-            old = call.configuration.network
-            impact = await assess(edit, call.grant, old, self.live, self.pipeline)
+            impact = await self._assess(call, edit)
         return await asyncio.to_thread(Difference.of, revision, edit.changes, impact)
+
+    async def _assess(self, call: Call, edit: edits.Edit) -> Impact:
+        old = call.configuration.network
+        impact = await assess(edit, call.grant, old, self.live, self.pipeline)
+        if not (self.peers.clustered and edit.changes):
+            return impact
+        proposal = await asyncio.to_thread(_Proposal.of, edit)
+        theirs, complete = await self.cluster.ask_others(
+            _effects_on_ues, call.grant, proposal, _ASSESSMENT_WAIT_S
+        )
+        return impact.model_copy(update={"ues": summed([impact.ues, *theirs], complete)})
 
 
 @routes.add("GET", "/api/v1/network", returns=Document)
