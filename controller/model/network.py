@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from controller.model.core_pools import CoreKind, CoreNode, CorePool, UsageType
-from controller.model.identities import CellId, Dnn, Plmn, Rat, SnpnId
+from controller.model.identities import Dnn, Plmn, Rat, SnpnId
 from controller.model.ladns import Ladn, LadnSubscription
 from controller.model.plmn_tables import MatchKey, PlacedRule, PlmnTable
 from controller.model.policies import Policy
@@ -61,14 +61,14 @@ def tally(changes: Sequence[Change]) -> dict[str, int]:
 
 # Each index, and the collection that it is built from.
 _INDEXES = {
-    "_cells_by_station": "cells",
-    "cells_by_pci": "cells",
     "rules": "plmn_tables",
     "secondary_only": "base_stations",
     "_pools_by_area": "core_pools",
     "_snpn_by_cell": "snpns",
     "_ladns_by_identifier": "ladns",
 }
+# Each index of cells, and the field that it groups them by.
+_CELL_INDEXES = {"_cells_by_station": "base_station", "cells_by_pci": "pci"}
 _CORES_OF = {
     Rat.NR: (CoreKind.AMF, CoreKind.MME),
     Rat.LTE: (CoreKind.MME, CoreKind.AMF),
@@ -99,7 +99,7 @@ class Network:
         return resources
 
     def cells_of(self, base_station: str) -> list[Cell]:
-        return [self.cells[cell] for cell in self._cells_by_station.get(base_station, ())]
+        return list(self._cells_by_station.get(base_station, ()))
 
     def rule_for(self, cell: Cell, plmn: Plmn) -> PlacedRule | None:
         """The most specific rule for a serving cell: by place first, then by PLMN, then by RAT."""
@@ -203,21 +203,14 @@ class Network:
         }
 
     @cached_property
-    def _cells_by_station(self) -> Mapping[str, list[CellId]]:
-        index: dict[str, list[CellId]] = defaultdict(list)
-        for key in sorted(self.cells):
-            index[self.cells[key].base_station].append(self.cells[key].id)
-        return index
+    def _cells_by_station(self) -> Mapping[str, list[Cell]]:
+        return _regrouped({}, "base_station", (), self.cells.values())
 
     @cached_property
     def cells_by_pci(self) -> Mapping[int, list[Cell]]:
-        index = defaultdict(list)
-        for cell in self.cells.values():
-            if cell.pci is not None:
-                index[cell.pci].append(cell)
-        return index
+        return _regrouped({}, "pci", (), self.cells.values())
 
-    def after(self, changes: Iterable[Change], revision: int | None = None) -> "Network":
+    def after(self, changes: Sequence[Change], revision: int | None = None) -> "Network":
         """A later revision. It shares the collections and indexes that did not change."""
         changed: dict[str, Any] = {}
         for change in changes:
@@ -233,6 +226,13 @@ class Network:
         for index, kind in _INDEXES.items():
             # Built now, so that no decision has to wait for one.
             vars(network)[index] = getattr(network if kind in changed else self, index)
+        keys = {change.key for change in changes if change.kind == "cells"}
+        old, new = (
+            [each.cells[key] for key in keys if key in each.cells] for each in (self, network)
+        )
+        for index, by in _CELL_INDEXES.items():
+            groups = getattr(self, index)
+            vars(network)[index] = _regrouped(groups, by, old, new) if keys else groups
         return network
 
 
@@ -247,3 +247,27 @@ class NetworkPart(Network):
             if kind not in instead:
                 vars(part)[index] = getattr(network, index)
         return part
+
+
+def _regrouped(
+    groups: Mapping[Any, list[Cell]], by: str, old: Iterable[Cell], new: Iterable[Cell]
+) -> dict[Any, list[Cell]]:
+    """Groups of cells, each sorted by id. Only those that lose or gain a cell are built anew."""
+    touched: dict[Any, dict[str, Cell]] = {}
+
+    def group_of(cell: Cell) -> dict[str, Cell]:
+        if (value := getattr(cell, by)) not in touched:
+            touched[value] = {each.id: each for each in groups.get(value, ())}
+        return touched[value]
+
+    for cell in old:
+        group_of(cell).pop(cell.id, None)
+    for cell in new:
+        group_of(cell)[cell.id] = cell
+    touched.pop(None, None)
+    result = dict(groups)
+    for value, cells in touched.items():
+        result[value] = [cells[key] for key in sorted(cells)]
+        if not cells:
+            del result[value]
+    return result

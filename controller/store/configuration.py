@@ -2,12 +2,13 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from sqlalchemy import Executable, Table, bindparam, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.model.network import KINDS, Change, Network, tally
+from controller.store import deltas
 from controller.store.database import Database, Serial
 from controller.store.layouts import LAYOUTS, Row
 from controller.store.tables import metadata
@@ -46,9 +47,9 @@ async def commit_revision(
                 return False
             await connection.execute(select(func.pg_notify(CHANNEL, "")))
         await connection.execute(revisions.insert(), revision | counts)
-        for table, keys in stale.items():
-            owner = next(iter(table.primary_key))
-            await _execute(connection, table.delete().where(owner == bindparam("owner")), keys)
+        for (table, columns), keys in stale.items():
+            where = [table.c[name] == bindparam(name) for name in columns]
+            await _execute(connection, table.delete().where(*where), keys)
         # A part at a time: freeing the rows of a whole country at once would stop everything.
         for start in range(0, len(changes), _CHANGES_AT_ONCE):
             fresh = await asyncio.to_thread(
@@ -57,6 +58,16 @@ async def commit_revision(
             for table in metadata.sorted_tables:
                 await _execute(connection, table.insert(), fresh.get(table, []))
     return True
+
+
+async def stored_value(connection: AsyncConnection, kind: str, key: str) -> Row | None:
+    """One resource as it is now, in its plain form."""
+    layout = LAYOUTS[kind]
+    rows = {table: await _all_rows(connection, table, key) for table in layout.tables()}
+    values = layout.values(rows)[()]
+    if not values:
+        return None
+    return (await asyncio.to_thread(KINDS[kind].model.model_validate, values[0])).plain()
 
 
 async def latest_revision(connection: AsyncConnection) -> int:
@@ -68,8 +79,13 @@ async def _execute(connection: AsyncConnection, statement: Executable, rows: lis
         await connection.execute(statement, rows[start : start + _ROWS_PER_STATEMENT])
 
 
-async def _all_rows(connection: AsyncConnection, table: Table) -> list[Row]:
-    result = await connection.execute(select(table).order_by(*table.primary_key))
+async def _all_rows(
+    connection: AsyncConnection, table: Table, owner: str | None = None
+) -> list[Row]:
+    query = select(table).order_by(*table.primary_key)
+    if owner is not None:
+        query = query.where(next(iter(table.primary_key)) == owner)
+    result = await connection.execute(query)
     columns = [column.name for column in table.columns]
     return [dict(zip(columns, row, strict=True)) for row in result]
 
@@ -88,12 +104,18 @@ def _assemble(revision: int, rows: Mapping[Table, Sequence[Row]]) -> Network:
     return Network().after(changes, revision)
 
 
-def _stale_rows(changes: Sequence[Change]) -> dict[Table, list[Row]]:
-    """For each table, the owners whose rows to delete."""
+def _stale_rows(changes: Sequence[Change]) -> dict[tuple[Table, tuple[str, ...]], list[Row]]:
+    """What to delete, by table and by the columns that select it."""
     stale = defaultdict(list)
-    for kind, key, before, _ in changes:
-        for table in LAYOUTS[kind].tables() if before else ():
-            stale[table].append({"owner": key})
+    for kind, key, before, after in changes:
+        if before and after:
+            for table, row in _rows_only_in(kind, before.plain(), after.plain()):
+                columns = tuple(table.primary_key.columns.keys())
+                stale[table, columns].append({name: row[name] for name in columns})
+        elif before:
+            for table in LAYOUTS[kind].tables():
+                owner = next(iter(table.primary_key)).name
+                stale[table, (owner,)].append({owner: key})
     return stale
 
 
@@ -101,9 +123,19 @@ def _fresh_rows(number: int, changes: Sequence[Change]) -> dict[Table, list[Row]
     fresh = defaultdict(list)
     for kind, key, before, after in changes:
         old, new = (resource.plain() if resource else None for resource in (before, after))
-        for table, row in LAYOUTS[kind].rows(new) if new else ():
+        for table, row in _rows_only_in(kind, new, old) if new else ():
             fresh[table].append(row)
+        if old and new:
+            old, new = deltas.shortened(old, new, LAYOUTS[kind].lists)
         fresh[revision_changes].append(
             {"revision": number, "kind": kind, "key": key, "before": old, "after": new}
         )
     return fresh
+
+
+def _rows_only_in(kind: str, value: Row, other: Row | None) -> Iterable[tuple[Table, Row]]:
+    rows = LAYOUTS[kind].rows
+    if other is None:
+        return rows(value)
+    shared = {(table, repr(row)) for table, row in rows(other)}
+    return [(table, row) for table, row in rows(value) if (table, repr(row)) not in shared]

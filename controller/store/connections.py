@@ -46,17 +46,7 @@ def file_of(url: URL) -> Path | None:
     return Path(url.database).resolve()
 
 
-def create_engine(url: URL) -> AsyncEngine:
-    if url.get_backend_name() != "sqlite":
-        options = {
-            "timeout": PATIENCE_S,
-            "command_timeout": 120,
-            # A controller that is paused in a transaction must not keep its locks from the others.
-            "server_settings": {"idle_in_transaction_session_timeout": "4s"},
-        }
-        if mode := url.query.get("sslmode"):  # libpq's name for it, which users write.
-            url = url.difference_update_query(["sslmode"]).update_query_dict({"ssl": str(mode)})
-        return create_async_engine(url, pool_pre_ping=True, pool_size=10, connect_args=options)
+def sqlite_engine(url: URL) -> AsyncEngine:
     # A database in memory lives in its connection, so all must take turns at the same one.
     engine = create_async_engine(
         url,

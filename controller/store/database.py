@@ -1,9 +1,10 @@
 """Opening the database, migrating it, and running transactions on it."""
 
 import asyncio
+import logging
 import time
 from collections.abc import AsyncIterator, Callable, Iterator
-from contextlib import ExitStack, asynccontextmanager, contextmanager, nullcontext, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, nullcontext, suppress
 from enum import IntEnum, auto
 from importlib.resources import files
 from pathlib import Path
@@ -14,18 +15,21 @@ from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from filelock import FileLock, Timeout
-from sqlalchemy import URL, Connection, func, select
+from sqlalchemy import URL, ColumnElement, Connection, Executable, func, select
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
-from controller.store.connections import PATIENCE_S, create_engine, errors_of, file_of, parse_url
+from controller.store.connections import PATIENCE_S, errors_of, file_of, parse_url, sqlite_engine
 from controller.store.tables.records import probe
 
+log = logging.getLogger(__name__)
+
 _PROBE_EVERY_S = 0.5
+_IDLE_MS, _LOCKED_MS = 4000, 5000
 
 
 class Unavailable(Exception):
-    """The database could not do the work, and none of it was done."""
+    """The database could not do the work, or its connection was lost before it said so."""
 
 
 class Serial(IntEnum):
@@ -44,26 +48,35 @@ class Database:
         self.url, self.file = url, file_of(url)
         self.shared = url.get_backend_name() == "postgresql"
         """Whether other controllers may be using it."""
-        self._engine = self._reading = create_engine(url)
-        self._writing = self._engine.execution_options(writes=True)
+        self._server = None
         if self.shared:
+            from controller.store.postgresql import Server  # Only its users pay for the driver.
+
+            self._server = Server(url)
+            self._engine = self._server.engine
             self._reading = self._engine.execution_options(isolation_level="REPEATABLE READ")
+        else:
+            self._engine = self._reading = sqlite_engine(url)
+        self._writing = self._engine.execution_options(writes=True)
         # SQLite has one writer. Waiting here is fair, and unlike its own lock has no time limit.
         self._writer = asyncio.Lock()
         self._inode: int | None = None
         self.failure: str | None = None
         """Why the latest write failed, if it did."""
         self._probe: asyncio.Task[None] | None = None
+        self._logged: str | None = None
 
     @classmethod
     @asynccontextmanager
     async def open(cls, url: str, alone: bool = False) -> AsyncIterator[Self]:
         """Opens a database, created or migrated. `alone` keeps other controllers off its file."""
         database = cls(parse_url(url))
-        with ExitStack() as stack:
+        async with AsyncExitStack() as stack:
             try:
-                if database.file:
-                    with database._explained():
+                with database._explained():
+                    if database._server:
+                        await stack.enter_async_context(database._server.watched())
+                    if database.file:
                         database._inode = _create(database.file)
                         if alone:
                             stack.enter_context(_claimed(database.file))
@@ -92,9 +105,7 @@ class Database:
             if waited and self.failure:  # Else each in a queue would wait out the same lock.
                 raise Unavailable(self.failure)
             try:
-                async with self._transaction(self._writing, patient) as connection:
-                    if self.shared and serial:
-                        await connection.execute(select(func.pg_advisory_xact_lock(serial.value)))
+                async with self._transaction(self._writing, patient, serial) as connection:
                     yield connection
             except Unavailable as error:
                 self.failure = str(error)
@@ -106,8 +117,13 @@ class Database:
         if self._probe is None and not self._writer.locked():
             self._probe = asyncio.create_task(self._try_writing())
         if (trial := self._probe) and not (await asyncio.wait([trial], timeout=2 * PATIENCE_S))[0]:
-            return f"the database {self.url.database} does not answer"
-        return self.failure
+            problem: str | None = f"the database {self.url.database} does not answer"
+        else:
+            problem = self.failure
+        if problem and problem != self._logged:
+            log.warning("%s", problem)
+        self._logged = problem
+        return problem
 
     @asynccontextmanager
     async def listening(
@@ -133,17 +149,15 @@ class Database:
 
     @asynccontextmanager
     async def _transaction(
-        self, engine: AsyncEngine, patient: bool
+        self, engine: AsyncEngine, patient: bool, serial: Serial | None = None
     ) -> AsyncIterator[AsyncConnection]:
         with self._explained():
             # SQLite would go on writing to a file that no longer has a name, and lose it all.
             if self.file and not (self.file.exists() and self.file.stat().st_ino == self._inode):
                 raise OSError("its file is gone; put it back, or restart the controller")
             async with engine.begin() as connection:
-                if patient and self.shared:
-                    await connection.exec_driver_sql(
-                        "SET LOCAL idle_in_transaction_session_timeout = 0"
-                    )
+                if self.shared:
+                    await connection.execute(_preamble(patient, serial))
                 yield connection
 
     @contextmanager
@@ -153,9 +167,27 @@ class Database:
         except errors_of(self.url) as error:
             # The driver's own words, without the statement and the values in it.
             cause = error.orig if isinstance(error, DBAPIError) else error
-            raise Unavailable(
-                f"the database {self.url.database} failed: {str(cause) or type(cause).__name__}"
-            ) from error
+            words = str(cause) or type(cause).__name__
+            if self._server and self._server.silent:
+                words = "it does not answer"
+            elif "prepared statement" in words:
+                words += "; if this is PgBouncer, it needs pool_mode = session"
+            raise Unavailable(f"the database {self.url.database} failed: {words}") from error
+
+
+def _preamble(patient: bool, serial: Serial | None) -> Executable:
+    """Limits are set for each transaction, since PgBouncer refuses them when connecting."""
+
+    def limit(name: str, limit_ms: int) -> ColumnElement[str]:
+        return func.set_config(name, "0" if patient else str(limit_ms), True)
+
+    return select(
+        # A controller that is paused in a transaction must not keep its locks from the others.
+        limit("idle_in_transaction_session_timeout", _IDLE_MS),
+        # Waiting for its turn comes before the limit on locks, since an import may be ahead of it.
+        *([func.pg_advisory_xact_lock(serial.value)] if serial else []),
+        limit("lock_timeout", _LOCKED_MS),
+    )
 
 
 def alembic_config(connection: Connection) -> Config:

@@ -6,15 +6,22 @@ from datetime import datetime
 from typing import Any
 
 from sqlalchemy import exists, select
+from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.model.decisions import time_of
 from controller.model.network import KINDS, Change
 from controller.model.resource import Value
+from controller.store import deltas
+from controller.store.configuration import stored_value
 from controller.store.database import Database
+from controller.store.layouts import LAYOUTS, Row
 from controller.store.tables.control import revision_changes, revisions
 
 NODE = "node "
 """How the author of a revision begins, if a node's announcement made it."""
+
+_Ends = dict[tuple[str, str], list[Row | None]]
+"""For each kind and key, the resource before its first change and after its last."""
 
 
 class Revision(Value):
@@ -50,9 +57,12 @@ async def changes_between(database: Database, start: int, end: int) -> list[Chan
     query = query.where(column.revision.between(low + 1, high)).order_by(
         *revision_changes.primary_key
     )
-    async with database.read() as connection:
+    async with database.read(patient=True) as connection:
         rows = (await connection.execute(query)).all()
-    return await asyncio.to_thread(_net_effect, rows, start > end)
+        ends, shortened = await asyncio.to_thread(_ends, rows)
+        for kind, key in shortened:
+            ends[kind, key] = await _whole_ends(connection, kind, key, low, high)
+    return await asyncio.to_thread(_net_effect, ends, start > end)
 
 
 async def removed_ladn_versions(database: Database) -> dict[str, int]:
@@ -64,10 +74,33 @@ async def removed_ladn_versions(database: Database) -> dict[str, int]:
     return dict(sorted((dnn, before["version"]) for dnn, before in rows))
 
 
-def _net_effect(rows: Sequence[Any], backwards: bool) -> list[Change]:
-    ends: dict[tuple[str, str], list[Any]] = {}
+def _ends(rows: Sequence[Any]) -> tuple[_Ends, set[tuple[str, str]]]:
+    """The ends as they are stored, and which resources have changes that are stored in short."""
+    ends: _Ends = {}
+    shortened = set()
     for kind, key, before, after in rows:
         ends.setdefault((kind, key), [before, after])[1] = after
+        if deltas.shortened_lists(before, LAYOUTS[kind].lists):
+            shortened.add((kind, key))
+    return ends, shortened
+
+
+async def _whole_ends(
+    connection: AsyncConnection, kind: str, key: str, low: int, high: int
+) -> list[Row | None]:
+    """One resource at two revisions, found by taking back its changes from the newest on."""
+    column = revision_changes.c
+    query = select(column.revision, column.before).filter_by(kind=kind, key=key)
+    query = query.where(column.revision > low).order_by(column.revision.desc())
+    value = at_high = await stored_value(connection, kind, key)
+    for revision, before in await connection.execute(query):
+        value = deltas.restored(before, LAYOUTS[kind].lists, value) if before and value else before
+        if revision > high:
+            at_high = value
+    return [value, at_high]
+
+
+def _net_effect(ends: _Ends, backwards: bool) -> list[Change]:
     changes = []
     for (kind, key), plain in ends.items():
         before, after = (KINDS[kind].model.model_validate(each) if each else None for each in plain)

@@ -1,7 +1,8 @@
 """The journal's rows: appended in batches, trimmed to a bound, and searched."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, func, or_, select
@@ -13,6 +14,7 @@ from controller.store.database import Database
 from controller.store.tables.records import journal
 
 DECISION = "decision"
+_ROWS_PER_STATEMENT = 20  # Building them holds the event loop.
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,8 +51,14 @@ async def last_id(connection: AsyncConnection) -> int:
     return await connection.scalar(select(func.max(journal.c.id))) or 0
 
 
-async def append(connection: AsyncConnection, rows: Sequence[dict[str, Any]]) -> None:
-    await connection.execute(journal.insert(), rows)
+async def append(connection: AsyncConnection, rows: Iterable[dict[str, Any]]) -> None:
+    latest_ms = await connection.scalar(select(func.max(journal.c.time_ms))) or 0
+    remaining = iter(rows)
+    while part := list(islice(remaining, _ROWS_PER_STATEMENT)):
+        for row in part:
+            latest_ms = max(latest_ms, row["time_ms"])
+            row["late_ms"] = latest_ms - row["time_ms"] or None
+        await connection.execute(journal.insert(), part)
 
 
 async def trim(connection: AsyncConnection, through_id: int) -> None:
@@ -61,6 +69,7 @@ async def find(database: Database, search: Search) -> list[Row]:
     """The newest first."""
     query = _ROWS.where(*_conditions(search)).order_by(journal.c.id.desc())
     async with database.read() as connection:
+        query = query.where(*await _id_bounds(connection, search))
         return [Row(*row) for row in await connection.execute(query.limit(search.limit))]
 
 
@@ -75,6 +84,28 @@ async def follow(database: Database, search: Search, after_id: int | None) -> tu
         found = await connection.execute(query.order_by(column.id).limit(search.limit))
         rows = [Row(*row) for row in found]
     return rows, rows[-1].id if len(rows) == search.limit else end
+
+
+async def _id_bounds(connection: AsyncConnection, search: Search) -> list[ColumnElement[bool]]:
+    """The ids outside of which no entry can be in the search's period.
+
+    Entries are in the order of time, but for a lateness that is known. So nothing before an entry
+    that is too early by more than that can match, and nothing after one that is so much too late.
+    """
+    if search.since_ms is None and search.until_ms is None:
+        return []
+    column, bounds = journal.c, []
+    slack_ms = await connection.scalar(select(func.max(column.late_ms))) or 0
+    one = select(column.id).limit(1)
+    if search.since_ms is not None:
+        early = one.where(column.time_ms < search.since_ms - slack_ms)
+        if found := await connection.scalar(early.order_by(column.time_ms.desc())):
+            bounds.append(column.id > found)
+    if search.until_ms is not None:
+        late = one.where(column.time_ms >= search.until_ms + slack_ms)
+        if found := await connection.scalar(late.order_by(column.time_ms)):
+            bounds.append(column.id < found)
+    return bounds
 
 
 def _conditions(search: Search) -> list[ColumnElement[bool]]:
@@ -94,10 +125,11 @@ def _conditions(search: Search) -> list[ColumnElement[bool]]:
         conditions.append(column.plmn.in_(search.plmns) | column.home_plmn.in_(search.plmns))
     if search.before_id is not None:
         conditions.append(column.id < search.before_id)
+    time_ms = column.time_ms + 0  # With its index, the whole period would be read and sorted.
     if search.since_ms is not None:
-        conditions.append(column.time_ms >= search.since_ms)
+        conditions.append(time_ms >= search.since_ms)
     if search.until_ms is not None:
-        conditions.append(column.time_ms < search.until_ms)
+        conditions.append(time_ms < search.until_ms)
     return conditions
 
 

@@ -1,6 +1,5 @@
 """Epochs, and which epoch holds each subject. All of it is for PostgreSQL alone."""
 
-import json
 from collections.abc import Collection
 from typing import Any
 
@@ -59,11 +58,14 @@ async def held(connection: AsyncConnection, epoch: int, subjects: Collection[str
     own = select(owners.c.subject).where(
         owners.c.epoch == epoch, _among(owners.c.subject, subjects)
     )
-    return {"", *await connection.scalars(own.with_for_update())}
+    return {"", *await connection.scalars(own.order_by(owners.c.subject).with_for_update())}
 
 
-async def claim(connection: AsyncConnection, epoch: int, subject: str) -> None:
-    claiming = insert(owners).values(subject=subject, epoch=epoch)
+async def claim(connection: AsyncConnection, epoch: int, *subjects: str) -> None:
+    """Rows are locked in the same order as in `held`, so that controllers cannot deadlock."""
+    subject = func.unnest(literal(list(subjects), ARRAY(Text))).label("subject")
+    rows = select(subject, literal(epoch)).order_by(subject)
+    claiming = insert(owners).from_select(["subject", "epoch"], rows)
     await connection.execute(
         claiming.on_conflict_do_update(index_elements=["subject"], set_={"epoch": epoch})
     )
@@ -86,8 +88,7 @@ async def remembered(connection: AsyncConnection, subjects: Collection[str]) -> 
 
 
 async def with_supi(connection: AsyncConnection, supi: str) -> list[str]:
-    having = state.c.value.contains(json.dumps({"supi": supi})[1:-1], autoescape=True)
-    return list(await connection.scalars(_DEVICES.where(having)))
+    return list(await connection.scalars(select(state.c.subject).filter_by(supi=supi)))
 
 
 def _among(column: ColumnElement[Any], values: Collection[str]) -> ColumnElement[bool]:

@@ -5,10 +5,13 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from sqlalchemy import Executable, Table, bindparam, select
+from sqlalchemy import Table, bindparam, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from controller.model.decisions import CONTROLLER
 from controller.store.tables.records import state, timers
+
+_SUBJECTS_PER_STATEMENT = 500
 
 
 class Key(NamedTuple):
@@ -17,6 +20,11 @@ class Key(NamedTuple):
     subject: str
     xapp: str
     name: str
+
+    @property
+    def is_device(self) -> bool:
+        """Whether it names the controller's own record of a device."""
+        return (self.xapp, self.name) == (CONTROLLER, "device")
 
 
 class Schedule(NamedTuple):
@@ -49,11 +57,17 @@ class Entries:
 async def load(connection: AsyncConnection, subjects: Collection[str] | None = None) -> Entries:
     """Those of some subjects, or of all."""
 
-    def rows_of(table: Table) -> Executable:
+    async def rows_of(table: Table) -> list[Any]:
         query = select(table).order_by(*table.primary_key)
-        return query if subjects is None else query.where(table.c.subject.in_(subjects))
+        if subjects is None:
+            return list(await connection.execute(query))
+        rows, wanted = list[Any](), sorted(subjects)
+        for start in range(0, len(wanted), _SUBJECTS_PER_STATEMENT):
+            part = wanted[start : start + _SUBJECTS_PER_STATEMENT]
+            rows += await connection.execute(query.where(table.c.subject.in_(part)))
+        return rows
 
-    values, schedules = [await connection.execute(rows_of(table)) for table in (state, timers)]
+    values, schedules = await rows_of(state), await rows_of(timers)
     return Entries(
         {Key(*row[:3]): json.loads(row.value) for row in values},
         {Key(*row[:3]): Schedule(*row[3:]) for row in schedules},
@@ -61,11 +75,15 @@ async def load(connection: AsyncConnection, subjects: Collection[str] | None = N
 
 
 async def save(connection: AsyncConnection, entries: Entries) -> None:
-    values = {k: None if v is None else {"value": json.dumps(v)} for k, v in entries.values.items()}
+    values = {k: None if v is None else _row(k, v) for k, v in entries.values.items()}
     await _replace(connection, state, values)
     await _replace(
         connection, timers, {k: v._asdict() if v else None for k, v in entries.timers.items()}
     )
+
+
+def _row(key: Key, value: Any) -> dict[str, Any]:
+    return {"value": json.dumps(value), "supi": value.get("supi") if key.is_device else None}
 
 
 async def _replace(

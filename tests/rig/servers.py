@@ -6,12 +6,13 @@ import os
 import shutil
 import socket
 import subprocess
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager, closing, suppress
 from pathlib import Path
 from random import SystemRandom
-from tempfile import mkdtemp
+from tempfile import TemporaryDirectory, mkdtemp
 
 import pytest
+from sqlalchemy import make_url
 
 
 def require(present, what):
@@ -119,3 +120,47 @@ def nats_server(port, *flags):
     return server(
         program("nats-server"), "-a", "127.0.0.1", "-p", port, *flags, ready="Server is ready"
     )
+
+
+@asynccontextmanager
+async def pgbouncer(db_url, files=None, **settings):
+    """Yields the URL of a database through PgBouncer. `files` are settings that name a file."""
+    url, port = make_url(db_url), free_port()
+    with TemporaryDirectory() as name:
+        (folder := Path(name)).chmod(0o755)
+        for setting, content in {"auth_file": b'"ranctl" "secret"\n', **(files or {})}.items():
+            (folder / setting).write_bytes(content)
+            settings[setting] = folder / setting
+        settings |= {"listen_addr": "127.0.0.1", "listen_port": port, "unix_socket_dir": ""}
+        lines = ["[databases]", f"* = host={url.host} port={url.port}", "[pgbouncer]"]
+        lines += [f"{setting} = {value}" for setting, value in settings.items()]
+        (folder / "pgbouncer.ini").write_text("\n".join(lines) + "\n")
+        user = ["-u", "postgres"] if os.geteuid() == 0 else []
+        async with server(
+            program("pgbouncer"), *user, folder / "pgbouncer.ini", ready="process up"
+        ):
+            yield f"postgresql://ranctl:secret@127.0.0.1:{port}/{url.database}"
+
+
+@asynccontextmanager
+async def relay(db_url):
+    """Yields another URL of a database, and an event. While that is clear, no byte passes."""
+    url, passing, pumps = make_url(db_url), asyncio.Event(), []
+
+    async def pump(reader, writer):
+        with closing(writer), suppress(OSError):
+            while (data := await reader.read(65536)) and await passing.wait():
+                writer.write(data)
+
+    async def connect(reader, writer):
+        answers, requests = await asyncio.open_connection(url.host, url.port)
+        pumps.extend(map(asyncio.create_task, (pump(reader, requests), pump(answers, writer))))
+
+    passing.set()
+    async with await asyncio.start_server(connect, "127.0.0.1", 0) as listener:
+        try:
+            yield str(url.set(port=listener.sockets[0].getsockname()[1])), passing
+        finally:
+            for each in pumps:
+                each.cancel()
+            await asyncio.gather(*pumps, return_exceptions=True)

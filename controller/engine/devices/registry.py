@@ -33,7 +33,9 @@ T = TypeVar("T")
 
 MAX_WAITING = 64
 _TRIES = 3
-_ABOUT_ALL = {"cells", "ladns", "snpns"}
+_CROWD = 100
+_ABOUT_ALL = {"ladns", "snpns"}
+_SUBSCRIPTIONS = ("ladn_subscriptions", "snpn_subscriptions")
 
 
 class OperatorAsked(NamedTuple):
@@ -85,6 +87,7 @@ class DeviceRegistry:
         _, clock, self._durable, self._journal, self._live = state
         self._host, self._commands, self._ownership, self._tasks = host, commands, ownership, tasks
         self._waiting: dict[str, deque[_Waiting]] = {}
+        self._pacing = asyncio.Lock()
         self.outbox = Outbox(self._durable, commands, self._live, clock, self.review)
         self._runner = TransactionRunner(state, host, self.outbox, observers)
         self._observers = observers
@@ -154,9 +157,11 @@ class DeviceRegistry:
     def on_edit(self, edit: Edit) -> None:
         if edit.kinds & _ABOUT_ALL:
             self.review_all()
-        elif changes := edit.changes_to("ladn_subscriptions", "snpn_subscriptions"):
-            supis = (change.key.partition(":")[2] for change in changes)
-            self._tasks.spawn(self._review_each([*self._with_supi(*supis), *self._waiting]))
+        elif edit.kinds & {"cells", *_SUBSCRIPTIONS}:
+            supis = (change.key.partition(":")[2] for change in edit.changes_to(*_SUBSCRIPTIONS))
+            cells = (change.key for change in edit.changes_to("cells"))
+            concerned = [*self._with_supi(*supis), *self._durable.devices_with("cell", cells)]
+            self._tasks.spawn(self._review_each([*dict.fromkeys([*concerned, *self._waiting])]))
 
     def on_context(self, before: Ue | None, ue: Ue) -> None:
         if ue.id in self._waiting or self._durable.values(ue.id, CONTROLLER):
@@ -172,12 +177,7 @@ class DeviceRegistry:
         self.queue(key.subject, expire, from_others=False)
 
     def _with_supi(self, *supis: str) -> list[str]:
-        wanted, values = set(supis), self._durable.values
-        return [
-            ue_id
-            for ue_id in self._durable.subjects()
-            if values(ue_id, CONTROLLER).get("device", {}).get("supi") in wanted
-        ]
+        return self._durable.devices_with("supi", supis)
 
     def _follow_found(self, ue_id: str) -> None:
         if ue := self._live.ues.get(ue_id):
@@ -213,6 +213,7 @@ class DeviceRegistry:
         for _ in range(_TRIES):
             if not await ownership.acquire(ue_id, waiting.from_others):
                 break
+            await self._pace()
             if (
                 transaction := await self._runner.run(ue_id, waiting.step, waiting.trigger)
             ) is None:
@@ -223,6 +224,12 @@ class DeviceRegistry:
             if not await self._journal.commit() or ownership.owns(ue_id):
                 return transaction
         return None
+
+    async def _pace(self) -> None:
+        """Has a crowd decided one by one, so that handovers and leases go on in between."""
+        if len(self._waiting) > _CROWD:
+            async with self._pacing:
+                await asyncio.sleep(0)
 
     async def _send(self, transaction: DeviceTransaction) -> None:
         device, relay = transaction.device, partial(self._relay, transaction)

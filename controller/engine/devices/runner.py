@@ -56,15 +56,16 @@ class TransactionRunner:
         self._conclude(transaction)
         changed = self._durable.entries(ue_id) != before
         if transaction.if_not_stored and changed and not await self._journal.commit():
+            why = (
+                "the database is away" if self._journal.failure else "the controller is overloaded"
+            )
             self._durable.restore(ue_id, before)
             (refusal, event), unstored = transaction.if_not_stored, transaction
             transaction = self._begin(_without_grants(unstored.device, device))
             transaction.batch.kind = unstored.batch.kind
             transaction.identify(unstored.device.supi)
             transaction.withdraw_rules(unstored.sent)
-            transaction.refuse(
-                CONTROLLER, "the database is away, so the UE must try later", refusal
-            )
+            transaction.refuse(CONTROLLER, f"{why}, so the UE must try later", refusal)
             transaction.tell(event)  # The request still showed where the UE is.
             self._conclude(transaction)
         self._announce(transaction, trigger)

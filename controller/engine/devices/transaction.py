@@ -62,7 +62,7 @@ class DeviceTransaction:
         self.answer: Message | None = None
         """To a request of the UE. It is sent once, since a UE that misses it asks again."""
         self.if_not_stored: tuple[Message, sdk.DeviceEvent] | None = None
-        """For a grant: what to answer, and to tell the xApps, if the database is away."""
+        """For a grant: what to answer, and to tell the xApps, if it cannot be stored."""
         self._host, self._outbox = host, outbox
 
     def tell(self, event: sdk.DeviceEvent, only: str | None = None) -> None:

@@ -12,6 +12,9 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
+_dead: dict[asyncio.Task[None], str] = {}
+"""The process's background tasks that have died, and what to say of each."""
+
 
 class Tasks:
     """Spawns tasks. One counts as working, real I/O included, unless it awaits an `AgentFuture`."""
@@ -87,18 +90,28 @@ class AgentFuture(Generic[T]):
 
 @asynccontextmanager
 async def in_background(*chores: Callable[[], Awaitable[None]]) -> AsyncIterator[None]:
-    """Runs endless loops for as long as the block does, and logs any that dies."""
+    """Runs endless loops for as long as the block does, and reports any that dies."""
 
-    async def logged(chore: Callable[[], Awaitable[None]]) -> None:
+    async def run(chore: Callable[[], Awaitable[None]]) -> None:
         try:
             await chore()
         except Exception:
-            log.exception("a background task has stopped; restart the controller")
+            name = getattr(chore, "__qualname__", type(chore).__name__)
+            problem = f"the background task {name} has stopped; restart the controller"
+            _dead[running[chores.index(chore)]] = problem
+            log.exception("%s", problem)
 
-    running = [asyncio.create_task(logged(chore)) for chore in chores]
+    running = [asyncio.create_task(run(chore)) for chore in chores]
     try:
         yield
     finally:
         for task in running:
             task.cancel()
         await asyncio.wait(running)
+        for task in running:
+            _dead.pop(task, None)
+
+
+def background_problem() -> str | None:
+    """Which of the loops that `in_background` runs have died, if any has."""
+    return "; ".join(_dead.values()) or None

@@ -1,6 +1,7 @@
 """The configuration in force, and the one way to change it."""
 
 import asyncio
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -13,7 +14,10 @@ from controller.store.configuration import CHANNEL, commit_revision, latest_revi
 from controller.store.database import Database, Unavailable
 from controller.store.history import changes_between, removed_ladn_versions
 
+log = logging.getLogger(__name__)
+
 MAX_WAITING = 256
+STUCK_AFTER_S = 60
 _LOOK_EVERY_S = 1
 
 
@@ -32,7 +36,13 @@ class Configuration:
         """Each is told of an edit once it is in force."""
         self._database, self._clock, self._observers = database, clock, observers
         self._changing: set[asyncio.Task[Edit]] = set()
+        self._stuck: set[asyncio.Task[Edit]] = set()
         self._lock = asyncio.Lock()
+
+    def problem(self) -> str | None:
+        if not self._stuck:
+            return None
+        return f"changes to the configuration are stuck: one has taken over {STUCK_AFTER_S} s"
 
     async def change(
         self, edit_of: Callable[[Network], Edit], author: str, *, dry_run: bool = False
@@ -43,8 +53,17 @@ class Configuration:
         task = asyncio.create_task(self._change(edit_of, author, dry_run))
         self._changing.add(task)
         task.add_done_callback(self._changing.discard)
+        overdue = asyncio.get_running_loop().call_later(
+            STUCK_AFTER_S, self._note_stuck, task, author
+        )
+        task.add_done_callback(lambda _: overdue.cancel())
         # A caller that goes away must not leave a revision that is committed but not in force.
         return await asyncio.shield(task)
+
+    def _note_stuck(self, task: asyncio.Task[Edit], author: str) -> None:
+        self._stuck.add(task)
+        task.add_done_callback(self._stuck.discard)
+        log.error("%s; it is by %r", self.problem(), author)
 
     async def _change(self, edit_of: Callable[[Network], Edit], author: str, dry_run: bool) -> Edit:
         async with self._lock:

@@ -1,12 +1,14 @@
 """Durable state and timers as the engine sees them: in memory, with a note of what to store."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Literal
 
 from controller.engine.runtime.clock import Clock, Timer
 from controller.store.state import Entries, Key, Schedule
+
+_INDEXED = ("supi", "cell")
 
 
 class DurableState:
@@ -19,6 +21,7 @@ class DurableState:
         self._clock = clock
         self._values: dict[str, dict[str, dict[str, Any]]] = {}
         self._timers: dict[str, dict[Key, tuple[Schedule, Timer]]] = {}
+        self._devices: dict[tuple[str, str | None], set[str]] = {}
 
     def __len__(self) -> int:
         return len(self._values)
@@ -28,6 +31,10 @@ class DurableState:
 
     def values(self, subject: str, xapp: str) -> Mapping[str, Any]:
         return MappingProxyType(self._values.get(subject, {}).get(xapp, {}))
+
+    def devices_with(self, field: Literal["supi", "cell"], values: Iterable[str]) -> list[str]:
+        """The ids of the devices whose field has one of the values."""
+        return sorted({ue for value in values for ue in self._devices.get((field, value), ())})
 
     def schedule(self, key: Key) -> Schedule | None:
         running = self._timers.get(key.subject, {}).get(key)
@@ -63,12 +70,15 @@ class DurableState:
         for key, schedule in stored.timers.items():
             self._set_timer(key, schedule)
 
-    def forget(self, subject: str) -> None:
-        """Drops a subject from memory, with whatever of it was not stored."""
-        for key in list(self._timers.get(subject, ())):
-            self._set_timer(key, None)
-        self._values.pop(subject, None)
-        self.unsaved = self.unsaved.without({subject})
+    def forget(self, *subjects: str) -> None:
+        """Drops subjects from memory, with whatever of them was not stored."""
+        for subject in subjects:
+            for key in list(self._timers.get(subject, ())):
+                self._set_timer(key, None)
+            for key, _ in list(self._values_of(subject)):
+                self._set_value(key, None)
+        if subjects:
+            self.unsaved = self.unsaved.without(set(subjects))
 
     def fire_overdue(self) -> None:
         """Gives timers whose xApp was not running another chance."""
@@ -90,6 +100,8 @@ class DurableState:
     def _set_value(self, key: Key, value: Any) -> None:
         by_xapp = self._values.setdefault(key.subject, {})
         values = by_xapp.setdefault(key.xapp, {})
+        if key.is_device:
+            self._index(key.subject, values.get(key.name), value)
         values[key.name] = value
         if value is None:
             del values[key.name]
@@ -97,6 +109,15 @@ class DurableState:
             del by_xapp[key.xapp]
         if not by_xapp:
             del self._values[key.subject]
+
+    def _index(self, ue_id: str, before: Any, after: Any) -> None:
+        for field in _INDEXED:
+            if before:
+                self._devices[entry := (field, before.get(field))].remove(ue_id)
+                if not self._devices[entry]:
+                    del self._devices[entry]
+            if after:
+                self._devices.setdefault((field, after.get(field)), set()).add(ue_id)
 
     def _set_timer(self, key: Key, schedule: Schedule | None) -> None:
         timers = self._timers.setdefault(key.subject, {})

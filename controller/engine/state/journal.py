@@ -8,12 +8,12 @@ import asyncio
 import logging
 from collections import deque
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from controller.engine.runtime.batches import Batches
 from controller.engine.runtime.clock import Clock, SimulatedClock
 from controller.engine.runtime.metrics import Metrics
 from controller.engine.state.durable import DurableState
@@ -28,9 +28,9 @@ from controller.store.database import Database, Serial, Unavailable
 log = logging.getLogger(__name__)
 
 _MAX_QUEUED = 50_000
-_BATCH = 20
 _GATHER_S = 0.1
-_RETRY_S = _PATIENCE_S = 1.0
+_RETRY_S = 1.0
+_PATIENCE_S = 10.0  # A UE waits 15 s for the answer to a registration (T3510, TS 24.501 §10.2).
 
 
 @dataclass(slots=True)
@@ -87,10 +87,21 @@ class Journal:
         self._database, self._durable, self._clock = database, durable, clock
         self.metrics, self._keep = metrics, keep
         # Simulated time stands still meanwhile, and a slow disk must not change a seeded run.
-        self._patience_s = _PATIENCE_S * (30 if isinstance(clock, SimulatedClock) else 1)
+        self._patience_s = _PATIENCE_S * (3 if isinstance(clock, SimulatedClock) else 1)
         self._queue: deque[Entry | _AlarmChange] = deque()
         self._filled = asyncio.Event()
         self._ownership = ownership
+        self._writes = Batches(self._write, ownership.writing)
+        self._overdue = self._dropping = False
+
+    def problem(self) -> str | None:
+        if self._dropping:
+            return f"the journal is overflowing: {_MAX_QUEUED:,} entries wait, and more are dropped"
+        if self.failure:
+            return f"the journal cannot be written: {self.failure}"
+        if self._overdue:
+            return f"the controller is overloaded: storing takes over {self._patience_s:g} s"
+        return None
 
     def record(
         self, messages: Sequence[TracedMessage] = (), subject: str | None = None, **fields: Any
@@ -117,14 +128,12 @@ class Journal:
         self.grown = asyncio.Event()
 
     async def commit(self) -> bool:
-        """Whether all that was recorded before the call is durable. It does not wait for long."""
+        """Whether all that was recorded before the call is durable. Callers share one write.
+
+        If not, either `failure` says why, or the controller is overloaded.
+        """
         self.write_soon()
-        if self.failure is None:
-            with suppress(Unavailable, TimeoutError):
-                async with asyncio.timeout(self._patience_s):
-                    await self.flush()
-                return True
-        return False
+        return not (self.failure or self._overdue) and await self._write_in_time()
 
     async def find(self, search: stored.Search) -> list[Decision]:
         """Searches all that was recorded before the call, as far as it can be stored."""
@@ -139,18 +148,15 @@ class Journal:
 
     async def flush(self) -> None:
         # Cancelled between a commit and its bookkeeping, it would write the batch twice.
-        await asyncio.shield(self._flush())
-        if self.failure:
-            raise Unavailable(self.failure)
+        if failure := await asyncio.shield(self._writes.join()):
+            raise Unavailable(failure)
 
     async def keep_writing(self) -> None:
         while await self._filled.wait():
             await asyncio.sleep(_GATHER_S)
             self._filled.clear()
-            try:
-                await self.flush()
-            except Unavailable as error:
-                log.warning("%d journal entries wait: %s", len(self._queue), error)
+            if not await self._write_in_time():
+                log.warning("%d journal entries wait: %s", len(self._queue), self.problem())
                 self._filled.set()
                 await asyncio.sleep(_RETRY_S)
 
@@ -158,35 +164,50 @@ class Journal:
         if len(self._queue) < _MAX_QUEUED:
             self._queue.append(item)
             self._filled.set()
-        else:
-            self.metrics.journal_dropped.inc()
+            return
+        self.metrics.journal_dropped.inc()
+        if not self._dropping:
+            self._dropping = True
+            log.error("%s", self.problem())
 
-    async def _flush(self) -> None:
-        async with self._ownership.writing:
-            waiting, durable = list(self._queue), self._durable
-            unsaved, durable.unsaved = durable.unsaved, state.Entries()
-            if not (waiting or unsaved):
-                return
-            try:
-                async with self._database.write(Serial.JOURNAL) as connection:
-                    lost = await self._ownership.refused(connection, unsaved.subjects())
-                    await state.save(connection, unsaved.without(lost))
-                    ids = await self._append(
-                        connection, [w for w in waiting if w.subject not in lost]
-                    )
-            except Unavailable as error:
-                self.failure = str(error)
-                durable.unsaved.values = unsaved.values | durable.unsaved.values
-                durable.unsaved.timers = unsaved.timers | durable.unsaved.timers
-                return
-            self.failure = None
-            for _ in waiting:
-                self._queue.popleft()
-            for entry, number in ids:
-                entry.id = number
-            if ids:
-                self.stored_count += len(ids)
-                self.announce_growth()
+    async def _write_in_time(self) -> bool:
+        writing = self._writes.join()
+        await asyncio.wait([writing], timeout=self._patience_s)
+        if writing.done():
+            return writing.result() is None
+        if not self._overdue:
+            self._overdue = True
+            log.warning("%s", self.problem())
+        return False
+
+    async def _write(self) -> str | None:
+        """Returns why it failed, if it did."""
+        waiting, durable = list(self._queue), self._durable
+        unsaved, durable.unsaved = durable.unsaved, state.Entries()
+        try:
+            ids = await self._store(waiting, unsaved) if waiting or unsaved else []
+        except Unavailable as error:
+            self.failure = str(error)
+            durable.unsaved.values = unsaved.values | durable.unsaved.values
+            durable.unsaved.timers = unsaved.timers | durable.unsaved.timers
+            return self.failure
+        self.failure, self._overdue, self._dropping = None, False, False
+        for _ in waiting:
+            self._queue.popleft()
+        for entry, number in ids:
+            entry.id = number
+        if ids:
+            self.stored_count += len(ids)
+            self.announce_growth()
+        return None
+
+    async def _store(
+        self, waiting: list[Entry | _AlarmChange], unsaved: state.Entries
+    ) -> list[tuple[Entry, int]]:
+        async with self._database.write(Serial.JOURNAL) as connection:
+            lost = await self._ownership.refused(connection, unsaved.subjects())
+            await state.save(connection, unsaved.without(lost))
+            return await self._append(connection, [w for w in waiting if w.subject not in lost])
 
     async def _append(
         self, connection: AsyncConnection, waiting: list[Entry | _AlarmChange]
@@ -199,9 +220,7 @@ class Journal:
             return []
         first = await stored.last_id(connection) + 1
         ids = [(entry, number) for number, entry in enumerate(entries, first)]
-        for start in range(0, len(ids), _BATCH):
-            if rows := [row for entry, n in ids[start : start + _BATCH] if (row := entry.row(n))]:
-                await stored.append(connection, rows)
+        await stored.append(connection, filter(None, (entry.row(n) for entry, n in ids)))
         await stored.trim(connection, ids[-1][1] - self._keep)
         return ids
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from controller.engine.runtime.batches import Batches
 from controller.engine.state.durable import DurableState
 from controller.store import ownership, state
 from controller.store.database import Database, Unavailable
@@ -87,6 +88,9 @@ class SharedOwnership(Ownership):
         self._owned: set[str] = set()
         self._sought: set[str] = set()
         self._unneeded: set[str] = set()
+        self._to_check: set[str] = set()
+        self._to_claim: set[str] = set()
+        self._acquiring = Batches(self._acquire_all, asyncio.Lock())
         self._sought_more = asyncio.Event()
         self._orphans_may_wait = True
         self._well_since_s: float | None = None
@@ -96,7 +100,9 @@ class SharedOwnership(Ownership):
         await self._tidy()
 
     async def keep_running(self) -> None:
-        await asyncio.gather(self._keep_renewing(), self._keep_tidying(), self._keep_looking())
+        async with asyncio.TaskGroup() as group:
+            for chore in (self._keep_renewing, self._keep_tidying, self._keep_looking):
+                group.create_task(chore())
 
     async def stop(self) -> None:
         with suppress(Unavailable, TimeoutError):
@@ -110,9 +116,11 @@ class SharedOwnership(Ownership):
         """Without the database it goes on with what it has, and the next write settles it."""
         self._unneeded.discard(subject)
         if self._well_since_s is not None:
-            with suppress(Unavailable, TimeoutError):
-                async with asyncio.timeout(_PATIENCE_S):
-                    return await self._acquire(subject, from_others)
+            self._to_check.add(subject)
+            if from_others:
+                self._to_claim.add(subject)
+            # To the end, since a claim replaces what is in memory. The database limits the wait.
+            await asyncio.shield(self._acquiring.join())
         return from_others or self.owns(subject)
 
     def look_for(self, subject: str) -> None:
@@ -133,30 +141,31 @@ class SharedOwnership(Ownership):
             if subjects
             else set()
         )
-        for subject in lost:
-            self._forget(subject)
+        self._forget(*lost)
         return lost
 
-    async def _acquire(self, subject: str, from_others: bool) -> bool:
-        async with self._database.write() as connection:
-            if self.owns(subject) and not await self.refused(connection, {subject}):
-                return True
-            if not from_others:
-                return False
-            await ownership.claim(connection, self._epoch, subject)
-            stored = await state.load(connection, [subject])
-        self._adopt([subject], stored)
-        return True
+    async def _acquire_all(self) -> None:
+        """Checking and claiming are two transactions, so that neither waits with locks held."""
+        checked, self._to_check = self._to_check & self._owned, set()
+        wanted, self._to_claim = self._to_claim, set()
+        with suppress(Unavailable):
+            if checked:
+                async with self._database.write() as connection:
+                    await self.refused(connection, checked)
+            if claimed := sorted(wanted - self._owned):
+                async with self._database.write() as connection:
+                    await ownership.claim(connection, self._epoch, *claimed)
+                    stored = await state.load(connection, claimed)
+                self._adopt(claimed, stored)
 
     def _adopt(self, subjects: list[str], stored: state.Entries) -> None:
-        for subject in subjects:
-            self._durable.forget(subject)
+        self._durable.forget(*subjects)
         self._durable.adopt(stored)
         self._owned.update(subjects)
 
-    def _forget(self, subject: str) -> None:
-        self._owned.discard(subject)
-        self._durable.forget(subject)
+    def _forget(self, *subjects: str) -> None:
+        self._owned.difference_update(subjects)
+        self._durable.forget(*subjects)
 
     async def _keep_renewing(self) -> None:
         while True:
@@ -175,8 +184,7 @@ class SharedOwnership(Ownership):
                 await ownership.fence_silent(connection, LEASE_MS)
         if self._epoch not in (0, epoch):
             log.warning("epoch %d was fenced; going on as %d", self._epoch, epoch)
-            for subject in self._durable.subjects():
-                self._forget(subject)
+            self._forget(*self._durable.subjects())
             self._owned.clear()
         self._orphans_may_wait |= members != self._members
         self._epoch, self._members, self.is_leader = epoch, members, members[0] == epoch

@@ -11,6 +11,7 @@ from yarl import URL
 
 from controller.access.grants import ANYONE, Grant
 from controller.engine.hosting.host import XAppHost
+from controller.engine.runtime.tasks import in_background
 from controller.engine.state.configuration import Configuration
 from controller.engine.state.ownership import Ownership
 from controller.model.policies import ENFORCED, Policy, PolicyStatus
@@ -59,11 +60,15 @@ class Notifier:
 
     async def running(self, _: web.Application) -> AsyncIterator[None]:
         async with aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_TIMEOUT_S)) as session:
-            watcher = asyncio.create_task(self._watch(session))
-            yield
-            for task in (tasks := [watcher, *self._sending.values()]):
+
+            async def send_a1_notifications() -> None:
+                await self._watch(session)
+
+            async with in_background(send_a1_notifications):
+                yield
+            for task in (tasks := list(self._sending.values())):
                 task.cancel()
-            await asyncio.wait(tasks)
+            await asyncio.gather(*tasks, return_exceptions=True)
 
     async def _watch(self, session: aiohttp.ClientSession) -> None:
         while True:

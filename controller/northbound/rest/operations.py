@@ -6,6 +6,9 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from controller.access.grants import Grant
 from controller.engine.nodes.peers import Peers
 from controller.engine.runtime.metrics import Metrics
+from controller.engine.runtime.tasks import background_problem
+from controller.engine.state.configuration import Configuration
+from controller.engine.state.journal import Journal
 from controller.model.resource import Value
 from controller.northbound.http.routing import Call, Routes
 from controller.store.database import Database
@@ -38,12 +41,20 @@ async def health(call: Call) -> Health:
 
 
 @routes.add("GET", "/readyz", role=None)
-async def readiness(call: Call, database: Database, peers: Peers) -> Health:
+async def readiness(
+    call: Call, database: Database, journal: Journal, configuration: Configuration, peers: Peers
+) -> Health:
     """Whether the controller can do all its work
 
     If not, the answer is 503 and says why.
     """
-    problems = (await database.problem(), peers.problem())
+    problems = (
+        await database.problem(),
+        journal.problem(),
+        configuration.problem(),
+        background_problem(),
+        peers.problem(),
+    )
     if any(problems):
         raise web.HTTPServiceUnavailable(text="; ".join(filter(None, problems)))
     return Health()

@@ -7,6 +7,7 @@ from sqlalchemy import (
     Index,
     Integer,
     Table,
+    Text,
 )
 
 from controller.store.tables.columns import (
@@ -33,6 +34,8 @@ journal = Table(
     text("home_plmn", nullable=True),
     text("body"),
     text("trace", nullable=True),  # The messages, packed. Most are never read.
+    # How far its time is behind that of an earlier entry, if it is.
+    Column("late_ms", BigInteger, index=True),
     Index(None, "ue", "id"),
     Index(None, "serving_cell", "id"),
     Index(None, "target_cell", "id"),
@@ -50,7 +53,15 @@ alarms = Table(
 alarm_ues = Table("alarm_ues", metadata, owner("alarm", "alarms.id"), key("ue"))
 
 # A subject is a UE's id, or empty for what an xApp keeps for itself.
-state = Table("state", metadata, key("subject"), key("xapp"), key("name"), text("value"))
+state = Table(
+    "state",
+    metadata,
+    key("subject"),
+    key("xapp"),
+    key("name"),
+    text("value"),
+    Column("supi", Text, index=True),  # Repeated from the value, if that is a device.
+)
 
 timers = Table(
     "timers",
