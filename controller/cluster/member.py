@@ -21,7 +21,7 @@ from controller.engine.nodes.commands import CommandSender, Unanswered
 from controller.engine.nodes.peers import Peers
 from controller.engine.runtime.metrics import Metrics
 from controller.engine.runtime.parts import Parts
-from controller.engine.runtime.tasks import Tasks
+from controller.engine.runtime.tasks import Tasks, in_background
 from controller.engine.state.bundle import State
 from controller.engine.state.live import Node
 from controller.engine.state.ownership import LEASE_MS, Ownership
@@ -155,9 +155,8 @@ async def joined(parts: Parts, urls: str) -> AsyncIterator[None]:
     Gauge("ranctl_peers", "Other controllers heard", registry=registry).set_function(
         lambda: len(member.directory.peers)
     )
-    member.bus.spawn(member.bus.connection.keep_up())
-    member.bus.spawn(member.keep_beating())
     try:
-        yield
+        async with in_background(member.bus.connection.keep_up, member.keep_beating):
+            yield
     finally:
         await member.bus.close()

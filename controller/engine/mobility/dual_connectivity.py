@@ -53,7 +53,8 @@ class DualConnectivity:
         except StepFailed as failure:
             run.say(str(failure))
             outcome = Outcome.REFUSED if isinstance(failure, Withdrawn) else Outcome.FAILED
-        if run.messages or self._ues.is_unjournalled(ue.id, {(revision, plan.node)}):
+        facts = {(revision, plan.node, run.reasons[-1].message if run.messages else None)}
+        if outcome is Outcome.COMPLETED or self._ues.is_unjournalled(ue.id, facts):
             self._journal.record(
                 time=time_of(run.started_ms),
                 revision=revision,
