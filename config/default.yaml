@@ -44,6 +44,21 @@ max_handover_attempts: 3
 retry_pause_ms: 1000
 max_retry_pause_ms: 30000
 
+# How long the controller waits for a UE to come back, to tell why its call was lost.
+drop_wait_ms: 5000
+
+# A handover is blamed for a call that is lost within this time after it.
+recent_handover_ms: 2000
+
+# A handover back to the previous cell within this time is counted as a ping-pong.
+ping_pong_ms: 1000
+
+# A cell that is weaker than this would not have saved a call.
+usable_signal_dbm: -120
+
+# How long the key performance indicators (KPIs) are kept.
+kpi_retention_days: 90
+
 # A synchronous hook that takes longer than this is counted as an overrun.
 hook_budget_ms: 10
 

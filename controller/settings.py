@@ -114,6 +114,11 @@ class Settings(BaseSettings):
     max_handover_attempts: PositiveInt
     retry_pause_ms: NonNegativeInt
     max_retry_pause_ms: NonNegativeInt
+    drop_wait_ms: NonNegativeInt
+    recent_handover_ms: NonNegativeInt
+    ping_pong_ms: NonNegativeInt
+    usable_signal_dbm: Annotated[float, Field(ge=-200, le=0)]
+    kpi_retention_days: Annotated[int, Field(ge=1, le=36_500)]
     hook_budget_ms: PositiveInt
     async_hook_deadline_ms: PositiveInt
     quarantine_after_failures: PositiveInt

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from typing import Self
+from typing import Self, TypeVar
 
 from pydantic import model_validator
 
@@ -14,9 +14,12 @@ from controller.model.plmn_tables import PlmnTable
 from controller.model.resource import Resource, Value
 from controller.model.snpns import SnpnSubscription
 from controller.model.ue import Ue
+from controller.store import kpis
 from controller.store.journal import Search
 
 PRIVATE_KINDS = ("plmn_tables", "ladn_subscriptions", "snpn_subscriptions", "policies")
+
+S = TypeVar("S", Search, kpis.Query)
 
 
 class Role(Choice):
@@ -82,8 +85,8 @@ class Grant(Value):
     def sees_all(self) -> bool:
         return not self.plmns
 
-    def narrowed(self, search: Search) -> Search:
-        """The search, within the part of the journal that it may see."""
+    def narrowed(self, search: S) -> S:
+        """The search, within the part of the journal or of the KPIs that it may see."""
         return replace(search, plmns=self.plmns)
 
     def owns(self, resource: Resource) -> bool:

@@ -11,6 +11,8 @@ from controller import northbound, southbound
 from controller.access.authenticator import Authenticator
 from controller.access.views import Views
 from controller.analysis import recorder
+from controller.analysis.kpi_counter import KpiCounter
+from controller.analysis.kpis import KpiReader
 from controller.cli.terminal import Failed
 from controller.engine.engine import Engine
 from controller.engine.hosting.loading import Loader, discover
@@ -48,6 +50,9 @@ async def running(
             parts.add(await stack.enter_async_context(watching))
             parts.add(Views(engine.configuration))
             _check_exposure(settings, parts[Authenticator])
+            parts.add(counter := parts.bind(KpiCounter)())
+            parts.add(parts.bind(KpiReader)())
+            await stack.enter_async_context(counter.running())
             if file:
                 parts.bind(recorder.record)(file)
             if settings.nats:

@@ -10,6 +10,7 @@ from controller.engine.devices.signalling import Signalling
 from controller.engine.hosting.events import XAppEvents
 from controller.engine.hosting.host import XAppHost
 from controller.engine.hosting.loading import Loader
+from controller.engine.mobility.drops import Drops
 from controller.engine.mobility.dual_connectivity import DualConnectivity
 from controller.engine.mobility.handovers import Handovers
 from controller.engine.mobility.pipeline import Pipeline
@@ -86,12 +87,13 @@ class Engine:
         planner = Planner(host, pipeline, live, configuration)
         self.handovers = Handovers(pipeline, planner, ues, state, observers, settings)
         self.dual_connectivity = DualConnectivity(planner, ues, state, observers)
+        self.drops = Drops(pipeline, ues, self.xapp_events, state, observers, settings)
         self.devices = DeviceRegistry(state, host, commands, self.ownership, tasks, observers)
         self.signalling = Signalling(host)
         ShadowMode(host, pipeline, ues, state, tasks).attach(observers)
         self.parts = Parts(*vars(self).values(), Peers())
 
-        self.nodes.reset_listeners.append(ues.on_node_gone)
+        self.nodes.reset_listeners += [ues.on_node_gone, self.drops.on_node_gone]
         self.nodes.reachable_listeners.insert(0, ues.on_node_back)  # It withdraws commands.
         self.nodes.reachable_listeners.append(self.devices.outbox.on_setup)
         self.nodes.reachable_listeners.append(cell_control.on_setup)

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import JsonValue
 
+from controller.model.drops import Closure, DropCause, LastReport
 from controller.model.identities import CellId, Choice, Plmn, UeId
 from controller.model.plmn_tables import Action
 from controller.model.resource import Value
@@ -62,6 +63,7 @@ class DecisionKind(Choice):
     SESSION = "session"
     ACCESS = "access"
     CELL = "cell"
+    DROP = "drop"
     OTHER = "other"
 
 
@@ -99,3 +101,7 @@ class Decision(Value):
     alternatives: tuple[Verdict, ...] = ()
     """The other cells that were proposed."""
     messages: tuple[Exchange, ...] = ()
+    cause: DropCause | None = None
+    """Only for a drop, like the two that follow."""
+    closure: Closure | None = None
+    last_report: LastReport | None = None

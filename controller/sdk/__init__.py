@@ -13,6 +13,7 @@ from controller.model.decisions import (
     time_of,
 )
 from controller.model.devices import AccessStatus, Device, QosFlow, Session
+from controller.model.drops import ClosedBy, Closure, DropCause, LastReport
 from controller.model.events import Alarm, Event
 from controller.model.identities import CellId, Dnn, Name, Plmn, Rat, SnpnId, Supi, UeId
 from controller.model.ladns import Consequence, Ladn, LadnSubscription, Mode, Obligation, Resumption
@@ -84,6 +85,7 @@ from controller.sdk._mobility import (
     Resolution,
     Veto,
 )
+from controller.sdk._outcomes import Drop
 from controller.sdk._plans import CorePlan, Delivery, Relocation, SecondaryPlan
 from controller.sdk._subscriptions import (
     CellLoad,
@@ -125,6 +127,8 @@ __all__ = [
     "CellMetricsReports",
     "Changed",
     "ClearAlarm",
+    "ClosedBy",
+    "Closure",
     "Combine",
     "Command",
     "Consequence",
@@ -142,6 +146,8 @@ __all__ = [
     "Device",
     "DeviceEvent",
     "Dnn",
+    "Drop",
+    "DropCause",
     "Event",
     "EventReports",
     "Exchange",
@@ -150,6 +156,7 @@ __all__ = [
     "Intent",
     "Ladn",
     "LadnSubscription",
+    "LastReport",
     "Measurement",
     "MeasurementEvent",
     "MeasurementReports",

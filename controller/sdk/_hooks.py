@@ -21,6 +21,7 @@ from controller.sdk._mobility import (
     Resolution,
     Veto,
 )
+from controller.sdk._outcomes import Drop
 from controller.sdk._plans import CorePlan, Relocation, SecondaryPlan
 from controller.sdk._subscriptions import CellLoad, Subscription, UeMetrics
 
@@ -52,6 +53,10 @@ class Hooks:
     @hookspec
     def on_ue_metrics(self, ues: Sequence[UeMetrics]) -> Iterable[Intent] | None:
         """Gives one base station's figures of its UEs. Subscribe to `UeMetricsReports` for them."""
+
+    @hookspec
+    def on_drop(self, drop: Drop) -> Iterable[Intent] | None:
+        """Tells that a call was lost, and why. Finding out why can take a few seconds."""
 
     @hookspec
     def subscribe(self) -> Iterable[Subscription] | None:

@@ -1,13 +1,16 @@
 """The UEs that nodes say they serve, and which UE a node means by an id of its own."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.engine.devices.registry import DeviceRegistry
+from controller.engine.mobility.drops import Drops
 from controller.engine.mobility.ues import UeTracker
 from controller.engine.nodes.peers import Peers
+from controller.engine.runtime.observers import Observers
 from controller.engine.state.bundle import State
 from controller.engine.state.configuration import Configuration
 from controller.engine.state.live import LiveState, Node
@@ -19,6 +22,13 @@ from controller.southbound.errors import Rejected, exhausted
 from controller.southbound.measurements import own_cell
 
 
+class UeAppeared(NamedTuple):
+    """An observation: a UE that was not known here, and the message that told of it."""
+
+    ue: Ue
+    report: Message
+
+
 @dataclass(slots=True)
 class UeContexts:
     """Takes in UE contexts, each under the id that lasts."""
@@ -28,6 +38,8 @@ class UeContexts:
     live: LiveState
     ues: UeTracker
     devices: DeviceRegistry
+    drops: Drops
+    observers: Observers
     peers: Peers
     state: State
 
@@ -61,6 +73,9 @@ class UeContexts:
             self._report_clash(before, ue)
         self.ues.on_context(ue, report)
         self.devices.on_context(before, ue)
+        if before is None:
+            self.drops.on_connected(ue)
+            self.observers.notify(UeAppeared(ue, report))
 
     def _report_clash(self, first: Ue, second: Ue) -> None:
         message = (

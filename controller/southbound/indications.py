@@ -8,6 +8,7 @@ from controller.e2 import v1 as pb
 from controller.e2.codec import read_ue
 from controller.engine.devices.registry import DeviceRegistry
 from controller.engine.devices.signalling import Signalling
+from controller.engine.mobility.drops import Drops
 from controller.engine.mobility.dual_connectivity import DualConnectivity
 from controller.engine.mobility.handovers import Handovers
 from controller.engine.mobility.ues import UeTracker
@@ -40,6 +41,7 @@ class Indications:
     signalling: Signalling
     handovers: Handovers
     dual_connectivity: DualConnectivity
+    drops: Drops
     contexts: UeContexts
     measurements: MeasurementReader
     metric_reports: MetricReports
@@ -56,9 +58,7 @@ class Indications:
             case pb.UeUpdate() | pb.UeArrived():
                 self.contexts.on_context(node, read_ue(ue_id, node.name, body.context), body)
             case pb.UeReleased():
-                failed = body.cause == pb.RELEASE_CAUSE_RADIO_LINK_FAILURE
-                why = "the UE's radio link failed" if failed else "the UE was released"
-                self.ues.on_released(self.contexts.served(node, ue_id), why)
+                self._on_released(self.contexts.served(node, ue_id), body)
             case pb.HandoverFailed():
                 run = self.ues.procedures.get(self.contexts.served(node, ue_id).id)
                 if not (run and run.on_handover_failed(node.name, body)):
@@ -83,6 +83,11 @@ class Indications:
         if not self.handovers.on_report(report) and ue.dual_connectivity:
             self.dual_connectivity.on_report(report)
         return True
+
+    def _on_released(self, ue: Ue, released: pb.UeReleased) -> None:
+        if failed := released.cause == pb.RELEASE_CAUSE_RADIO_LINK_FAILURE:
+            self.drops.on_link_failure(ue)
+        self.ues.on_released(ue, "the UE's radio link failed" if failed else "the UE was released")
 
     def _on_signalling(self, node: Node, ue_id: str, body: Message | None) -> None:
         configuration, clock, durable, _, live = self.state

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import exists, select
+from sqlalchemy import ColumnElement, exists, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.model.decisions import time_of
@@ -42,12 +42,25 @@ async def list_revisions(
     """The newest first."""
     query = select(revisions).where(revisions.c.number < before).order_by(revisions.c.number.desc())
     if edits_only:
-        change = revision_changes.c
-        edited = exists().where(change.revision == revisions.c.number, change.kind != "policies")
-        query = query.where(edited, ~revisions.c.author.startswith(NODE))
+        query = query.where(_is_edit())
     async with database.read() as connection:
         rows = [dict(row) for row in (await connection.execute(query.limit(limit))).mappings()]
     return [Revision(time=time_of(row.pop("time_ms")), **row) for row in rows]
+
+
+async def edits_around(database: Database, number: int) -> tuple[int | None, int | None]:
+    """The nearest revisions before and after one that operators made."""
+    column = revisions.c.number
+    edited = select(column).where(_is_edit()).limit(1)
+    async with database.read() as connection:
+        before = await connection.scalar(edited.where(column < number).order_by(column.desc()))
+        return before, await connection.scalar(edited.where(column > number).order_by(column))
+
+
+def _is_edit() -> ColumnElement[bool]:
+    change = revision_changes.c
+    edited = exists().where(change.revision == revisions.c.number, change.kind != "policies")
+    return edited & ~revisions.c.author.startswith(NODE)
 
 
 async def changes_between(database: Database, start: int, end: int) -> list[Change]:

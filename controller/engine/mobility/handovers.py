@@ -53,6 +53,14 @@ class HandoverPlanned(NamedTuple):
     reasons: list[Reason]
 
 
+class MoveEnded(NamedTuple):
+    """An observation: one attempt at a handover or a redirection has ended."""
+
+    target: Candidate
+    completed: bool
+    revision: int
+
+
 class _Decided(NamedTuple):
     """The judged moves of one decision, and when it was taken."""
 
@@ -82,6 +90,7 @@ class Handovers:
 
     def on_report(self, report: Report) -> bool:
         """Whether the UE should move, even if its targets are left alone for now."""
+        self._ues.last_reports[report.ue.id] = self._clock.now_ms, report
         proposed = self._pipeline.propose(report)
         judgements = self._pipeline.rank(report, proposed)
         self._observers.notify(ReportJudged(report, proposed, judgements))
@@ -147,10 +156,12 @@ class Handovers:
                 run.say(str(failure))
                 outcome = Outcome.FAILED
                 if len(run.messages) > sent_before:
+                    self._observers.notify(MoveEnded(target, False, decided.revision))
                     worth_an_entry |= self._back_off(target, str(failure), run)
                 if run.commanded or run.interrupted:
                     break
             else:
+                self._observers.notify(MoveEnded(target, True, decided.revision))
                 self._ues.backoff.succeeded(target)
                 outcome, worth_an_entry = Outcome.COMPLETED, True
                 break

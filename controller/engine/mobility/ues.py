@@ -21,6 +21,7 @@ from controller.engine.state.live import LiveState, Node, NodeKind
 from controller.model.bearers import Bearer
 from controller.model.identities import Name
 from controller.model.ue import Ue
+from controller.sdk import Report
 from controller.settings import Settings
 
 T = TypeVar("T")
@@ -41,6 +42,8 @@ class UeTracker:
     ) -> None:
         self.procedures: dict[str, Procedure] = {}
         self.backoff = Backoff(tasks.clock, settings)
+        self.last_reports: dict[str, tuple[int, Report]] = {}
+        """The latest that xApps were shown of each UE, and when."""
         self._journalled: dict[str, set[object]] = {}
         """For each UE, the fruitless decisions journalled since its context last changed."""
         self._out_of_sight = OutOfSight()
@@ -215,4 +218,5 @@ class UeTracker:
     def _forget(self, ue_id: str) -> None:
         self._journalled.pop(ue_id, None)
         self.backoff.forget(ue_id)
+        self.last_reports.pop(ue_id, None)
         self._host.tell("on_ue_released", ue=self._live.remove(ue_id))

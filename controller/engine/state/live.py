@@ -94,6 +94,7 @@ class LiveState:
         self.quiet: dict[Link, dict[str, str]] = defaultdict(dict)
         """For each agent, the UEs whose reports may be passed over, and their nodes."""
         self.ues_per_link: Counter[Link] = Counter()
+        self.ues_per_plmn: Counter[str] = Counter()
         self.serials = itertools.count()
         """For the lasting ids of UEs that have no SUPI."""
 
@@ -129,6 +130,7 @@ class LiveState:
         self.ues[ue.id], node = ue, self.nodes[ue.node]
         node.ues.add(ue.id)
         self.ues_per_link[node.link] += 1
+        self.ues_per_plmn[ue.serving_plmn] += 1
         return ue
 
     def came_from(self, ue_id: str, cell: str, previous_cell: str) -> None:
@@ -148,3 +150,4 @@ class LiveState:
             node.ue_ids.forget(ue.id)
         self.quiet[node.link].pop(ue.id, None)
         self.ues_per_link[node.link] -= 1
+        self.ues_per_plmn[ue.serving_plmn] -= 1

@@ -14,6 +14,7 @@ from controller.store.tables.columns import (
     key,
     metadata,
     owner,
+    position,
     text,
 )
 
@@ -96,3 +97,22 @@ simulated_clock = Table("simulated_clock", metadata, Column("now_ms", BigInteger
 
 # At most one row, written to find out whether the database takes writes.
 probe = Table("probe", metadata, Column("time_ms", BigInteger, nullable=False))
+
+KPI_COUNTS = (
+    *("calls", "carried_calls", "handovers", "failed_handovers", "ping_pongs", "redirections"),
+    *("too_late", "too_early", "wrong_cell", "forbidden", "no_coverage"),  # The drops.
+    *("closed_by_table", "closed_by_core_list"),  # Of those that are forbidden.
+)
+
+# Counts in buckets of time. What a series does not tell apart is empty text, or revision 0. The key
+# is in the order of the costly queries, which then need no sorting.
+kpis = Table(
+    "kpis",
+    metadata,
+    position("series"),
+    *map(key, ("cell", "target_cell", "serving_plmn", "target_plmn")),
+    position("revision"),
+    Column("start_ms", BigInteger, primary_key=True, autoincrement=False),
+    *(Column(count, Integer, nullable=False) for count in KPI_COUNTS),
+    sqlite_with_rowid=False,
+)

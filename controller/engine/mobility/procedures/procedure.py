@@ -58,7 +58,8 @@ class Procedure:
         self._undo: list[tuple[str, Message]] = []
         self._silent: set[str] = set()
         self._whereabouts: AgentFuture[Ue | str | Refused] = AgentFuture(tasks)
-        self._destination: str | None = None
+        self.destination: str | None = None
+        """The cell that the UE has been told to go to."""
         self.elsewhere: Ue | None = None
         """Its context at another controller's node, if it has gone there."""
         self.interrupted: str | None = None
@@ -153,11 +154,11 @@ class Procedure:
 
     async def move_ue(self, node: str, command: Message, cell: str, deadline_ms: int) -> Ue:
         """Has `node` send the UE to `cell`, and returns the UE's context once it is there."""
-        self._destination = cell
+        self.destination = cell
         try:
             await self.step(CONTROLLER, node, command)
         except Refused:
-            self._destination = None
+            self.destination = None
             raise
         except StepFailed as failure:
             self.say(f"{failure}; the UE may be on its way all the same")
@@ -191,12 +192,12 @@ class Procedure:
 
     def on_handover_failed(self, node: str, failed: pb.HandoverFailed) -> bool:
         """Whether it is about the move that is under way."""
-        cell = self._destination
+        cell = self.destination
         if cell is None or node != self.ue.node or failed.target_cell.upper() not in ("", cell):
             return False
         failed = pb.HandoverFailed(cause=failed.cause[:_MAX_CAUSE] or "no cause given")
         self._trace(node, "from_node", failed)
-        self._destination = None
+        self.destination = None
         self._whereabouts.resolve(
             Refused(f"the handover to {cell} failed, says {node}: {failed.cause}")
         )

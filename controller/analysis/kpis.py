@@ -1,0 +1,64 @@
+"""Key performance indicators (KPIs), as they are asked for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Self
+
+from controller.access.grants import Grant
+from controller.analysis.kpi_counter import KpiCounter
+from controller.engine.runtime.tasks import Tasks
+from controller.model.decisions import time_of
+from controller.model.drops import DropCause
+from controller.model.identities import CellId, Plmn
+from controller.model.resource import Value
+from controller.store import kpis
+from controller.store.database import Database
+
+
+class Kpis(Value):
+    """The counts of one cell, relation, PLMN pair, revision or stretch of time."""
+
+    cell: CellId | None = None
+    """The serving cell."""
+    target_cell: CellId | None = None
+    serving_plmn: Plmn | None = None
+    target_plmn: Plmn | None = None
+    revision: int | None = None
+    time: datetime | None = None
+    """When its bucket starts."""
+    calls: int
+    """Those that began. For revisions, also those that were going on when each began."""
+    handovers: int
+    """Those that were completed (MM.HoExeInterSucc and MM.HoExeIntraSucc of TS 28.552)."""
+    failed_handovers: int
+    ping_pongs: int
+    redirections: int
+    drops: int
+    drops_by_cause: dict[DropCause, int]
+
+    @classmethod
+    def of(cls, row: Mapping[str, Any], with_carried_calls: bool = False) -> Self:
+        named = {name: row[name] for name in cls.model_fields if row.get(name, "") != ""}
+        named["calls"] += row["carried_calls"] if with_carried_calls else 0
+        by_cause = {cause: row[cause] for cause in DropCause}
+        time = time_of(row["start_ms"]) if "start_ms" in row else None
+        return cls(**named, time=time, drops=sum(by_cause.values()), drops_by_cause=by_cause)
+
+
+@dataclass
+class KpiReader:
+    """Reads all that this controller has counted, and what the others have stored."""
+
+    counter: KpiCounter
+    database: Database
+    tasks: Tasks
+
+    async def rows(self, grant: Grant, query: kpis.Query) -> tuple[list[Mapping[str, Any]], int]:
+        """The sums, and the length of the buckets that they come from, in seconds."""
+        await self.counter.flush()
+        async with self.database.read() as connection:
+            rows, series = await kpis.find(
+                connection, grant.narrowed(query), self.tasks.clock.now_ms
+            )
+        return rows, series.span_ms // 1000

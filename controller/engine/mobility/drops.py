@@ -1,0 +1,134 @@
+"""Lost calls: each is journalled with its cause, and the xApps hear of it."""
+
+from typing import NamedTuple
+
+from controller.engine.hosting.events import XAppEvents
+from controller.engine.mobility.drop_causes import (
+    LinkFailure,
+    diagnose,
+    is_plain,
+    judge_better_cells,
+)
+from controller.engine.mobility.pipeline import Pipeline
+from controller.engine.mobility.ues import UeTracker
+from controller.engine.runtime.clock import Timer
+from controller.engine.runtime.observers import Observers
+from controller.engine.state.bundle import State
+from controller.engine.state.live import Node
+from controller.model.decisions import CONTROLLER, DecisionKind, Outcome, Reason, time_of
+from controller.model.drops import LastReport
+from controller.model.identities import CellId
+from controller.model.ue import Ue
+from controller.sdk import Drop, Report
+from controller.settings import Settings
+
+_REPORT_COUNTS_FOR_MS = 10_000
+
+
+class CallDropped(NamedTuple):
+    """An observation: a lost call, and the revision that it was lost under."""
+
+    drop: Drop
+    revision: int
+
+
+class _Pending(NamedTuple):
+    """A lost call whose UE may yet come back."""
+
+    failure: LinkFailure
+    last_report: LastReport | None
+    timer: Timer
+
+
+class Drops:
+    """Holds a lost call until its cause is plain, its UE is back, or a deadline has passed."""
+
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        ues: UeTracker,
+        xapp_events: XAppEvents,
+        state: State,
+        observers: Observers,
+        settings: Settings,
+    ) -> None:
+        self._pipeline, self._ues, self._xapp_events = pipeline, ues, xapp_events
+        self._configuration, self._clock, _, self._journal, _ = state
+        self._observers, self._settings = observers, settings
+        self._pending: dict[str, _Pending] = {}
+        """By SUPI or, if the UE has none, by its id."""
+
+    def on_link_failure(self, ue: Ue) -> None:
+        """It must be called while the UE is still known."""
+        network, now_ms, key = self._configuration.network, self._clock.now_ms, _key_of(ue)
+        reported_ms, report = self._ues.last_reports.get(ue.id, (0, None))
+        if now_ms - reported_ms > _REPORT_COUNTS_FOR_MS:
+            report = None
+        better = []
+        if report and report.serving.cell.id == ue.serving_cell:
+            usable_dbm = self._settings.usable_signal_dbm
+            better = judge_better_cells(self._pipeline, network, ue, report, usable_dbm)
+        failure = LinkFailure(ue, now_ms, network, report, better, self._recent_handover(ue))
+        self._conclude(key)
+        timer = self._clock.call_at(
+            now_ms + self._settings.drop_wait_ms, lambda: self._conclude(key)
+        )
+        self._pending[key] = _Pending(
+            failure, _written(reported_ms, report) if report else None, timer
+        )
+        if is_plain(failure):
+            self._conclude(key)
+
+    def on_connected(self, ue: Ue) -> None:
+        self._conclude(_key_of(ue), ue.serving_cell)
+
+    def on_node_gone(self, node: Node) -> None:
+        """A simulator that has ended no longer drives the clock, so no deadline would come."""
+        for key in [k for k, each in self._pending.items() if each.failure.ue.node == node.name]:
+            self._conclude(key)
+
+    def _recent_handover(self, ue: Ue) -> tuple[CellId, CellId] | None:
+        run = self._ues.procedures.get(ue.id)
+        if run and run.destination not in (None, ue.serving_cell):
+            return ue.serving_cell, CellId(run.destination)
+        recent = self._clock.now_ms - ue.arrived_ms <= self._settings.recent_handover_ms
+        return (ue.previous_cell, ue.serving_cell) if ue.previous_cell and recent else None
+
+    def _conclude(self, key: str, back_in: CellId | None = None) -> None:
+        if (pending := self._pending.pop(key, None)) is None:
+            return
+        failure, last_report, timer = pending
+        timer.cancel()
+        drop, ue = diagnose(self._pipeline, failure, back_in), failure.ue
+        self._journal.record(
+            time=time_of(drop.time_ms),
+            revision=failure.network.revision,
+            kind=DecisionKind.DROP,
+            outcome=Outcome.FAILED,
+            ue=ue.id,
+            home_plmn=ue.home_plmn,
+            serving_cell=ue.serving_cell,
+            serving_plmn=ue.serving_plmn,
+            target_cell=drop.better_cell,
+            target_plmn=drop.closure.plmn if drop.closure else None,
+            reasons=[Reason(xapp=CONTROLLER, message=drop.reason)],
+            alternatives=[each.verdict() for each in failure.better],
+            cause=drop.cause,
+            closure=drop.closure,
+            last_report=last_report,
+        )
+        self._observers.notify(CallDropped(drop, failure.network.revision))
+        self._xapp_events.tell("on_drop", drop=drop)
+
+
+def _key_of(ue: Ue) -> str:
+    return ue.supi or ue.id
+
+
+def _written(time_ms: int, report: Report) -> LastReport:
+    return LastReport(
+        time=time_of(time_ms),
+        serving_cell=report.serving.cell.id,
+        serving_rsrp_dbm=round(report.serving.rsrp_dbm, 1),
+        neighbours_rsrp_dbm={cell.id: round(dbm, 1) for cell, dbm in report.neighbours},
+    )

@@ -1,0 +1,162 @@
+"""The KPIs' rows: each count is added to several series, of which a query reads one."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, func, select
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from controller.model.drops import DropCause
+from controller.store.tables.records import KPI_COUNTS, kpis
+
+MINUTE_MS, HOUR_MS, DAY_MS = 60_000, 3_600_000, 86_400_000
+_ROWS_PER_STATEMENT = 200
+_MOST_BUCKETS, _MOST_BUCKETS_OF_ALL_CELLS = 1500, 48
+
+
+class Series(NamedTuple):
+    """Buckets of one length. Those by cell know no revision, and the others no cell."""
+
+    number: int
+    by_cell: bool
+    span_ms: int
+    kept_ms: int | None
+    """`None` is for as long as KPIs are kept at all."""
+
+
+SERIES = (
+    Series(1, False, 10_000, 6 * HOUR_MS),
+    Series(2, False, 5 * MINUTE_MS, 14 * DAY_MS),
+    Series(3, False, HOUR_MS, None),
+    Series(4, True, MINUTE_MS, HOUR_MS),
+    Series(5, True, HOUR_MS, 3 * DAY_MS),
+    Series(6, True, DAY_MS, None),
+)
+
+
+class Key(NamedTuple):
+    """What one row counts."""
+
+    series: int
+    cell: str
+    target_cell: str
+    serving_plmn: str
+    target_plmn: str
+    revision: int
+    start_ms: int
+
+    def in_series(self, series: Series) -> "Key":
+        _, cell, target_cell, plmn, target_plmn, revision, time_ms = self
+        start_ms = time_ms - time_ms % series.span_ms
+        if series.by_cell:
+            return Key(series.number, cell, target_cell, plmn, target_plmn, 0, start_ms)
+        return Key(series.number, "", "", plmn, target_plmn, revision, start_ms)
+
+
+Counts = Mapping[Key, Counter[str]]
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """Sums by the columns `by`. Each other field that is set narrows them."""
+
+    by: Sequence[str]
+    since_ms: int | None = None
+    until_ms: int | None = None
+    cell: str | None = None
+    serving_plmn: str | None = None
+    revisions: tuple[int, int] | None = None
+    """The first and the last."""
+    only_with: str | None = None
+    """A count that must not be 0."""
+    plmns: Collection[str] = ()
+    """The serving PLMN is one of these."""
+    offset: int = 0
+    limit: int | None = None
+
+
+async def add(connection: AsyncConnection, counts: Counts) -> None:
+    """Adds, and never sets, so that controllers which share the database need not agree."""
+    summed: dict[Key, Counter[str]] = {}
+    for key, each in counts.items():
+        for series in SERIES:
+            summed.setdefault(key.in_series(series), Counter()).update(each)
+    dialect: Any = sqlite if connection.dialect.name == "sqlite" else postgresql
+    insert = dialect.insert(kpis)
+    upsert = insert.on_conflict_do_update(
+        index_elements=Key._fields,
+        set_={name: kpis.c[name] + insert.excluded[name] for name in KPI_COUNTS},
+    )
+    keys = sorted(summed)  # In one order, or two controllers could wait for each other's rows.
+    for start in range(0, len(keys), _ROWS_PER_STATEMENT):
+        rows = [
+            key._asdict() | {name: summed[key][name] for name in KPI_COUNTS}
+            for key in keys[start : start + _ROWS_PER_STATEMENT]
+        ]
+        await connection.execute(upsert, rows)
+
+
+async def trim(connection: AsyncConnection, series: Series, now_ms: int, kept_ms: int) -> None:
+    before_ms = now_ms - min(series.kept_ms or kept_ms, kept_ms) - series.span_ms
+    old = (kpis.c.series == series.number) & (kpis.c.start_ms <= before_ms)
+    await connection.execute(kpis.delete().where(old))
+
+
+async def find(
+    connection: AsyncConnection, query: Query, now_ms: int
+) -> tuple[list[Mapping[Any, Any]], Series]:
+    """In the order of time or revision if it is by that, and else the worst first."""
+    series, column = await _series_for(connection, query, now_ms), kpis.c
+    sums = {name: func.coalesce(func.sum(column[name]), 0).label(name) for name in KPI_COUNTS}
+    drops = func.sum(sum((column[cause] for cause in [*DropCause][1:]), column["too_late"]))
+    worst_first = [drops.desc(), sums["failed_handovers"].desc(), sums["handovers"].desc()]
+    groups = [column[name] for name in query.by]
+    in_order = {"start_ms", "revision"} & {*query.by}
+    found = (
+        select(*groups, *sums.values())
+        .where(*_conditions(query, series))
+        .group_by(*groups)
+        .order_by(*(groups if in_order else [*worst_first, *groups]))
+    )
+    result = await connection.execute(found.offset(query.offset).limit(query.limit))
+    return [*result.mappings()], series
+
+
+async def _series_for(connection: AsyncConnection, query: Query, now_ms: int) -> Series:
+    """The finest that reaches back far enough, and has few enough buckets to be quick."""
+    by_cell = query.cell is not None or "cell" in query.by
+    *finer, coarsest = (each for each in SERIES if each.by_cell == by_cell)
+    if query.since_ms is None and query.until_ms is None and "start_ms" not in query.by:
+        return coarsest
+    earliest = select(func.min(kpis.c.start_ms)).where(kpis.c.series == SERIES[2].number)
+    since_ms = max(query.since_ms or 0, await connection.scalar(earliest) or 0)
+    length_ms = min(now_ms, query.until_ms or now_ms) - since_ms
+    most = _MOST_BUCKETS_OF_ALL_CELLS if by_cell and query.cell is None else _MOST_BUCKETS
+    for series in finer:
+        if now_ms - since_ms <= (series.kept_ms or 0) and length_ms <= most * series.span_ms:
+            return series
+    return coarsest
+
+
+def _conditions(query: Query, series: Series) -> list[ColumnElement[bool]]:
+    column = kpis.c
+    conditions = [column.series == series.number]
+    if query.since_ms is not None:
+        conditions.append(column.start_ms > query.since_ms - series.span_ms)
+    if query.until_ms is not None:
+        conditions.append(column.start_ms < query.until_ms)
+    if query.cell is not None:
+        conditions.append(column.cell == query.cell)
+    if query.serving_plmn is not None:
+        conditions.append(column.serving_plmn == query.serving_plmn)
+    if query.revisions:
+        conditions.append(column.revision.between(*query.revisions))
+    if query.only_with:
+        conditions.append(column[query.only_with] > 0)
+    if query.plmns:
+        conditions.append(column.serving_plmn.in_(query.plmns))
+    conditions += [column[name] != "" for name in ("cell", "target_cell") if name in query.by]
+    return conditions

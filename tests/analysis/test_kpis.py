@@ -1,0 +1,150 @@
+import pytest
+
+from controller.model.decisions import time_of
+from controller.model.ue import Restrictions
+from controller.store.kpis import DAY_MS
+from tests.networks import EAST, NORTH, OLD, PARTNER, WEST, A, B, C, rule, table, town
+from tests.rig import Controller, Field
+
+
+async def fall(field, cell, heard):
+    ue = await field.connect(cell)
+    await field.report(ue, -123, heard, then_ms=100)
+    field.ran.drop(ue, ue.cell)
+    await field.run(100)
+
+
+async def some_traffic(field):
+    ue = await field.connect(WEST)
+    field.fail("north HandoverRequest", "refusal")
+    await field.report(ue, -100, {NORTH: -85, EAST: -90}, then_ms=300)
+    await field.report(ue, -119, {WEST: -90}, then_ms=300)
+    await fall(field, PARTNER, {EAST: -90})
+
+
+def counts(items, *keys):
+    names = ("calls", "handovers", "failed_handovers", "ping_pongs", "drops")
+    return {tuple(each[k] for k in keys): tuple(each[n] for n in names) for each in items}
+
+
+@pytest.mark.both_databases
+async def test_counts_add_up_across_a_restart_by_every_grouping(db_url, start, field):
+    async with Controller(db=db_url) as first:
+        await first.api.ok("PUT", "/network", town())
+        async with Field(first) as nodes:
+            await some_traffic(nodes)
+    controller = await start()
+    await some_traffic(await field(controller))
+    api, total = controller.api, (4, 4, 2, 2, 2)
+    assert counts(await api.items("/kpis", by="cell"), "cell") == {
+        (PARTNER,): (2, 0, 0, 0, 2),
+        (WEST,): (2, 2, 2, 0, 0),
+        (EAST,): (0, 2, 0, 2, 0),
+    }
+    relations = await api.get("/kpis", by="relation", limit=3)
+    assert [*counts(relations["items"], "cell", "target_cell")][:2] == [
+        (PARTNER, EAST),
+        (WEST, NORTH),
+    ]
+    assert len(await api.items("/" + relations["next"])) == 1
+    (border, *_) = await api.items("/kpis", by="plmn_pair")
+    assert (
+        border["serving_plmn"],
+        border["target_plmn"],
+        border["drops_by_cause"]["forbidden"],
+    ) == (B, A, 2)
+    assert counts(await api.items("/kpis", by="revision"), "revision") == {(1,): total}
+    assert (
+        tuple(
+            map(
+                sum, zip(*counts(await api.items("/kpis", by="time"), "time").values(), strict=True)
+            )
+        )
+        == total
+    )
+    assert f"{PARTNER},2,0,0,0,0,2,0,0,0,2,0" in await api.get("/kpis.csv", by="cell")
+    assert (
+        f'ranctl_drops_total{{cause="forbidden",serving_plmn="{B}",target_plmn="{A}"}} 1.0'
+        in await api.get("//metrics")
+    )
+    own = api.using(await controller.token("b", "viewer", plmns=[B]))
+    assert counts(await own.items("/kpis", by="total")) == {(): (2, 0, 0, 0, 2)}
+
+
+async def test_old_counts_grow_coarser_and_are_then_forgotten(start, field):
+    controller = await start(town(), kpi_retention_days=30)
+    api, nodes = controller.api, await field(controller)
+
+    async def calls(**query):
+        found = await api.get("/kpis", by="time", cell=WEST, **query)
+        return found["bucket_s"], sum(each["calls"] for each in found["items"])
+
+    for days, expected in ((0, (60, 1)), (2, (3600, 2)), (20, (86400, 3)), (12, (86400, 2))):
+        await nodes.skip(days * DAY_MS)
+        await nodes.connect(WEST)
+        assert await calls() == expected
+    assert await calls(since=time_of(nodes.wire.agent.now_ms).isoformat()) == (60, 1)
+
+
+async def test_a_revision_has_the_kpis_on_each_side_and_the_calls_that_they_rest_on(start, field):
+    controller = await start(town())
+    api, nodes = controller.api, await field(controller)
+    await fall(nodes, WEST, {PARTNER: -90})
+    waiting = await nodes.connect(WEST)
+    await api.ok("PUT", "/plmn-tables/roaming", table(rule(A, B)))
+    await nodes.report(waiting, -123, {PARTNER: -90})
+    found = await api.get("/revisions/2/kpis")
+    assert counts([found["before"], found["after"]], "first_revision") == {
+        (1,): (2, 0, 0, 0, 1),
+        (2,): (1, 1, 0, 0, 0),
+    }
+    assert (await api.call("GET", "/revisions/3/kpis")).status == 404
+
+
+@pytest.mark.parametrize(
+    ("rules", "core_list"),
+    [
+        ([], None),
+        ([], Restrictions()),
+        ([rule(A, {"plmn": B, "rats": ["nr"]})], None),
+        ([rule(A, B)], Restrictions()),
+        ([rule(A, combine="core")], None),
+        ([rule({"cell": WEST}, C, inter_plmn=False)], None),
+    ],
+)
+async def test_following_the_advice_opens_the_border_and_no_other(start, field, rules, core_list):
+    controller = await start(town(*rules))
+    api, nodes = controller.api, await field(controller)
+    if core_list:
+        nodes.ran.core_lists[A] = core_list
+    for _ in range(2):
+        await fall(nodes, WEST, {PARTNER: -90})
+    (advice,) = await api.items("/plmn-advice")
+    assert advice["summary"].startswith(
+        f"2 calls of {A} fell at 1 cell because {B} is closed on LTE"
+    )
+    assert ("core's list" in advice["summary"]) is bool(core_list)
+    assert (advice["cells"], len(await api.items("/revisions"))) == (
+        [{"cell": WEST, "drops": 2}],
+        1,
+    )
+    await api.ok("PATCH", "/network", advice["network"])
+    assert (await api.check(WEST, PARTNER))["allowed_plmns"] == [A, B]
+    await nodes.report(ue := await nodes.connect(WEST), -123, {PARTNER: -90})
+    assert (ue.plmn, await api.items("/plmn-advice")) == (B, [])
+
+
+async def test_advice_is_worst_first_and_keeps_to_a_tokens_own_plmns_and_tables(start, field):
+    controller = await start(town(rule({"base_station": "partner"}, C)))
+    api, nodes = controller.api, await field(controller)
+    for cell, heard in ((WEST, PARTNER), (PARTNER, OLD), (PARTNER, OLD)):
+        await fall(nodes, cell, {heard: -90})
+    advice = await api.get("/plmn-advice")
+    assert [(each["serving_plmn"], each["rat"]) for each in advice["items"]] == [
+        (B, "umts"),
+        (A, "lte"),
+    ]
+    assert len(advice["network"]["plmn_tables"]) == 2
+    own = await api.using(await controller.token("b", "operator", plmns=[B])).get("/plmn-advice")
+    assert [(each["serving_plmn"], each["rule"]) for each in own["items"]] == [(B, None)]
+    assert C not in str(own)

@@ -1,0 +1,87 @@
+import pytest
+
+from controller import sdk
+from controller.model.ue import Restrictions
+from tests.networks import EAST, NORTH, PARTNER, WEST, A, B, rule, town
+from tests.rig import said
+
+
+class NotNorth(sdk.XApp):
+    @sdk.hookimpl
+    def filter_target(self, target):
+        return sdk.Veto("works") if target.cell.id == NORTH else None
+
+
+@pytest.fixture(params=[False, True], ids=["relayed", "real nodes"])
+def scene(request, start, field):
+    async def scene(*rules, core_list=None, **options):
+        controller = await start(town(*rules), **options)
+        nodes = await field(controller, real_nodes=request.param)
+        if core_list:
+            nodes.ran.core_lists[A] = core_list
+        return controller.api, nodes, await nodes.connect(WEST)
+
+    return scene
+
+
+async def lose(api, field, ue, back_in=None):
+    field.ran.drop(ue, ue.cell)
+    await field.run(1000)
+    if back_in:
+        field.place(ue, back_in)
+    await field.skip(5000)
+    (drop,) = await api.decisions(kind="drop")
+    return drop
+
+
+async def test_too_late_if_the_ue_had_heard_a_better_cell(scene):
+    api, field, ue = await scene()
+    await api.configure("handover", time_to_trigger_ms=5000)
+    await field.report(ue, -112, {EAST: -100, PARTNER: -90})
+    drop = await lose(api, field, ue)
+    assert (drop["cause"], drop["serving_cell"], drop["target_cell"]) == ("too_late", WEST, EAST)
+    assert drop["last_report"]["neighbours_rsrp_dbm"] == {EAST: -100, PARTNER: -90}
+    assert [each["allowed"] for each in drop["alternatives"]] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("back_in", "cause"),
+    [(EAST, "too_late"), (PARTNER, "forbidden"), (WEST, "no_coverage"), (None, "no_coverage")],
+)
+async def test_with_no_better_cell_heard_it_counts_where_the_ue_comes_back(scene, back_in, cause):
+    api, field, ue = await scene()
+    await field.report(ue, -125, {EAST: -124})
+    assert (await lose(api, field, ue, back_in))["cause"] == cause
+
+
+@pytest.mark.parametrize(
+    ("after_ms", "back_in", "cause"),
+    [
+        (35, WEST, "too_early"),
+        (500, WEST, "too_early"),
+        (500, NORTH, "wrong_cell"),
+        (3000, WEST, "too_late"),
+    ],
+)
+async def test_a_handover_is_blamed_during_it_and_soon_after(scene, after_ms, back_in, cause):
+    api, field, ue = await scene()
+    await field.report(ue, -100, {EAST: -90}, then_ms=after_ms)
+    assert (await lose(api, field, ue, back_in))["cause"] == cause
+
+
+@pytest.mark.parametrize(
+    ("rules", "core_list", "cell", "closed_by", "words"),
+    [
+        ([], None, PARTNER, "table", f"no PLMN table opens {B} on LTE"),
+        ([rule(A)], Restrictions((B,)), PARTNER, "table", "no PLMN table opens"),
+        ([rule(A, B)], Restrictions(), PARTNER, "core_list", f"the core's list does not have {B}"),
+        ([], Restrictions(forbidden_rats=(sdk.Rat.LTE,)), EAST, "core_forbids", "forbids RAT lte"),
+        ([], None, NORTH, "xapp", "xApp not_north refuses it"),
+    ],
+)
+async def test_forbidden_says_what_closed_the_cell(scene, rules, core_list, cell, closed_by, words):
+    api, field, ue = await scene(*rules, core_list=core_list, xapps={"not_north": NotNorth})
+    await field.report(ue, -123, {cell: -95})
+    drop = await lose(api, field, ue)
+    assert (drop["cause"], drop["closure"]["closed_by"]) == ("forbidden", closed_by)
+    assert words in said(drop)
