@@ -21,7 +21,7 @@ class Parts:
         return next(part for part in reversed(self._parts) if isinstance(part, kind))
 
     def bind(self, needy: Callable[..., T]) -> Callable[..., T]:
-        """Fills in each parameter of a function or dataclass that is annotated as a part."""
+        """Fills in each parameter of a function or class that is annotated as a part."""
         classes: dict[Any, object] = {c: p for p in self._parts for c in type(p).__mro__[:-1]}
-        hints = get_type_hints(needy).items()
+        hints = get_type_hints(vars(needy).get("__init__", needy)).items()
         return partial(needy, **{name: classes[hint] for name, hint in hints if hint in classes})
