@@ -154,11 +154,12 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\s,;|]+", text)
 
 
-def write_csv(rows: Iterable[Sequence[str]]) -> str:
+def write_csv(rows: Iterable[Sequence[str | int]]) -> str:
     """An apostrophe keeps a spreadsheet from running or converting a cell. Reading drops it."""
     text = io.StringIO()
     csv.writer(text).writerows(
-        [f"'{f}" if _AT_RISK.fullmatch(f) else f for f in row] for row in rows
+        [f"'{f}" if isinstance(f, str) and _AT_RISK.fullmatch(f) else f for f in row]
+        for row in rows
     )
     return text.getvalue()
 

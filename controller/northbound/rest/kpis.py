@@ -136,15 +136,12 @@ async def export_kpis(call: Call, query: KpiSelection, reader: KpiReader) -> web
     rows, _ = await reader.rows(call.grant, query.selected())
     keys = ["time" if name == "start_ms" else name for name in _COLUMNS[query.by]]
 
-    def lines() -> Iterator[list[str]]:
+    def lines() -> Iterator[list[str | int]]:
         yield [*keys, *_COUNTS, *(f"drops_{cause}" for cause in DropCause)]
         for row in rows:
             item = Kpis.of(row, query.by is Grouping.REVISION).plain()
-            values = [
-                *(item.get(name, "") for name in (*keys, *_COUNTS)),
-                *item["drops_by_cause"].values(),
-            ]
-            yield [*map(str, values)]
+            named = (item.get(name, "") for name in (*keys, *_COUNTS))
+            yield [*named, *item["drops_by_cause"].values()]
 
     return web.Response(text=await asyncio.to_thread(write_csv, lines()), content_type=CSV)
 
