@@ -15,7 +15,7 @@ import aiohttp
 import typer
 
 from controller.cli.terminal import Failed, err, printable, run
-from controller.model.identities import UeId
+from controller.model.identities import Supi, UeId
 
 DEFAULT_URL = "http://127.0.0.1:8080"
 Url = Annotated[str, typer.Option(envvar="RANCTL_URL", help="The controller's REST address.")]
@@ -134,6 +134,8 @@ def changing(dry_run: bool) -> Iterator[None]:
 
 def in_full(ue: str) -> str:
     """A UE's id with any leading zeros that were left out. Other text stays as it was typed."""
+    if Supi.pattern.fullmatch(ue):  # Fifteen digits are an IMSI.
+        return ue
     return padded if UeId.pattern.fullmatch(padded := ue.zfill(16)) else ue
 
 

@@ -24,9 +24,10 @@ def history(
     for each in found["items"]:
         when = each["time"][:19].replace("T", " ")
         counts = f"+{each['added']} ~{each['changed']} -{each['removed']}"
-        out.print(
-            printable(f"{each['number']:4}  {when}  {each['author']}  {counts}  {each['summary']}")
-        )
+        summary = each["summary"]
+        if each.get("restores") is not None:
+            summary += f"  (rollback to revision {each['restores']})"
+        out.print(printable(f"{each['number']:4}  {when}  {each['author']}  {counts}  {summary}"))
     if not found["items"]:
         out.print("Nothing has been configured yet.")
 
@@ -71,12 +72,32 @@ def rollback(
 
 async def _before_latest_edit(client: Client) -> int:
     edit, latest = await _latest(client, edits_only=True), await _latest(client)
+    if edit.get("restores") is not None:
+        raise Failed(await _ways_on_from(client, edit))
     out.print(
         printable(f"Undoing revision {edit['number']}, by {edit['author']}: {edit['summary']}")
     )
     if latest["number"] > edit["number"]:
         out.print("The later ones are A1 policies or nodes' announcements, not operators' edits.")
     return int(edit["number"]) - 1
+
+
+async def _ways_on_from(client: Client, rollback: Any) -> str:
+    """After a rollback, a person could mean to undo it or to go further back."""
+    ways = (
+        f"the latest edit, revision {rollback['number']}, is a rollback to revision "
+        f"{rollback['restores']}; `ranctl rollback {rollback['number'] - 1}` puts the change back"
+    )
+    edit = rollback
+    while edit.get("restores") is not None:
+        query = {"limit": 1, "edits_only": True, "before": edit["restores"] + 1}
+        if not (earlier := (await client.call("GET", "/revisions", **query))["items"]):
+            return ways
+        edit = earlier[0]
+    return (
+        f"{ways}, and `ranctl rollback {edit['number'] - 1}` goes further back, "
+        f"undoing revision {edit['number']}: {edit['summary']}"
+    )
 
 
 async def _latest(client: Client, edits_only: bool = False) -> Any:

@@ -62,6 +62,7 @@ async def running(
             http = await stack.enter_async_context(northbound.serving(parts, settings.http))
             grpc = await stack.enter_async_context(southbound.serving(parts, settings.grpc))
             parts[northbound.Ports].southbound = grpc.port
+            stack.callback(engine.lost_nodes.stop)
             yield Running(engine, http, grpc)
     except Unavailable as error:
         raise Failed(f"{error}; check --db") from None

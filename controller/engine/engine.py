@@ -18,6 +18,7 @@ from controller.engine.mobility.planning import Planner
 from controller.engine.mobility.ues import UeTracker
 from controller.engine.nodes.cell_control import CellControl
 from controller.engine.nodes.commands import CommandSender
+from controller.engine.nodes.lost_nodes import LostNodes
 from controller.engine.nodes.peers import Peers
 from controller.engine.nodes.registry import NodeRegistry
 from controller.engine.nodes.report_filter import ReportFilter
@@ -78,6 +79,7 @@ class Engine:
         self.nodes = NodeRegistry(live, commands)
         self.cell_control = cell_control = CellControl(host, commands, state, tasks)
         self.topology_alarms = TopologyAlarms(state)
+        self.lost_nodes = LostNodes(state)
         self.ues = ues = UeTracker(live, commands, host, tasks, settings)
         self.report_filter = ReportFilter(state, ues.procedures)
         own = CellMetricsReports(settings.cell_metrics_period_ms)
@@ -97,6 +99,7 @@ class Engine:
         self.nodes.reachable_listeners.insert(0, ues.on_node_back)  # It withdraws commands.
         self.nodes.reachable_listeners.append(self.devices.outbox.on_setup)
         self.nodes.reachable_listeners.append(cell_control.on_setup)
+        self.nodes.reachable_listeners.append(self.lost_nodes.on_reachable)
         host.executors[SetCellPower] = cell_control.command
         host.listeners.append(cell_control.review)
         durable.on_due = self._on_timer
@@ -118,6 +121,7 @@ class Engine:
             engine = cls(settings, xapps, database, clock, network)
             await engine.ownership.start()
             await engine.topology_alarms.load()
+            await engine.lost_nodes.load()
             engine.configure_xapps()
             chores = [engine.journal.keep_writing, engine.ownership.keep_running]
             chores += [engine.configuration.keep_following] if database.shared else []
@@ -141,6 +145,8 @@ class Engine:
         if "cells" in edit.kinds:
             self.report_filter.reconsider()
             self.topology_alarms.on_edit(edit)
+        if edit.kinds & {"base_stations", "core_pools"}:
+            self.lost_nodes.on_nodes_edited()
         self.devices.on_edit(edit)
 
     def _on_timer(self, key: Key, schedule: Schedule) -> None:

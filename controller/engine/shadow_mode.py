@@ -55,6 +55,7 @@ class ShadowMode:
                     DecisionKind.HANDOVER,
                     [Reason(xapp=xapp, message=f"with it: {other}; in fact: {real}"), *own],
                     ue=report.ue.id,
+                    supi=report.ue.supi,
                     serving_cell=report.ue.serving_cell,
                     serving_plmn=report.ue.serving_plmn,
                     target_cell=imagined[0].move.cell.id,
@@ -75,8 +76,8 @@ class ShadowMode:
         async def ask(xapp: str) -> None:
             async for answer in self._host.consult(hook, shape, only=xapp, **arguments):
                 words = f"{hook} would answer: {getattr(answer.value, 'reason', answer.failure)}"
-                if hook != "propose_secondary" or self._ues.is_unjournalled(ue, {(xapp, hook)}):
-                    self._record(kind, [Reason(xapp=xapp, message=words)], ue=ue)
+                if hook != "propose_secondary" or self._ues.is_unjournalled(ue.id, {(xapp, hook)}):
+                    self._record(kind, [Reason(xapp=xapp, message=words)], ue=ue.id, supi=ue.supi)
 
         for xapp in self._host.shadows:
             if xapp in self._host.implementers(hook):

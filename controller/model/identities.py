@@ -2,9 +2,11 @@
 
 import hashlib
 import re
+from contextlib import suppress
 from enum import StrEnum
-from typing import Any, ClassVar, Self, final
+from typing import Annotated, Any, ClassVar, Self, final
 
+from pydantic import PlainValidator
 from pydantic_core import CoreSchema, core_schema
 
 from controller.model.errors import quoted
@@ -216,6 +218,20 @@ class Supi(Identity):
     def _canonical(text: str) -> str:
         kind, _, rest = text.partition("-")
         return f"{kind.lower()}-{rest}" if rest else f"imsi-{text}"
+
+
+def _read_ue_key(value: object) -> UeId | Supi:
+    for kind in (UeId, Supi):
+        with suppress(ValueError):
+            return kind(value)
+    raise ValueError(
+        f'{quoted(value)} is not a valid UE id or SUPI; write {UeId.form}, like "{UeId.example}", '
+        f'or a SUPI, like "{Supi.example}"'
+    )
+
+
+UeKey = Annotated[UeId | Supi, PlainValidator(_read_ue_key, json_schema_input_type=UeId | Supi)]
+"""What a person may name a UE by."""
 
 
 @final

@@ -89,11 +89,12 @@ class UeContexts:
             kind=DecisionKind.OTHER,
             outcome=Outcome.FAILED,
             ue=first.id,
+            supi=first.supi,
             serving_cell=first.serving_cell,
             serving_plmn=first.serving_plmn,
             reasons=[Reason(xapp=CONTROLLER, message=message)],
         )
-        journal.raise_alarm(f"{CONTROLLER}:ue_id_clash:{nodes}", message, first.id)
+        journal.raise_alarm(f"{CONTROLLER}:ue_id_clash:{nodes}", message, first.id, first.supi)
 
     def _identified(self, node: Node, ue: Ue, report: Message) -> Ue:
         known = self.live.previous_id(report) if isinstance(report, pb.UeArrived) else None

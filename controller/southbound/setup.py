@@ -10,6 +10,7 @@ from controller.e2.codec import read_cell, read_ue
 from controller.e2.envelope import unwrap
 from controller.engine.nodes import announcements
 from controller.engine.nodes.commands import CommandSender
+from controller.engine.nodes.lost_nodes import LostNodes
 from controller.engine.nodes.peers import Peers
 from controller.engine.nodes.registry import NodeRegistry
 from controller.engine.nodes.subscriptions import Subscriptions
@@ -62,6 +63,7 @@ class AgentNodes:
     subscriptions: Subscriptions
     contexts: UeContexts
     alarms: TopologyAlarms
+    lost_nodes: LostNodes
     observers: Observers
     peers: Peers
     _names: set[str] = field(default_factory=set)
@@ -75,7 +77,9 @@ class AgentNodes:
 
     def drop_all(self) -> None:
         live = self.state.live
-        for node in [node for node in live.nodes.values() if node.link is self.link]:
+        own = [node for node in live.nodes.values() if node.link is self.link]
+        self.lost_nodes.on_disconnected([node.name for node in own])
+        for node in own:
             self.nodes.drop(node, "it disconnected")
             self.peers.on_nodes_changed()
             self.observers.notify(NodeDisconnected(node.name))

@@ -31,7 +31,12 @@ async def load_network(database: Database) -> Network:
 
 
 async def commit_revision(
-    database: Database, number: int, changes: Sequence[Change], author: str, time_ms: int
+    database: Database,
+    number: int,
+    changes: Sequence[Change],
+    author: str,
+    time_ms: int,
+    restores: int | None = None,
 ) -> bool:
     """Stores all of the changes or none. False if another controller has taken the number."""
     stale, counts = await asyncio.to_thread(lambda: (_stale_rows(changes), tally(changes)))
@@ -40,6 +45,7 @@ async def commit_revision(
         "time_ms": time_ms,
         "author": author,
         "summary": _summary(changes),
+        "restores": restores,
     }
     async with database.write(Serial.REVISION) as connection:
         if database.shared:

@@ -34,6 +34,8 @@ class Revision(Value):
     changed: int
     removed: int
     summary: str
+    restores: int | None
+    """For a rollback, the revision that it brought back."""
 
 
 async def list_revisions(

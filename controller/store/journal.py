@@ -10,6 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.model.decisions import Decision, clock_ms_of
 from controller.model.events import Event
+from controller.model.identities import Supi
 from controller.store.database import Database
 from controller.store.tables.records import journal
 
@@ -26,6 +27,7 @@ class Search:
     id: int | None = None
     before_id: int | None = None
     ue: str | None = None
+    """A UE's id, or a `Supi`."""
     cell: str | None = None
     kind: str | None = None
     outcome: str | None = None
@@ -112,9 +114,11 @@ def _conditions(search: Search) -> list[ColumnElement[bool]]:
     column = journal.c
     conditions = [
         column[name] == value
-        for name in ("id", "ue", "kind", "outcome")
+        for name in ("id", "kind", "outcome")
         if (value := getattr(search, name)) is not None
     ]
+    if search.ue is not None:
+        conditions.append((column.supi if isinstance(search.ue, Supi) else column.ue) == search.ue)
     if search.topics is not None:
         conditions.append(column.topic.in_(search.topics))
     if search.cell is not None:
@@ -133,8 +137,8 @@ def _conditions(search: Search) -> list[ColumnElement[bool]]:
     return conditions
 
 
-def row_of(entry: Decision | Event, trace: str | None) -> dict[str, Any]:
-    row = {"id": entry.id, "time_ms": clock_ms_of(entry.time), "ue": entry.ue}
+def row_of(entry: Decision | Event, trace: str | None, supi: str | None = None) -> dict[str, Any]:
+    row = {"id": entry.id, "time_ms": clock_ms_of(entry.time), "ue": entry.ue, "supi": supi}
     if isinstance(entry, Decision):
         topic, kind, outcome = DECISION, str(entry.kind), str(entry.outcome)
         cells, plmns = (

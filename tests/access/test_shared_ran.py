@@ -116,12 +116,15 @@ async def test_no_route_or_stream_tells_an_operator_what_is_anothers(start, fiel
         fields = route.query.model_fields if route.query else ()
         flags = [name for name in ("dry_run", "replace") if name in fields]
         queries = [dict.fromkeys(flags[:count], "true") for count in range(len(flags), -1, -1)]
+        queries += [{"ue": SUPI}] * ("ue" in fields) + [{"connected": "false"}] * (
+            "connected" in fields
+        )
         for key, query, body in product(keys, queries, bodies_for(route, visible)):
             path = "/" + re.sub("{.*?}", str(key), route.path)
             sent = {"data": body.encode()} if isinstance(body, str) else {"body": body}
             reply = await api.call(route.method, path, params=query, **sent)
             statuses.add(reply.status)
-            unsaid = [mark for mark in marks if mark not in path]
+            unsaid = [mark for mark in marks if mark not in f"{path} {query}"]
             leaks |= {(route.method, path, mark) for mark in unsaid if mark in str(reply)}
     assert leaks == set()
     assert {200, 204, 403, 404, 422} <= statuses

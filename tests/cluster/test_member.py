@@ -200,6 +200,35 @@ async def test_a_dry_run_counts_the_ues_of_both_or_says_that_it_could_not(pair, 
     assert (found["lost"], found["complete"]) == (1, False)
 
 
+async def test_a_supi_and_the_missing_nodes_are_known_at_either_controller(pair, split):
+    first, second = await pair()
+    field = await split(first, second)
+    ue = await field.connect(EAST)
+    await field.until(lambda: live(second).ues)
+    assert (await first.api.get(f"/ues/{ue.supi}"))["id"] == ue.id
+    await first.api.ok("PUT", "/base-stations/unbuilt", {})
+    assert [each["id"] for each in await first.api.items("/nodes", connected="false")] == [
+        "unbuilt"
+    ]
+
+
+async def test_a_node_that_moves_to_another_controller_is_not_lost(pair, script, monkeypatch):
+    monkeypatch.setattr("controller.engine.nodes.lost_nodes.GRACE_MS", 0)
+    first, second = await pair()
+    await (agent := await script(first)).write(setup("west"), setup("east"))
+    await holds(lambda: "west" in live(second).remote)
+    await (other := await script(second)).write(setup("west"))
+    await holds(lambda: "west" in live(first).remote)
+    await agent.hang_up()
+    await until(lambda: first.api.items("/alarms"))
+    assert [each["message"][:26] for each in await second.api.items("/alarms")] == [
+        "1 node disconnected: east;"
+    ]
+    await other.write(setup("east"))
+    await holds(lambda: "east" in live(first).remote)
+    assert await first.api.items("/alarms") == []
+
+
 async def test_a_rollback_keeps_the_cells_that_the_others_nodes_announced(pair, script, nats):
     first, second = await pair()
     await (await script(second)).write(setup("new", cell := "001-01-0009901"))

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
@@ -95,6 +95,10 @@ class DeviceRegistry:
 
     def get(self, ue_id: str) -> sdk.Device | None:
         return self._runner.device(ue_id)
+
+    def owned(self) -> Iterator[sdk.Device]:
+        ids = filter(self._ownership.owns, self._durable.subjects())
+        return filter(None, map(self.get, ids))
 
     async def find(self, key: str, read: Callable[[sdk.Device], T]) -> list[T]:
         """By a UE's id or by a SUPI. Each stays with its owner, but `read` sees all its state."""

@@ -114,6 +114,7 @@ class TransactionRunner:
             transaction.outcome,
             [trigger, *messages] if trigger and (messages or batch.reasons) else messages,
             revision=transaction.network.revision,
+            supi=device.supi,
             serving_cell=device.cell,
             serving_plmn=device.plmn,
         )

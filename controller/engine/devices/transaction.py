@@ -181,7 +181,8 @@ class DeviceTransaction:
                 self.commands.append(each._replace(node=self.device.reporter))
             else:
                 self.commands.append(each)
-        self.batch.carry_out(xapp, intent, cell=self.device.cell, plmn=self.device.plmn)
+        device = self.device
+        self.batch.carry_out(xapp, intent, supi=device.supi, cell=device.cell, plmn=device.plmn)
 
     def _change_session(
         self, xapp: str, command: sdk.SuspendSession | sdk.ResumeSession | sdk.ReleaseSession

@@ -45,7 +45,9 @@ class IntentBatch:
                 else:
                     self._withhold(xapp, intent)
 
-    def carry_out(self, xapp: str, intent: sdk.Intent, **about: Any) -> None:
+    def carry_out(
+        self, xapp: str, intent: sdk.Intent, supi: str | None = None, **about: Any
+    ) -> None:
         """`about` has the cell and the PLMN for an event."""
         journal, ue = self._journal, self._subject or None
         match intent:
@@ -63,11 +65,13 @@ class IntentBatch:
             case sdk.Publish(kind_of_event, data):
                 fields = {"type": kind_of_event, "xapp": xapp, "ue": ue, "data": data}
                 self._announcements.append(
-                    partial(journal.publish, self._subject, **fields, **about)
+                    partial(journal.publish, self._subject, supi, **fields, **about)
                 )
             case sdk.RaiseAlarm(kind_of_alarm, subject, message):
                 alarm = f"{xapp}:{kind_of_alarm}:{subject}"
-                self._announcements.append(partial(journal.raise_alarm, alarm, str(message), ue))
+                self._announcements.append(
+                    partial(journal.raise_alarm, alarm, str(message), ue, supi)
+                )
             case sdk.ClearAlarm(kind_of_alarm, subject):
                 self._announcements.append(
                     partial(journal.clear_alarm, f"{xapp}:{kind_of_alarm}:{subject}")
@@ -97,7 +101,7 @@ class IntentBatch:
     def announce(
         self, outcome: Outcome, messages: Sequence[TracedMessage] = (), **about: Any
     ) -> None:
-        """`about` has the revision, and the cell and PLMN, for the journal."""
+        """`about` has the revision, and the SUPI, cell and PLMN, for the journal."""
         about |= {"time": time_of(self.now_ms), "kind": self.kind or DecisionKind.OTHER}
         record = partial(
             self._journal.record, subject=self._subject, ue=self._subject or None, **about

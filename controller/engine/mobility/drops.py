@@ -106,6 +106,7 @@ class Drops:
             kind=DecisionKind.DROP,
             outcome=Outcome.FAILED,
             ue=ue.id,
+            supi=ue.supi,
             home_plmn=ue.home_plmn,
             serving_cell=ue.serving_cell,
             serving_plmn=ue.serving_plmn,

@@ -61,6 +61,7 @@ class DualConnectivity:
                 kind=DecisionKind.SECONDARY_NODE,
                 outcome=outcome,
                 ue=ue.id,
+                supi=ue.supi,
                 home_plmn=ue.home_plmn,
                 serving_cell=ue.serving_cell,
                 serving_plmn=ue.serving_plmn,

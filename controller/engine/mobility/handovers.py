@@ -242,6 +242,7 @@ class Handovers:
             kind=_KINDS[target.action] if target else DecisionKind.HANDOVER,
             outcome=outcome,
             ue=ue.id,
+            supi=ue.supi,
             home_plmn=ue.home_plmn,
             serving_cell=ue.serving_cell,
             serving_plmn=ue.serving_plmn,

@@ -45,12 +45,17 @@ class Configuration:
         return f"changes to the configuration are stuck: one has taken over {STUCK_AFTER_S} s"
 
     async def change(
-        self, edit_of: Callable[[Network], Edit], author: str, *, dry_run: bool = False
+        self,
+        edit_of: Callable[[Network], Edit],
+        author: str,
+        *,
+        dry_run: bool = False,
+        restores: int | None = None,
     ) -> Edit:
         """Applies an edit whole or not at all. When this returns, it is durable and in force."""
         if len(self._changing) >= MAX_WAITING:
             raise TooMany(f"{MAX_WAITING} changes are waiting already; try again shortly")
-        task = asyncio.create_task(self._change(edit_of, author, dry_run))
+        task = asyncio.create_task(self._change(edit_of, author, dry_run, restores))
         self._changing.add(task)
         task.add_done_callback(self._changing.discard)
         overdue = asyncio.get_running_loop().call_later(
@@ -65,7 +70,9 @@ class Configuration:
         task.add_done_callback(self._stuck.discard)
         log.error("%s; it is by %r", self.problem(), author)
 
-    async def _change(self, edit_of: Callable[[Network], Edit], author: str, dry_run: bool) -> Edit:
+    async def _change(
+        self, edit_of: Callable[[Network], Edit], author: str, dry_run: bool, restores: int | None
+    ) -> Edit:
         async with self._lock:
             while True:
                 await self._catch_up()
@@ -78,7 +85,9 @@ class Configuration:
                 if dry_run or not edit.changes:
                     return edit
                 revision, now_ms = edit.network.revision, self._clock.now_ms
-                if await commit_revision(self._database, revision, edit.changes, author, now_ms):
+                if await commit_revision(
+                    self._database, revision, edit.changes, author, now_ms, restores
+                ):
                     self._enforce(edit)
                     return edit
 

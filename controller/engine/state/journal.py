@@ -42,11 +42,15 @@ class Entry:
     messages: Sequence[TracedMessage] = ()
     subject: str | None = None
     """Whose state it follows from. If that cannot be stored, neither is this."""
+    supi: str | None = None
+    """It is stored only to find the entry by."""
     id: int | None = None
 
     def row(self, number: int) -> dict[str, Any] | None:
         try:
-            return stored.row_of(self.model(id=number, **self.fields), pack(self.messages))
+            return stored.row_of(
+                self.model(id=number, **self.fields), pack(self.messages), self.supi
+            )
         except Exception:  # Else it would stay at the head of the queue, and stop all writing.
             log.exception("an entry of the journal cannot be written, and is dropped")
             return None
@@ -64,6 +68,7 @@ class _AlarmChange:
     message: str | None
     ue: str | None
     time_ms: int
+    supi: str | None = None
     subject = None
 
 
@@ -104,18 +109,25 @@ class Journal:
         return None
 
     def record(
-        self, messages: Sequence[TracedMessage] = (), subject: str | None = None, **fields: Any
+        self,
+        messages: Sequence[TracedMessage] = (),
+        subject: str | None = None,
+        supi: str | None = None,
+        **fields: Any,
     ) -> Entry:
         self.metrics.decisions.labels(fields["kind"], fields["outcome"]).inc()
-        self._enqueue(entry := Entry(Decision, fields, messages, subject))
+        self._enqueue(entry := Entry(Decision, fields, messages, subject, supi))
         return entry
 
-    def publish(self, subject: str | None = None, **fields: Any) -> None:
-        self._enqueue(Entry(Event, fields | {"time": time_of(self._clock.now_ms)}, (), subject))
+    def publish(self, subject: str | None = None, supi: str | None = None, **fields: Any) -> None:
+        fields["time"] = time_of(self._clock.now_ms)
+        self._enqueue(Entry(Event, fields, (), subject, supi))
 
-    def raise_alarm(self, alarm_id: str, message: str, ue: str | None = None) -> None:
+    def raise_alarm(
+        self, alarm_id: str, message: str, ue: str | None = None, supi: str | None = None
+    ) -> None:
         printable = "".join(filter(str.isprintable, message[:1000]))
-        self._enqueue(_AlarmChange(alarm_id, printable, ue, self._clock.now_ms))
+        self._enqueue(_AlarmChange(alarm_id, printable, ue, self._clock.now_ms, supi))
 
     def clear_alarm(self, alarm_id: str) -> None:
         self._enqueue(_AlarmChange(alarm_id, None, None, self._clock.now_ms))
@@ -237,4 +249,4 @@ async def _change_alarm(connection: AsyncConnection, change: _AlarmChange) -> En
     if alarm is None:
         return None
     fields = {"time": time_of(change.time_ms), "type": f"alarm.{name}", "xapp": alarm.xapp}
-    return Entry(Event, fields | {"ue": change.ue, "data": alarm.plain()})
+    return Entry(Event, fields | {"ue": change.ue, "data": alarm.plain()}, supi=change.supi)

@@ -89,6 +89,7 @@ class LiveState:
         self.remote: dict[str, Node] = {}
         """Those that other controllers serve. Their links lead through the cluster."""
         self.ues: dict[str, Ue] = {}
+        self._ids_by_supi: dict[str, tuple[str, ...]] = {}
         self.watched: dict[str, int] = {}
         """The UEs of which a trigger selected a report, and until when it wants those after."""
         self.quiet: dict[Link, dict[str, str]] = defaultdict(dict)
@@ -100,6 +101,10 @@ class LiveState:
 
     def reach(self, name: str) -> Node | None:
         return self.nodes.get(name) or self.remote.get(name)
+
+    def with_supi(self, supi: str) -> list[Ue]:
+        """There are several if a node has not released an earlier context."""
+        return [self.ues[ue_id] for ue_id in self._ids_by_supi.get(supi, ())]
 
     def runs_handovers(self, name: str) -> bool:
         return (node := self.nodes.get(name)) is not None and node.runs_handovers
@@ -129,6 +134,8 @@ class LiveState:
             self._unlist(before, stays=before.node == ue.node)
         self.ues[ue.id], node = ue, self.nodes[ue.node]
         node.ues.add(ue.id)
+        if ue.supi:
+            self._ids_by_supi[ue.supi] = (*self._ids_by_supi.get(ue.supi, ()), ue.id)
         self.ues_per_link[node.link] += 1
         self.ues_per_plmn[ue.serving_plmn] += 1
         return ue
@@ -146,6 +153,8 @@ class LiveState:
     def _unlist(self, ue: Ue, stays: bool = False) -> None:
         node = self.nodes[ue.node]
         node.ues.discard(ue.id)
+        if ue.supi and (ids := self._ids_by_supi.pop(ue.supi)) != (ue.id,):
+            self._ids_by_supi[ue.supi] = tuple(each for each in ids if each != ue.id)
         if node.ue_ids and not stays:
             node.ue_ids.forget(ue.id)
         self.quiet[node.link].pop(ue.id, None)

@@ -75,6 +75,7 @@ async def write(
     etag_in: Callable[[Network], str | None] = lambda _: None,
     *,
     dry_run: bool = False,
+    restores: int | None = None,
 ) -> Edit:
     """Makes an edit. Its preconditions are tested under its lock, so no write comes between."""
     request = call.request
@@ -90,7 +91,9 @@ async def write(
         operators = request.app[PARTS][Authenticator].limited_operators
         return permitted_edit(call.grant, edit_of, network, view, operators)
 
-    edit = await call.configuration.change(checked, _author(call), dry_run=dry_run)
+    edit = await call.configuration.change(
+        checked, _author(call), dry_run=dry_run, restores=restores
+    )
     if not dry_run:
         await request.app[PARTS][Peers].spread(edit.network.revision)
     return edit

@@ -5,7 +5,7 @@ from pydantic import AwareDatetime, Field
 from controller.engine.state.journal import Journal
 from controller.model.decisions import Decision, DecisionKind, Outcome, clock_ms_of
 from controller.model.errors import NotFound, quoted
-from controller.model.identities import CellId, UeId
+from controller.model.identities import CellId, UeKey
 from controller.northbound.http.paging import Limit, Page, page
 from controller.northbound.http.routing import Call, Routes
 from controller.store.journal import Search
@@ -16,7 +16,8 @@ routes = Routes("Decisions", by_plmn=True)
 class DecisionQuery(Limit):
     """Which decisions to list."""
 
-    ue: UeId | None = None
+    ue: UeKey | None = None
+    """A UE's id, or a SUPI."""
     cell: CellId | None = None
     """The serving or the target cell."""
     kind: DecisionKind | None = None

@@ -12,7 +12,9 @@ from controller.model.decisions import DecisionKind, Reason
 from controller.model.errors import Conflict, Invalid, Mistake, NotFound, quoted
 from controller.model.identities import Dnn, SnpnId, Supi
 from controller.model.resource import Value
-from controller.northbound.http.routing import Call, Routes
+from controller.northbound.http.cluster_queries import ClusterQueries
+from controller.northbound.http.routing import PARTS, Call, Routes
+from controller.northbound.rest.live import UeView, connected_ue
 from controller.store.database import Unavailable
 
 T = TypeVar("T")
@@ -118,11 +120,21 @@ async def _read(call: Call, devices: DeviceRegistry, read: Callable[[sdk.Device]
     if len(found) > 1:
         raise Conflict(f"several UEs have this SUPI; name one of {', '.join(found)}")
     if not found:
+        ue = await connected_ue(call, call.request.app[PARTS][ClusterQueries])
+        supi = ue.supi or "" if ue else call.key
         raise NotFound(
             f"the controller has no session and no record of a device {quoted(call.key)}"
-            + (_subscriptions_of(call, Supi(call.key)) if Supi.pattern.fullmatch(call.key) else "")
+            + (_subscriptions_of(call, Supi(supi)) if Supi.pattern.fullmatch(supi) else "")
+            + (_whereabouts(ue) if ue else "")
         )
     return found.popitem()[1]
+
+
+def _whereabouts(ue: UeView) -> str:
+    return (
+        f"; it is connected as UE {ue.id}, in cell {ue.serving_cell} of {ue.node}, "
+        f"and `ranctl trace {ue.id}` shows what was decided for it"
+    )
 
 
 def _subscriptions_of(call: Call, supi: Supi) -> str:

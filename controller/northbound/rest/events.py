@@ -13,7 +13,7 @@ from controller.access.redaction import Redaction
 from controller.engine.state.journal import Journal, decision_in
 from controller.model.errors import Invalid, Mistake, NotFound, quoted
 from controller.model.events import Alarm
-from controller.model.identities import CellId, UeId
+from controller.model.identities import CellId, UeKey
 from controller.model.resource import Value
 from controller.northbound.http.paging import Page, PageQuery, page_by_key
 from controller.northbound.http.routing import Call, Routes, authorization_in
@@ -33,7 +33,8 @@ class EventQuery(Value):
 
     topics: str | None = Field(None, pattern=r"^[a-z0-9_]+(,[a-z0-9_]+)*$", max_length=1000)
     """With commas between: `decision`, `alarm`, `session`, `charging`, or an xApp's own."""
-    ue: UeId | None = None
+    ue: UeKey | None = None
+    """A UE's id, or a SUPI."""
     cell: CellId | None = None
     after: int | None = Field(None, ge=0, lt=10**15)
     """Starts after this id, unless `Last-Event-ID` names one. With neither, starts now."""

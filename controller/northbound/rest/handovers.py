@@ -14,14 +14,14 @@ from controller.engine.state.configuration import Configuration
 from controller.engine.state.live import LiveState
 from controller.model.decisions import Decision, Verdict
 from controller.model.errors import Invalid, Mistake
-from controller.model.identities import CellId, Plmn, Rat, UeId
+from controller.model.identities import CellId, Plmn, Rat, Supi, UeId
 from controller.model.network import Network
 from controller.model.resource import Value
 from controller.model.topology import Cell
 from controller.model.ue import Restrictions, TrackingArea, Ue
 from controller.northbound.http.cluster_queries import ClusterQueries, ClusterQuery
 from controller.northbound.http.routing import Call, Routes
-from controller.northbound.rest.live import no_such_ue, visible_ue
+from controller.northbound.rest.live import connected_ue, no_such_ue, visible_ue
 from controller.sdk import Move
 
 routes = Routes("Handovers", by_plmn=True)
@@ -79,10 +79,11 @@ async def check_handover(call: Call, body: HandoverCheck, pipeline: Pipeline) ->
 async def command_handover(call: Call, body: HandoverCommand, cluster: ClusterQueries) -> Decision:
     """Hand a connected UE over
 
-    Tables and xApps still apply. The answer comes when the procedure has ended, and its `outcome`
-    says how.
+    The id is a UE's id or a SUPI. Tables and xApps still apply. The answer comes when the procedure
+    has ended, and its `outcome` says how.
     """
-    order = _Order(ue=call.key, target_cell=body.target_cell)
+    ue = await connected_ue(call, cluster) if Supi.pattern.fullmatch(call.key) else None
+    order = _Order(ue=ue.id if ue else call.key, target_cell=body.target_cell)
     try:
         async with asyncio.timeout(_COMMAND_WAIT_S):
             decisions = await cluster.ask(_hand_over, call.grant, order, 2 * _COMMAND_WAIT_S)

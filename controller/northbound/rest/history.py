@@ -116,7 +116,7 @@ async def restore_revision(
             )
         return edits.restore(network, since, lambda then: missing(then, announced))
 
-    return await writer.write(call, query, restored)
+    return await writer.write(call, query, restored, restores=number)
 
 
 def _existing(call: Call, number: int | None, written: object) -> int:

@@ -1,16 +1,21 @@
 """What is connected now."""
 
 from datetime import datetime
+from operator import not_
+
+from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
 from controller.access.grants import Grant
 from controller.e2 import v1 as pb
 from controller.engine.mobility.ues import UeTracker
+from controller.engine.nodes.lost_nodes import configured_nodes
 from controller.engine.nodes.subscriptions import Subscriptions
 from controller.engine.state.live import LiveState, Node, NodeKind
 from controller.model.bearers import Bearer, Secondary
 from controller.model.decisions import time_of
-from controller.model.errors import NotFound, quoted
-from controller.model.identities import CellId, Name, Plmn, UeId
+from controller.model.errors import Conflict, NotFound, quoted
+from controller.model.identities import CellId, Name, Plmn, Supi, UeId
 from controller.model.resource import Value
 from controller.model.ue import Restrictions, Slice, Ue
 from controller.northbound.http.cluster_queries import ClusterQueries, ClusterQuery
@@ -32,13 +37,14 @@ class SubscriptionView(Value):
 
 
 class NodeView(Value):
-    """A connected node."""
+    """A node. One that is not connected has no `agent` and no `connected_at`."""
 
     id: Name
     kind: NodeKind
-    agent: str
+    connected: bool = True
+    agent: str | SkipJsonSchema[None] = Field(None, exclude_if=not_)
     """The address that its agent connected from."""
-    connected_at: datetime
+    connected_at: datetime | SkipJsonSchema[None] = Field(None, exclude_if=not_)
     runs_handovers: bool = False
     ues: int
     cell_loads: dict[str, float]
@@ -50,6 +56,8 @@ class NodeQuery(PageQuery):
     """Which nodes to list."""
 
     kind: NodeKind | None = None
+    connected: bool = True
+    """With `false`, lists the configured base stations and core nodes that are not connected."""
 
 
 class UeView(Value):
@@ -120,12 +128,26 @@ async def _ues(grant: Grant, question: UeQuery, live: LiveState, ues: UeTracker)
 
 @ClusterQuery
 async def _ue(grant: Grant, question: Key, live: LiveState, ues: UeTracker) -> list[UeView]:
-    return [_ue_view(ues, ue)] if (ue := visible_ue(live, grant, question.id)) else []
+    key = question.id
+    found = (
+        live.with_supi(Supi(key)) if Supi.pattern.fullmatch(key) else [live.ues.get(key.lower())]
+    )
+    return [_ue_view(ues, ue) for ue in found if ue and grant.sees_ue(ue)]
 
 
 @routes.add("GET", "/api/v1/nodes")
-async def list_nodes(call: Call, query: NodeQuery, cluster: ClusterQueries) -> Page[NodeView]:
-    """List the connected nodes"""
+async def list_nodes(
+    call: Call, query: NodeQuery, live: LiveState, cluster: ClusterQueries
+) -> Page[NodeView]:
+    """List the connected nodes, or those that are missing"""
+    if not query.connected:
+        kinds = configured_nodes(call.network)
+        missing = {
+            name: name
+            for name in kinds
+            if query.kind in (None, kinds[name]) and not live.reach(name)
+        }
+        return page_by_key(call, query, missing, lambda name: _missing_view(name, kinds[name]))
     found = {str(node.id): node for node in await cluster.ask(_nodes, call.grant, query)}
     return page_by_key(call, query, found, lambda node: node)
 
@@ -147,10 +169,21 @@ async def list_ues(call: Call, query: UeQuery, cluster: ClusterQueries) -> Page[
 
 @routes.add("GET", "/api/v1/ues/{id}")
 async def read_ue(call: Call, cluster: ClusterQueries) -> UeView:
-    """Read one connected UE"""
-    if not (found := await cluster.ask(_ue, call.grant, Key(id=call.key))):
+    """Read one connected UE
+
+    The id is a UE's id or a SUPI.
+    """
+    if (ue := await connected_ue(call, cluster)) is None:
         raise no_such_ue(call.key)
-    return found[0]
+    return ue
+
+
+async def connected_ue(call: Call, cluster: ClusterQueries) -> UeView | None:
+    """The one that the path names, at whichever controller, if the caller may see it."""
+    found = await cluster.ask(_ue, call.grant, Key(id=call.key))
+    if len(ids := sorted({ue.id for ue in found})) > 1:
+        raise Conflict(f"several UEs have this SUPI; name one of {', '.join(ids)}")
+    return found[0] if found else None
 
 
 def visible_ue(live: LiveState, grant: Grant, key: str) -> Ue | None:
@@ -159,7 +192,7 @@ def visible_ue(live: LiveState, grant: Grant, key: str) -> Ue | None:
 
 
 def no_such_ue(key: str) -> NotFound:
-    return NotFound(f"no UE {quoted(key)} is connected; an id is {UeId.form}")
+    return NotFound(f"no UE {quoted(key)} is connected; give an id of {UeId.form}, or a SUPI")
 
 
 def _node_view(subscriptions: Subscriptions, node: Node) -> NodeView:
@@ -181,6 +214,12 @@ def _node_view(subscriptions: Subscriptions, node: Node) -> NodeView:
             for subscription, each in subscriptions.active.items()
             if each.subscription_id in node.subscriptions
         ],
+    )
+
+
+def _missing_view(name: str, kind: NodeKind) -> NodeView:
+    return NodeView(
+        id=Name(name), kind=kind, connected=False, ues=0, cell_loads={}, subscriptions=[]
     )
 
 

@@ -85,16 +85,19 @@ class NetworkWriter:
     cluster: ClusterQueries
 
     async def write(
-        self, call: Call, query: WriteQuery, edit_of: Callable[[Network], edits.Edit]
+        self,
+        call: Call,
+        query: WriteQuery,
+        edit_of: Callable[[Network], edits.Edit],
+        restores: int | None = None,
     ) -> Difference:
-        edit, impact = await write(call, edit_of, _etag, dry_run=query.dry_run), None
+        edit = await write(call, edit_of, _etag, dry_run=query.dry_run, restores=restores)
         revision = edit.network.revision - bool(query.dry_run and edit.changes)
         set_etag(call, str(revision))
-        if query.dry_run:
-            impact = await self._assess(call, edit)
+        impact = await self.assess(call, edit) if query.dry_run else None
         return await asyncio.to_thread(Difference.of, revision, edit.changes, impact)
 
-    async def _assess(self, call: Call, edit: edits.Edit) -> Impact:
+    async def assess(self, call: Call, edit: edits.Edit) -> Impact:
         old = call.configuration.network
         impact = await assess(edit, call.grant, old, self.live, self.pipeline)
         if not (self.peers.clustered and edit.changes):

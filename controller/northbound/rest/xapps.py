@@ -5,18 +5,26 @@ from typing import Any
 
 from pydantic import JsonValue
 
-from controller.access.grants import Role
+from controller.access.grants import Grant, Role
+from controller.analysis.impact import Impact
+from controller.analysis.stops import Held, held_by, stops_without
+from controller.engine.devices.registry import DeviceRegistry
 from controller.engine.hosting.host import XAppHost
 from controller.engine.hosting.installed import InstalledXApp, XAppState
 from controller.model import edits
 from controller.model.errors import Invalid, Mistake, NotFound, quoted
 from controller.model.resource import Flag, Value
 from controller.model.xapp_config import Order, XAppConfig
+from controller.northbound.http.cluster_queries import ClusterQueries, ClusterQuery
 from controller.northbound.http.paging import Page, PageQuery, page_by_key
 from controller.northbound.http.routing import Call, Routes
 from controller.northbound.http.writes import etag_of, set_etag, write
+from controller.northbound.rest.live import Key
+from controller.northbound.rest.network import NetworkWriter, WriteQuery
 
 routes = Routes("xApps", by_plmn=True)
+
+_COUNT_WAIT_S = 30
 
 
 class XAppView(Value):
@@ -38,6 +46,15 @@ class XAppView(Value):
     """The latest thing that went wrong."""
 
 
+class PatchedXApp(XAppView):
+    """An xApp after a change. In a dry run, its `state` and health are still those of now."""
+
+    impact: Impact | None = None
+    """Only in a dry run."""
+    stops: tuple[str, ...] = ()
+    """In a dry run, a sentence on each other thing that would end."""
+
+
 class XAppPatch(Value):
     """What is left out stays as it is."""
 
@@ -46,6 +63,11 @@ class XAppPatch(Value):
     order: Order | None = None
     settings: dict[str, JsonValue] = {}  # noqa: RUF012
     """Set one by one. Null puts a setting back to its default."""
+
+
+@ClusterQuery
+async def _held(_: Grant, question: Key, devices: DeviceRegistry) -> list[Held]:
+    return [await held_by(question.id, devices)]
 
 
 @routes.add("GET", "/api/v1/xapps")
@@ -70,18 +92,37 @@ async def replace_xapp(call: Call, body: XAppConfig, host: XAppHost) -> XAppView
     """
     if body.name != _find(call, host).name:
         raise Invalid([Mistake("name", f"{body.name} differs from the path; leave it out")])
-    return await _configure(call, host, lambda _: body)
+    await _configure(call, host, lambda _: body)
+    return await read_xapp(call, host)
 
 
 @routes.add("PATCH", "/api/v1/xapps/{id}", role=Role.ADMIN, conditional=True)
-async def change_xapp(call: Call, body: XAppPatch, host: XAppHost) -> XAppView:
+async def change_xapp(
+    call: Call,
+    query: WriteQuery,
+    body: XAppPatch,
+    host: XAppHost,
+    writer: NetworkWriter,
+    cluster: ClusterQueries,
+) -> PatchedXApp:
     """Switch an xApp on or off, or change some of its settings"""
 
     def patched(old: XAppConfig) -> XAppConfig:
         settings = old.settings_after(body.settings)
         return old.model_copy(update=body.plain() | {"settings": settings})
 
-    return await _configure(call, host, patched)
+    edit = await _configure(call, host, patched, query.dry_run)
+    if not query.dry_run:
+        return PatchedXApp(**dict(await read_xapp(call, host)))
+    xapp = _find(call, host)
+    set_etag(call, etag_of(xapp.wanted_config))
+    config = xapp.config_in(edit.network)
+    ends = host.runs(xapp.name) and (config.shadow or not config.enabled)
+    return PatchedXApp(
+        **dict(_view(call, xapp, config)),
+        impact=await writer.assess(call, edit),
+        stops=await _stops(call, xapp, host, cluster) if ends else (),
+    )
 
 
 @routes.add("DELETE", "/api/v1/xapps/{id}", role=Role.ADMIN)
@@ -94,15 +135,22 @@ async def reset_xapp(call: Call) -> None:
 
 
 async def _configure(
-    call: Call, host: XAppHost, config_of: Callable[[XAppConfig], XAppConfig]
-) -> XAppView:
+    call: Call, host: XAppHost, config_of: Callable[[XAppConfig], XAppConfig], dry_run: bool = False
+) -> edits.Edit:
     xapp = _find(call, host)
-    await write(
+    return await write(
         call,
         lambda network: edits.put(network, "xapps", config_of(xapp.wanted_config)),
         lambda _: etag_of(xapp.wanted_config),
+        dry_run=dry_run,
     )
-    return await read_xapp(call, host)
+
+
+async def _stops(
+    call: Call, xapp: InstalledXApp, host: XAppHost, cluster: ClusterQueries
+) -> tuple[str, ...]:
+    held = await cluster.ask(_held, call.grant, Key(id=xapp.name), _COUNT_WAIT_S)
+    return tuple(stops_without(xapp, host, call.network, held))
 
 
 def _find(call: Call, host: XAppHost) -> InstalledXApp:
@@ -112,8 +160,8 @@ def _find(call: Call, host: XAppHost) -> InstalledXApp:
     return xapps[call.key]
 
 
-def _view(call: Call, xapp: InstalledXApp) -> XAppView:
-    config = xapp.wanted_config
+def _view(call: Call, xapp: InstalledXApp, config: XAppConfig | None = None) -> XAppView:
+    config = config or xapp.wanted_config
     try:
         settings = xapp.parse_settings(config).model_dump(mode="json")
     except Invalid:

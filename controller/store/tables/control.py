@@ -60,6 +60,7 @@ revisions = Table(
     text("author"),
     *(Column(count, Integer, nullable=False) for count in ("added", "changed", "removed")),
     text("summary"),
+    Column("restores", Integer),
 )
 
 revision_changes = Table(

@@ -37,7 +37,9 @@ journal = Table(
     text("trace", nullable=True),  # The messages, packed. Most are never read.
     # How far its time is behind that of an earlier entry, if it is.
     Column("late_ms", BigInteger, index=True),
+    text("supi", nullable=True),  # Whose the UE was at the time.
     Index(None, "ue", "id"),
+    Index(None, "supi", "id"),
     Index(None, "serving_cell", "id"),
     Index(None, "target_cell", "id"),
 )

@@ -45,6 +45,8 @@ async def test_every_revision_can_be_restored_whole(start):
     for number in (1, 3, 0, 2):
         await api.ok("POST", f"/revisions/{number}/restore")
         assert await api.get("/network") == states[number]
+    restored = [each["restores"] for each in await api.items("/revisions")]
+    assert restored == [2, 0, 3, 1, None, None, None, None]
     assert (await api.call("POST", "/revisions/99/restore")).status == 404
 
 
@@ -55,7 +57,11 @@ async def test_history_diff_and_rollback_at_the_command_line(start):
     lines = [line.strip() for line in (await ranctl("diff", env=env)).out.splitlines()]
     assert {f"-  allow: [{B}]", f"+  allow: [{C}]"} <= set(lines)
     assert "Revision 3 is in force" in (await ranctl("rollback", env=env)).out
-    assert "ops  +0 ~1 -0  PLMN table roaming" in (await ranctl("history", env=env)).out
+    listed = (await ranctl("history", env=env)).out
+    assert "ops  +0 ~1 -0  PLMN table roaming  (rollback to revision 1)" in listed
+    again = await ranctl("rollback", env=env)
+    assert again.status == 1
+    assert "rollback 2` puts the change back, and `ranctl rollback 0` goes further" in again.err
     assert (await api.check(WEST, PARTNER))["allowed"]
 
 
