@@ -15,13 +15,17 @@ from controller.engine.state.bundle import State
 from controller.model.decisions import DecisionKind, Outcome, Reason, time_of
 from controller.sdk import SecondaryPlan
 
-# For each hook: the kind of decision, the argument that leads to the UE, and the way there.
+# For each hook: the kind of decision, the argument that has the UE, and the way to its id and SUPI.
 _ABOUT = {
-    "propose_secondary": (DecisionKind.SECONDARY_NODE, "report", attrgetter("ue.id")),
-    "plan_secondary": (DecisionKind.HANDOVER, "target", attrgetter("ue.id")),
-    "plan_core": (DecisionKind.HANDOVER, "relocation", attrgetter("target.ue.id")),
-    "admit_registration": (DecisionKind.REGISTRATION, "device", attrgetter("id")),
-    "admit_session": (DecisionKind.SESSION, "device", attrgetter("id")),
+    "propose_secondary": (DecisionKind.SECONDARY_NODE, "report", attrgetter("ue.id", "ue.supi")),
+    "plan_secondary": (DecisionKind.HANDOVER, "target", attrgetter("ue.id", "ue.supi")),
+    "plan_core": (
+        DecisionKind.HANDOVER,
+        "relocation",
+        attrgetter("target.ue.id", "target.ue.supi"),
+    ),
+    "admit_registration": (DecisionKind.REGISTRATION, "device", attrgetter("id", "supi")),
+    "admit_session": (DecisionKind.SESSION, "device", attrgetter("id", "supi")),
 }
 
 
@@ -71,13 +75,13 @@ class ShadowMode:
         """Notes their answers to a planning or admission hook. Nothing waits for them."""
         hook, shape, arguments = consulted
         kind, argument, ue_of = _ABOUT[hook]
-        ue = ue_of(arguments[argument])
+        ue, supi = ue_of(arguments[argument])
 
         async def ask(xapp: str) -> None:
             async for answer in self._host.consult(hook, shape, only=xapp, **arguments):
                 words = f"{hook} would answer: {getattr(answer.value, 'reason', answer.failure)}"
-                if hook != "propose_secondary" or self._ues.is_unjournalled(ue.id, {(xapp, hook)}):
-                    self._record(kind, [Reason(xapp=xapp, message=words)], ue=ue.id, supi=ue.supi)
+                if hook != "propose_secondary" or self._ues.is_unjournalled(ue, {(xapp, hook)}):
+                    self._record(kind, [Reason(xapp=xapp, message=words)], ue=ue, supi=supi)
 
         for xapp in self._host.shadows:
             if xapp in self._host.implementers(hook):
