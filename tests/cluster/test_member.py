@@ -219,7 +219,7 @@ async def test_a_node_that_moves_to_another_controller_is_not_lost(pair, script,
     await holds(lambda: "west" in live(second).remote)
     await (other := await script(second)).write(setup("west"))
     await holds(lambda: "west" in live(first).remote)
-    await agent.hang_up()
+    await agent.channel.close()
     await until(lambda: first.api.items("/alarms"))
     assert [each["message"][:26] for each in await second.api.items("/alarms")] == [
         "1 node disconnected: east;"
