@@ -86,6 +86,11 @@ insecure: false
 # Host names, beside localhost, under which a proxy or a browser may reach the REST API.
 allowed_hosts: []
 
+# The background of the console's map, like https://tiles.example.org/{z}/{x}/{y}.png, and the credit
+# that its makers ask for. With none, the console asks no other host for anything.
+map_tiles_url: null
+map_tiles_credit: null
+
 # Limits; see docs/security.md. A device is a UE with a session or with an xApp's state.
 max_agents: 1000
 max_nodes_per_agent: 100000

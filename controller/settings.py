@@ -12,6 +12,7 @@ from urllib.parse import unquote
 
 import yaml
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     FilePath,
@@ -76,6 +77,14 @@ def nats_servers(urls: str) -> dict[NatsLogin, list[str]]:
     return servers
 
 
+def _tile_template(url: str) -> str:
+    """Its host goes into a content security policy, so that must be a plain name or address."""
+    plain = re.fullmatch(r"https?://[A-Za-z0-9.-]+(:[0-9]{1,5})?/[!-~]+", url)
+    if not (plain and all(part in url for part in ("{z}", "{x}", "{y}"))):
+        raise ValueError('write it like "https://tiles.example.org/{z}/{x}/{y}.png"')
+    return url
+
+
 class ClockKind(Choice):
     """Whether time is the wall clock's, or what agents say."""
 
@@ -128,6 +137,8 @@ class Settings(BaseSettings):
     tls_client_ca: FilePath | None
     insecure: bool
     allowed_hosts: Words
+    map_tiles_url: Annotated[str, AfterValidator(_tile_template)] | None
+    map_tiles_credit: str | None
     max_agents: PositiveInt
     max_nodes_per_agent: PositiveInt
     max_ues_per_agent: PositiveInt

@@ -15,6 +15,7 @@ from controller.engine.runtime.parts import Parts
 from controller.northbound.a1 import routes as a1
 from controller.northbound.a1.notifications import Notifier
 from controller.northbound.console import add_pages
+from controller.northbound.console import routes as console
 from controller.northbound.http.cluster_queries import ClusterQueries
 from controller.northbound.http.openapi import describe_api
 from controller.northbound.http.origins import add_headers, from_here_only
@@ -55,6 +56,7 @@ ROUTES = [
     *decisions.routes,
     *kpis.routes,
     *events.routes,
+    *console.routes,
     *a1.routes,
     *operations.routes,
 ]
@@ -80,7 +82,7 @@ def _application(parts: Parts) -> web.Application:
         handle = partial(route.handle, parts.bind(route.handler))
         app.add_routes([web.route(route.method, route.path.replace("}", ":[^/]+}"), handle)])
     app.router.add_get("/openapi.json", _openapi)
-    add_pages(app)
+    add_pages(app, parts[Settings])
     return app
 
 

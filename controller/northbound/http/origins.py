@@ -11,11 +11,15 @@ from controller.model.errors import Forbidden, quoted
 from controller.northbound.http.routing import PARTS
 from controller.settings import Settings
 
+_POLICY = {
+    "default-src": "'self'",
+    "img-src": "'self' data:",
+    "object-src": "'none'",
+    "base-uri": "'none'",
+    "form-action": "'none'",
+    "frame-ancestors": "'none'",
+}
 _HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
-        "form-action 'none'; frame-ancestors 'none'"
-    ),
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
@@ -45,9 +49,23 @@ async def from_here_only(request: web.Request, handler: Handler) -> web.StreamRe
 
 async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
     response.headers.update(_HEADERS)
+    response.headers.setdefault("Content-Security-Policy", _written(_POLICY))
     response.headers.setdefault(
         "Cache-Control", "no-store" if "/api/" in request.path else "no-cache"
     )
+
+
+def console_policy(settings: Settings) -> str:
+    """The content security policy, with what the map needs: its worker, and any tile server."""
+    policy = _POLICY | {"worker-src": "blob:"}  # plotly starts it from text in its own script.
+    if settings.map_tiles_url:
+        tiles = "/".join(settings.map_tiles_url.split("/")[:3])
+        policy |= {"connect-src": f"'self' {tiles}", "img-src": f"{policy['img-src']} {tiles}"}
+    return _written(policy)
+
+
+def _written(policy: dict[str, str]) -> str:
+    return "; ".join(f"{directive} {sources}" for directive, sources in policy.items())
 
 
 def _parse(text: str) -> URL:

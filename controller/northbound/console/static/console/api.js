@@ -27,10 +27,16 @@ export const get = (url) => call("GET", url);
 /** What is at `url`, or null if there is nothing. */
 export const find = (url) => get(url).catch((error) => (error.status === 404 ? null : Promise.reject(error)));
 
+/** The items of a list, or none if this token may not read it. */
+export const itemsIfAllowed = (url) => get(url).then((page) => page.items, (error) => (error.status === 403 ? [] : Promise.reject(error)));
+
+/** A query string of those parameters that have a value. */
+export const query = (parameters) => new URLSearchParams(Object.entries(parameters).filter(([, value]) => value)).toString();
+
 /** Every item of a list, or the first pages of it. */
 export async function all(url, maxPages = Infinity) {
   let items = [];
-  for (let next = `${url}?limit=5000`; next && maxPages--; ) {
+  for (let next = `${url}${url.includes("?") ? "&" : "?"}limit=5000`; next && maxPages--; ) {
     const page = await get(next);
     [items, next] = [items.concat(page.items), page.next];
   }

@@ -29,18 +29,31 @@ export const badge = (state) => h(`span.badge.${state}`, state);
 export const code = (text) => text && h("code", text);
 export const time = (text) => text && `${text.slice(0, 10)} ${text.slice(11, 19)} UTC`;
 export const ueLink = (id) => h("a", { href: `#/ues/${id}` }, code(id));
+export const cellLink = (id) => id && h("a", { href: `#/cells/${encodeURIComponent(id)}` }, code(id));
+export const words = (name) => name.replaceAll("_", " ");
+export const card = (title, ...content) => h("section.card", { "aria-label": title }, h("h2", title), content);
 export const figure = (value, label) => h("div.figure", h("b", value.toLocaleString()), label);
 export const field = (label, input, help) => h("label", label, input, help && h("small", help));
 export const heading = (title, lead) => h("div", h("h1", title), h("p.muted", lead));
 export const reasons = (list) => h("ul.reasons", list.map((each) => h("li", h("b", each.xapp), each.message)));
 
 export const select = (attributes, options, chosen) =>
-  h("select", attributes, options.map((each) => h("option", { value: each, selected: each === chosen }, each || "any")));
+  h("select", attributes, options.map((each) => h("option", { value: each, selected: each === chosen }, words(each) || "any")));
 
 export function table(columns, rows, whenEmpty) {
   if (!rows.length) return h("p.muted", whenEmpty);
   const head = h("tr", columns.map((column) => h("th", { scope: "col" }, column)));
   return h("table", h("thead", head), h("tbody", rows.map((row) => h("tr", row.map((cell) => h("td", cell))))));
+}
+
+/** Fills an element anew, unless it is in use: a list that changed under the keyboard or the pointer could not be used. */
+export const renew = (element, ...children) => (element.firstChild && element.matches(":focus-within, :hover")) || fill(element, children);
+
+/** One entry of a legend. */
+export function legendKey(colour, label) {
+  const swatch = h("span.swatch");
+  swatch.style.background = colour;
+  return h("span", swatch, label);
 }
 
 /** A place for the outcome of what the user does. `run` wraps a handler, which may return a message. */

@@ -1,6 +1,25 @@
-// What a dry run found.
+// What an edit changes, and what a dry run of it found.
 
-import { badge, code, figure, h, table, ueLink } from "./dom.js";
+import { badge, card, code, figure, h, table, ueLink } from "./dom.js";
+
+const MAX_SHOWN = 50;
+
+/** A resource's fields, with each item of a list on a line of its own. */
+const lines = (resource) =>
+  Object.entries(resource ?? {}).flatMap(([name, value]) => [value].flat().map((each) => `${name}: ${JSON.stringify(each)}`));
+
+function changeView({ kind, id, action, before, after }) {
+  const [old, fresh] = [before, after].map((each) => new Set(lines(each)));
+  const only = (these, those) => [...these].filter((line) => !those.has(line));
+  return h("div",
+    h("div.row", badge(action), code(`${kind}/${id}`)),
+    only(old, fresh).map((line) => h("pre.removed", `- ${line}`)),
+    only(fresh, old).map((line) => h("pre.added", `+ ${line}`)),
+  );
+}
+
+export const changesView = (title, { changes }) =>
+  card(title, changes.slice(0, MAX_SHOWN).map(changeView), changes.length > MAX_SHOWN && h("small", "And more."));
 
 function effects(title, found) {
   const rows = found.items.map((each) => [
@@ -18,9 +37,10 @@ function effects(title, found) {
   ];
 }
 
-export const impactView = ({ impact, added, changed, removed }) =>
+export const impactView = ({ impact, added, changed, removed, stops }) =>
   h("section.card", { "aria-label": "Impact" },
-    h("p.muted", `${added} added, ${changed} changed, ${removed} removed. Nothing has been applied yet.`),
+    h("p.muted", !stops && `${added} added, ${changed} changed, ${removed} removed. `, "Nothing has been applied yet."),
+    stops?.map((sentence) => h("p.warning", sentence)),
     impact.warnings.map((warning) => h("p.warning", warning.message)),
     effects("Neighbour relations", impact.relations),
     effects("Connected UEs", impact.ues),

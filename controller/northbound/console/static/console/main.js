@@ -2,17 +2,24 @@
 
 import { alarmsPage, nodesPage } from "./status.js";
 import { get } from "./api.js";
+import { cellPage } from "./cell.js";
 import { checkPage } from "./check.js";
 import { fill, h } from "./dom.js";
 import { historyPage } from "./history.js";
+import { journalPage } from "./journal.js";
 import { mapPage } from "./map.js";
+import { overviewPage } from "./overview.js";
 import { signInPage, signOutButton } from "./signin.js";
 import { tablesPage } from "./tables.js";
 import { uesPage } from "./ues.js";
 import { xappsPage } from "./xapps.js";
 
+/** Each has a title, a function that makes it, and perhaps another page that stands for it in the menu. */
 const PAGES = new Map([
+  ["overview", ["Overview", overviewPage]],
   ["map", ["Map", mapPage]],
+  ["cells", ["Cell", cellPage, "map"]],
+  ["journal", ["Journal", journalPage]],
   ["tables", ["PLMN tables", tablesPage]],
   ["check", ["Handover check", checkPage]],
   ["ues", ["UEs", uesPage]],
@@ -29,10 +36,10 @@ async function show(event) {
   visit?.abort();
   const { signal } = (visit = new AbortController());
   const [, wanted, key = ""] = location.hash.split("/");
-  const name = PAGES.has(wanted) ? wanted : "map";
-  const [title, page] = PAGES.get(name);
+  const name = PAGES.has(wanted) ? wanted : "overview";
+  const [title, page, current = name] = PAGES.get(name);
   document.title = `${title} · ranctl`;
-  const links = [...PAGES].map(([each, [label]]) => h("a", { href: `#/${each}`, "aria-current": each === name && "page" }, label));
+  const links = [...PAGES].map(([each, [label, , under]]) => !under && h("a", { href: `#/${each}`, "aria-current": each === current && "page" }, label));
   fill(document.querySelector("nav"), links);
   let view;
   try {

@@ -1,20 +1,24 @@
-// The connected nodes, and the alarms that stand.
+// The nodes, and the alarms that stand.
 
 import { all, call, get, path, repeat } from "./api.js";
-import { code, fill, h, heading, outcome, table, time } from "./dom.js";
+import { badge, code, fill, h, heading, outcome, table, time, words } from "./dom.js";
+
+function nodeRow(node) {
+  const named = [h("b", node.id), words(node.kind), badge(node.connected ? "connected" : "disconnected")];
+  if (!node.connected) return named;
+  const loads = Object.values(node.cell_loads);
+  return [...named, node.ues, loads.length > 0 && `${Math.round(100 * Math.max(...loads))}%`, code(node.agent), time(node.connected_at)];
+}
 
 export async function nodesPage(signal) {
-  const card = h("section.card");
+  const [absent, present] = ["Not connected", "Connected"].map((name) => h("section.card", { "aria-label": name }));
+  const list = ({ items, next }, columns) => [table(["Node", "Kind", "State", ...columns], items.map(nodeRow), "No node is connected."), next && h("small", "These are the first 500.")];
   await repeat(signal, 3000, async () => {
-    const { items, next } = await get("/nodes?limit=500");
-    const rows = items.map((node) => {
-      const loads = Object.values(node.cell_loads);
-      const busiest = loads.length > 0 && `${Math.round(100 * Math.max(...loads))}%`;
-      return [h("b", node.id), node.kind.replace("_", " "), node.ues, busiest, code(node.agent), time(node.connected_at)];
-    });
-    fill(card, table(["Node", "Kind", "UEs", "Busiest cell", "Agent", "Connected"], rows, "No node is connected."), next && h("small", "These are the first 500."));
+    const [missing, connected] = await Promise.all([get("/nodes?limit=500&connected=false"), get("/nodes?limit=500")]);
+    fill(absent, missing.items.length > 0 && [h("h2", "Configured, but not connected"), list(missing, [])]);
+    fill(present, h("h2", "Connected"), list(connected, ["UEs", "Busiest cell", "Agent", "Since"]));
   });
-  return [heading("Nodes", "The base stations and core nodes that agents speak for."), card];
+  return [heading("Nodes", "The base stations and core nodes, and the agents that speak for them."), absent, present];
 }
 
 export async function alarmsPage(signal) {

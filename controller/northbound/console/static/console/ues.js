@@ -1,17 +1,17 @@
 // The connected UEs, and all that is known of one.
 
 import { call, find, get, path } from "./api.js";
-import { chart } from "./chart.js";
-import { badge, code, field, h, heading, outcome, reasons, table, time, ueLink } from "./dom.js";
+import { decisionView, ueKey } from "./decision.js";
+import { badge, cellLink, code, field, h, heading, outcome, table, time, ueLink } from "./dom.js";
 
 async function list() {
   const { items, next } = await get("/ues?limit=200");
   const wanted = h("input", { required: true });
   const open = (event) => {
     event.preventDefault();
-    location.hash = path`#/ues/${wanted.value.trim().padStart(16, "0")}`;
+    location.hash = path`#/ues/${ueKey(wanted.value)}`;
   };
-  const rows = items.map((ue) => [ueLink(ue.id), code(ue.serving_cell), code(ue.serving_plmn), code(ue.home_plmn), ue.secondary?.node, ue.core_node]);
+  const rows = items.map((ue) => [ueLink(ue.id), cellLink(ue.serving_cell), code(ue.serving_plmn), code(ue.home_plmn), ue.secondary?.node, ue.core_node]);
   return [
     heading("UEs", next ? "The first 200 that are connected." : "Those that are connected."),
     h("form.card", { onsubmit: open }, h("div.fields", field("Find by id or SUPI, connected or not", wanted)), h("div.row", h("button", "Open"))),
@@ -30,27 +30,16 @@ function deviceView(device) {
   ];
 }
 
-function decisionView(decision, index) {
-  const move = [decision.serving_cell, decision.target_cell].filter(Boolean).join(" → ");
-  const others = decision.alternatives.map((each) => [code(each.target_cell), badge(each.allowed ? "allowed" : "refused"), reasons(each.reasons)]);
-  return h("section.card", h("details", { open: index < 3 },
-    h("summary", badge(decision.outcome), " ", h("b", decision.kind.replace("_", " ")), " ", code(move), " ", h("small", time(decision.time))),
-    reasons(decision.reasons),
-    chart(decision),
-    others.length > 0 && table(["Also proposed", "", "Why"], others),
-  ));
-}
-
 async function one(key) {
   const device = await find(path`/devices/${key}`);
   const id = device?.id ?? key;
   const [ue, { items }] = await Promise.all([find(path`/ues/${id}`), get(path`/decisions?limit=50&ue=${id}`)]);
-  const facts = ue && [[code(ue.supi), code(ue.serving_cell), code(ue.serving_plmn), code(ue.home_plmn), ue.secondary?.node, ue.core_node]];
+  const facts = ue && [[code(ue.supi), cellLink(ue.serving_cell), code(ue.serving_plmn), code(ue.home_plmn), ue.secondary?.node, ue.core_node]];
   return [
-    heading(`UE ${id}`, ue ? `Connected to ${ue.node}. Its latest decisions come first.` : "Not connected."),
+    heading(`UE ${ue?.id ?? id}`, ue ? `Connected to ${ue.node}. Its latest handovers, drops and other decisions come first.` : "Not connected."),
     ue && h("section.card", table(["SUPI", "Serving cell", "Serving PLMN", "Home", "Secondary node", "Core node"], facts)),
     device && deviceView(device),
-    items.length ? items.map(decisionView) : h("p.muted", "The journal has nothing on it."),
+    items.length ? items.map((each, index) => decisionView(each, index < 3)) : h("p.muted", "The journal has nothing on it."),
   ];
 }
 

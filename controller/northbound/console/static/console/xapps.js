@@ -2,6 +2,7 @@
 
 import { all, call, path } from "./api.js";
 import { badge, field, fill, h, heading, outcome, select } from "./dom.js";
+import { impactView } from "./impact.js";
 
 /** The control for one setting, and how to read it. Null stands for the default. */
 function control(schema, definitions, value) {
@@ -26,16 +27,23 @@ function control(schema, definitions, value) {
 
 function card(xapp) {
   const { view, run } = outcome();
-  const health = h("div.stack");
+  const [health, preview] = [h("div.stack"), h("div.stack")];
   const change = async (patch) => {
     xapp = await call("PATCH", path`/xapps/${xapp.name}`, patch);
+    fill(preview);
     showHealth();
   };
-  const toggle = h("button", { onclick: run(() => change({ enabled: !xapp.enabled })) });
+  const offerSwitchingOff = async () => {
+    const found = await call("PATCH", path`/xapps/${xapp.name}?dry_run=true`, { enabled: false });
+    const confirm = h("button.primary", { onclick: run(() => change({ enabled: false })) }, `Switch ${xapp.name} off`);
+    fill(preview, impactView(found), h("div.row", confirm, h("button", { onclick: () => (fill(preview), toggle.focus()) }, "Keep it on")));
+    confirm.focus();
+  };
+  const toggle = h("button", { onclick: run(() => (xapp.enabled ? offerSwitchingOff() : change({ enabled: true }))) });
   const shadow = h("button", { onclick: run(() => change({ shadow: !xapp.shadow })) });
   function showHealth() {
     shadow.textContent = xapp.shadow ? "Leave shadow mode" : "Run in shadow mode";
-    toggle.textContent = `Switch ${xapp.enabled ? "off" : "on"}`;
+    toggle.textContent = `Switch ${xapp.enabled ? "off…" : "on"}`;
     fill(health,
       h("div.row", h("h2", xapp.name), badge(xapp.state), h("small", `${xapp.failures} failures, ${xapp.overruns} overruns`)),
       xapp.description && h("p", xapp.description),
@@ -56,7 +64,7 @@ function card(xapp) {
     h("div.fields", controls.map(([name, schema, input]) => field(name, input, schema.description))),
     h("div.row", h("button.primary", "Save")),
   );
-  return h("section.card", { "aria-label": xapp.name }, health, controls.length > 0 && h("details", h("summary", "Settings"), form), h("div.row", toggle, shadow), view);
+  return h("section.card", { "aria-label": xapp.name }, health, controls.length > 0 && h("details", h("summary", "Settings"), form), h("div.row", toggle, shadow), preview, view);
 }
 
 export const xappsPage = async () => [

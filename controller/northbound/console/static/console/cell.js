@@ -1,0 +1,59 @@
+// All that is known of one cell.
+
+import { get, path, repeat } from "./api.js";
+import { decisionView } from "./decision.js";
+import { card, cellLink, code, fill, h, heading, outcome, renew, table, ueLink } from "./dom.js";
+import { journalLink } from "./journal.js";
+import { kpis, kpiTable, periodChoice, periodStart, totalsView } from "./kpis.js";
+import { timelines } from "./timeline.js";
+
+const MAX_UES = 50;
+
+function facts(cell) {
+  const known = Object.entries({
+    "Base station": cell.base_station,
+    RAT: cell.rat.toUpperCase(),
+    PLMNs: code(cell.plmns.join(", ")),
+    "Tracking area": cell.tac,
+    PCI: cell.pci,
+    Carrier: cell.arfcn,
+    Band: cell.band,
+    Azimuth: cell.azimuth_deg == null ? null : `${cell.azimuth_deg}°`,
+    Power: cell.tx_power_dbm == null ? null : `${cell.tx_power_dbm} dBm`,
+    Location: cell.location && `${cell.location.lat}, ${cell.location.lon}`,
+  }).filter(([, value]) => value != null);
+  return table(known.map(([name]) => name), [known.map(([, value]) => value)]);
+}
+
+export async function cellPage(signal, key) {
+  if (!key) throw new Error("Choose a cell on the map.");
+  const cell = await get(path`/cells/${key}`);
+  const drops = await get(path`/decisions?kind=drop&limit=5&cell=${cell.id}`);
+  const [totals, relations, connected] = [h("div.tiles"), h("div"), h("div.row")];
+  const [charts, { view, run }] = [timelines(signal), outcome()];
+  async function refresh() {
+    const selection = { cell: cell.id, since: await periodStart() };
+    const [total, byRelation, ues] = await Promise.all([
+      kpis({ ...selection, by: "total" }),
+      kpis({ ...selection, by: "relation", limit: 20 }),
+      get(path`/ues?limit=${MAX_UES}&cell=${cell.id}`),
+      charts.refresh(selection),
+    ]);
+    fill(totals, totalsView(total.items[0]));
+    renew(relations, kpiTable("To", byRelation.items, (each) => cellLink(each.target_cell), "No UE tried to leave in this period."));
+    renew(connected, ues.items.length ? ues.items.map((ue) => ueLink(ue.id)) : h("p.muted", "None."), ues.next && h("small", "And more."));
+  }
+  await repeat(signal, 10_000, refresh);
+  return [
+    h("div.row.spread",
+      heading(`Cell ${cell.id}`, cell.name),
+      h("div.row", h("a", { href: path`#/map/${cell.id}` }, "Show on the map"), journalLink({ cell: cell.id }, "Search its journal"), periodChoice(run(refresh))),
+    ),
+    view,
+    h("section.card", facts(cell), cell.neighbours?.length > 0 && h("div.row", h("small", "Neighbours"), cell.neighbours.map(cellLink))),
+    totals,
+    charts.view,
+    h("div.halves", card("Neighbour relations, the worst first", relations), card("Connected UEs", connected)),
+    drops.items.length > 0 && [h("h2", "Latest drops from or towards it"), drops.items.map((each) => decisionView(each, false))],
+  ];
+}

@@ -1,0 +1,60 @@
+// Key performance indicators (KPIs) as figures and tables, and the period that they cover.
+
+import { get, query } from "./api.js";
+import { card, figure, h, select, table } from "./dom.js";
+
+const HOUR_MS = 3_600_000;
+const PERIODS = { "Last hour": HOUR_MS, "Last 24 hours": 24 * HOUR_MS, "Last 7 days": 168 * HOUR_MS, "Last 30 days": 720 * HOUR_MS, "All that is kept": null };
+
+export const COUNTS = { calls: "Calls", drops: "Drops", handovers: "Handovers", failed_handovers: "Failed handovers", ping_pongs: "Ping-pongs" };
+export const CAUSES = {
+  forbidden: { label: "Forbidden", colour: "#dc2626" },
+  too_late: { label: "Too late", colour: "#f59e0b" },
+  too_early: { label: "Too early", colour: "#9333ea" },
+  wrong_cell: { label: "Wrong cell", colour: "#0d9488" },
+  no_coverage: { label: "No coverage", colour: "#94a3b8" },
+};
+
+const period = () => sessionStorage.getItem("period") ?? "Last 24 hours";
+const percent = (part, whole) => (whole ? `${((100 * part) / whole).toFixed(1)}%` : "–");
+
+/** The choice holds for every page. */
+export const periodChoice = (onChange) =>
+  select({ "aria-label": "Period", onchange: (event) => (sessionStorage.setItem("period", event.target.value), onChange()) }, Object.keys(PERIODS), period());
+
+/** When the chosen period began, by the controller's clock, which may be simulated. */
+export async function periodStart() {
+  const lengthMs = PERIODS[period()];
+  return lengthMs && new Date(Date.parse((await get("/console")).time) - lengthMs).toISOString();
+}
+
+export const kpis = (parameters) => get(`/kpis?${query(parameters)}`);
+
+export const totalsView = (total) => [
+  Object.entries(COUNTS).map(([name, label]) => figure(total[name], label)),
+  figure(percent(total.drops, total.calls), "Drops per call"),
+];
+
+function mainCause({ drops_by_cause: causes }) {
+  const [cause, drops] = Object.entries(causes).reduce((most, each) => (each[1] > most[1] ? each : most));
+  return drops > 0 && CAUSES[cause].label;
+}
+
+/** `name` makes the first column of an item. */
+export const kpiTable = (title, items, name, whenEmpty) =>
+  table([title, "Drops", "Mostly", "Handovers", "Failed"], items.map((each) => [name(each), h("b", each.drops), mainCause(each), each.handovers, each.failed_handovers]), whenEmpty);
+
+/** The KPIs on each side of a revision. */
+export function comparisonView({ before, after }) {
+  const row = (label, read) => [label, read(before).toLocaleString(), read(after).toLocaleString()];
+  const span = ({ first_revision: first, last_revision: last }) => (first === last ? `revision ${first}` : `revisions ${first}–${last}`);
+  const causes = Object.entries(CAUSES).filter(([cause]) => before.drops_by_cause[cause] || after.drops_by_cause[cause]);
+  return card("Before and after",
+    table(["", `Before (${span(before)})`, `After (${span(after)})`], [
+      row(h("b", "Drops per call"), (side) => percent(side.drops, side.calls)),
+      ...Object.entries(COUNTS).map(([name, label]) => row(label, (side) => side[name])),
+      ...causes.map(([cause, { label }]) => row(`Drops: ${label.toLowerCase()}`, (side) => side.drops_by_cause[cause])),
+    ]),
+    h("small", `This rests on ${before.calls.toLocaleString()} calls before and ${after.calls.toLocaleString()} after. The two sides may differ in length and in traffic.`),
+  );
+}
