@@ -113,10 +113,10 @@ export class CellMap {
     return Array.from({ length }, (_, n) => around(centre, n, ((cell.azimuth == null ? 9 : 0) + 2.4 * Math.sqrt(n)) * pixel));
   }
 
-  /** One for each base station. The map leaves out a label that would overlap another, and reads no HTML in it. */
+  /** A base station's name, at each of its sites. The map leaves out a label that would overlap another, and reads no HTML in it. */
   #labels(cells, pixel, color) {
-    const stations = [...new Map(cells.map((cell) => [cell.station, cell])).values()];
-    const below = stations.map(({ x, y, azimuth }) => ({ x, y: y + (azimuth == null ? 25 : 42) * pixel }));
-    return trace(below, { mode: "text", text: stations.map((cell) => cell.station), textfont: { color, size: 12, family: "sans-serif" } });
+    const sites = [...new Map(cells.map((cell) => [`${cell.x} ${cell.y}`, cell])).values()];
+    const below = sites.map(({ x, y, azimuth }) => ({ x, y: y + (azimuth == null ? 25 : 42) * pixel }));
+    return trace(below, { mode: "text", text: sites.map((cell) => cell.station), textfont: { color, size: 12, family: "sans-serif" } });
   }
 }

@@ -30,10 +30,10 @@ export async function periodStart() {
 
 export const kpis = (parameters) => get(`/kpis?${query(parameters)}`);
 
-export const totalsView = (total) => [
-  Object.entries(COUNTS).map(([name, label]) => figure(total[name], label)),
-  figure(percent(total.drops, total.calls), "Drops per call"),
-];
+export const totalsView = (total) => Object.entries(COUNTS).map(([name, label]) => figure(total[name], label));
+
+/** Not for one cell: a call is counted where it began, and its drop where it fell. */
+export const dropRateView = (total) => figure(percent(total.drops, total.calls), "Drops per call");
 
 function mainCause({ drops_by_cause: causes }) {
   const [cause, drops] = Object.entries(causes).reduce((most, each) => (each[1] > most[1] ? each : most));

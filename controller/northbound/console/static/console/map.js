@@ -69,7 +69,7 @@ export async function mapPage(signal, key) {
   const describe = (cell) => [
     h("b", code(cell.id)),
     cell.name && h("span", cell.name),
-    h("small", `${cell.station} · ${cell.plmns.join(", ")}${cell.azimuth == null ? "" : ` · ${cell.azimuth}°`}`),
+    h("small", `${cell.station} · ${cell.plmns.join(", ")}${cell.azimuth == null ? "" : ` · ${Math.round(cell.azimuth)}°`}`),
     h("span", `UEs: ${map.ues.get(cell.id) ?? 0} · Handovers: ${counts.get(cell.id)?.handovers ?? 0} · Drops: ${counts.get(cell.id)?.drops ?? 0}`),
   ];
   const map = new CellMap(signal, cells, { tilesUrl, describe, onClick: (cell) => (location.hash = path`#/cells/${cell.id}`) });

@@ -39,13 +39,13 @@ export function plot(signal, element, describe, events = {}) {
     await plotly.react(element, data, { width, height, font, paper_bgcolor: "#0000", plot_bgcolor: "#0000", ...layout }, CONFIG);
     if (!listening) for (const [name, handler] of Object.entries(events)) element.on(`plotly_${name}`, handler);
     listening = true;
-    element.ariaBusy = false;
+    element.ariaBusy = waiting;
   }
   const fail = (error) => element.replaceChildren(h("p.error", { role: "alert" }, `This cannot be drawn. ${error.message}`));
   const draw = () => {
+    element.ariaBusy = true;
     if (!waiting) [waiting, queue] = [true, queue.then(paint).catch(fail)];
   };
-  element.ariaBusy = true;
   const resizing = new ResizeObserver(draw);
   resizing.observe(element);
   signal.addEventListener("abort", () => {

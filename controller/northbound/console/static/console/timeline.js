@@ -1,12 +1,12 @@
 // Charts of drops and handovers over time, with the operators' revisions marked on them.
 
 import { itemsIfAllowed } from "./api.js";
-import { card, h } from "./dom.js";
+import { card, h, legendKey } from "./dom.js";
 import { CAUSES, COUNTS, kpis } from "./kpis.js";
 import { escaped, plot, themed } from "./plotly.js";
 
 const MAX_BARS = 60;
-const MAX_MARKS = 12;
+const MAX_MARKS = 8;
 const BAR_LENGTHS_S = [10, 30, 60, 300, 900, 1800, 3600, 10_800, 21_600, 43_200, 86_400, 604_800];
 
 const DROPS = Object.entries(CAUSES).map(([cause, style]) => ({ ...style, read: (item) => item.drops_by_cause[cause] }));
@@ -55,11 +55,10 @@ function bars({ items, bucket_s: bucketS }, revisions, series) {
   const tallest = Math.max(...starts.map((_, n) => data.reduce((sum, trace) => sum + trace.y[n], 0)));
   const axis = { fixedrange: true, gridcolor: themed("line"), zerolinecolor: themed("line") };
   const layout = {
-    barmode: "stack", hovermode: "x unified", margin: { l: 48, r: 16, t: 20, b: 20 },
+    barmode: "stack", hovermode: "x unified", showlegend: false, margin: { l: 52, r: 16, t: 20, b: 38 },
     hoverlabel: { bgcolor: themed("card"), bordercolor: themed("line"), font: { color: themed("text") } },
-    legend: { orientation: "h", traceorder: "normal", x: 0, y: -0.24, font: { size: 11 } },
     xaxis: { ...axis, type: "date", showgrid: false, range: [utc(from - barMs / 4), utc(to + barMs / 4)], nticks: 6, tickangle: 0 },
-    yaxis: { ...axis, title: { text: `per ${duration(barS)}` }, ...(tallest < 5 && { dtick: 1 }), range: [0, Math.max(tallest, 1) * 1.05] },
+    yaxis: { ...axis, ticksuffix: " ", title: { text: `per ${duration(barS)}`, font: { size: 12 } }, ...(tallest < 5 && { dtick: 1 }), range: [0, Math.max(tallest, 1) * 1.05] },
     ...marks(revisions, from, to),
   };
   return { data, layout };
@@ -71,7 +70,8 @@ export function timelines(signal) {
   const charts = [["Drops by cause", DROPS], ["Handovers", HANDOVERS]].map(([title, series]) => {
     const element = h("div.timeline", { hidden: true, role: "img", "aria-label": `${title}, over time` });
     const clickannotation = ({ annotation }) => (location.hash = `#/history/${annotation.name}`);
-    return { title, element, empty: h("p.muted", "Nothing was counted in this period."), draw: plot(signal, element, () => bars(counts, revisions, series), { clickannotation }) };
+    const legend = h("small.row.legend", series.map(({ colour, label }) => legendKey(colour, label)));
+    return { title, element, legend, empty: h("p.muted", "Nothing was counted in this period."), draw: plot(signal, element, () => bars(counts, revisions, series), { clickannotation }) };
   });
   async function refresh(selection) {
     [counts, revisions] = await Promise.all([kpis({ ...selection, by: "time", limit: 5000 }), itemsIfAllowed("/revisions?edits_only=true&limit=200")]);
@@ -80,5 +80,5 @@ export function timelines(signal) {
       if (counts.items.length) draw();
     }
   }
-  return { view: h("div.halves", charts.map(({ title, element, empty }) => card(title, element, empty))), refresh };
+  return { view: h("div.halves", charts.map(({ title, element, legend, empty }) => card(title, element, empty, legend))), refresh };
 }
