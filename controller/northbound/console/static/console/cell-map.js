@@ -1,5 +1,5 @@
 // Draws cells on a map. plotly gets only what is in view, and from afar only one cell for each dot,
-// so the work of drawing does not grow with the network.
+// so it draws no more for a country than the window has room for.
 
 import { fill, h } from "./dom.js";
 import { around, fitting, middle, pixelAt, project, sector, thinned, unproject } from "./geometry.js";
@@ -81,7 +81,7 @@ export class CellMap {
     const [centre, pixel] = [project(camera.center), pixelAt(camera.zoom)];
     const near = this.#cells.filter(({ x, y }) => Math.abs(x - centre.x) < REACH * width * pixel && Math.abs(y - centre.y) < REACH * height * pixel);
     this.detailed = near.length <= MAX_DETAILED;
-    const shown = this.detailed ? near : thinned(near, DOT_PX * pixel, this.colouring.weight ?? (() => 0));
+    const shown = this.detailed ? near : thinned(near, DOT_PX * pixel, this.colouring.weight);
     const at = (cell) => (this.detailed ? middle(cell, pixel) : cell);
     const ink = themed("text");
     const data = [

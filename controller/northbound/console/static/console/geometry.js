@@ -35,7 +35,7 @@ export function placed(columns) {
     const spot = `${lon} ${lat} ${azimuth}`;
     const rank = taken.get(spot) ?? 0;
     taken.set(spot, rank + 1);
-    return { id, name: columns.name[n], station: columns.base_station[n], plmns: columns.plmns[n], azimuth, rank, ...project({ lon, lat }) };
+    return { id, number: n, name: columns.name[n], station: columns.base_station[n], plmns: columns.plmns[n], azimuth, rank, ...project({ lon, lat }) };
   });
   return { cells, located };
 }

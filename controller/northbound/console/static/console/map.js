@@ -51,7 +51,7 @@ async function watch(signal, map, cellById, cellCount) {
     drawn = state;
     const roaming = ues.filter((ue) => ue.serving_plmn !== ue.home_plmn).length;
     fill(figures, figure(cellCount, "cells"), figure(ues.length, "UEs shown"), figure(roaming, "roaming"), figure(moved, "moves while you watch"));
-    renew(feed, recent.map((each) => h("li", h("div", verdict(each)), each.ue && h("div", ueLink(each.ue)), h("small", move(each)))));
+    renew(feed, !recent.length && h("li.muted", "None yet."), recent.map((each) => h("li", h("div", verdict(each)), each.ue && h("div", ueLink(each.ue)), h("small", move(each)))));
   });
   return [figures, feed];
 }
