@@ -28,7 +28,9 @@ async def page():
             problems.append(message.text)
 
     async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=chromium, args=QUIET + SOFTWARE_WEBGL)
+        browser = await playwright.chromium.launch(
+            executable_path=chromium, args=QUIET + SOFTWARE_WEBGL
+        )
         page = await browser.new_page(viewport={"width": 1360, "height": 860})
         page.on("pageerror", problems.append)
         page.on("console", note_breach)

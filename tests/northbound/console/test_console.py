@@ -79,7 +79,9 @@ async def test_markup_shows_as_text_on_every_page(start, field, page):
         await expect(page.locator("main img")).to_have_count(0)
 
 
-async def test_an_xapp_is_configured_and_switched_off_and_absent_nodes_are_shown(start, field, page):
+async def test_an_xapp_is_configured_and_switched_off_and_absent_nodes_are_shown(
+    start, field, page
+):
     controller = await start(town())
     await page.goto(f"{controller.url}/#/xapps")
     card = page.get_by_role("region", name="handover", exact=True)
@@ -154,15 +156,21 @@ async def test_the_map_is_coloured_searched_and_clicked_over_its_tiles(start, fi
         for turn, cell in enumerate(station["cells"]):
             place = {"lat": 50 + number % 2 / 100, "lon": number / 100}
             cell |= {"name": MARKUP, "location": place, "azimuth_deg": 90 + 180 * turn}
+    crowd = [{"id": f"{A}-{n:09X}", "location": {"lat": 50.05, "lon": 0}} for n in range(400)]
+    network["base_stations"].append({"id": "crowd", "cells": crowd})
     tiles = web.Application()
     tiles.router.add_get("/{tile:.*}", no_tile)
     async with TestServer(tiles) as server:
         url = f"http://127.0.0.1:{server.port}/{{z}}/{{x}}/{{y}}.png"
         controller = await start(network, map_tiles_url=url, map_tiles_credit=LINK)
         nodes = await field(controller)
-        async with page.expect_response(f"http://127.0.0.1:{server.port}/**"):
-            async with page.expect_response("**/events?*"):
-                await page.goto(f"{controller.url}/#/map")
+        async with (
+            page.expect_response(f"http://127.0.0.1:{server.port}/**"),
+            page.expect_response("**/events?*"),
+        ):
+            await page.goto(f"{controller.url}/#/map")
+        dots = "plot => plot.data.reduce((sum, trace) => sum + trace.lon.length, 0)"
+        assert await page.locator(".plot").evaluate(dots) == 6  # Five sites, and the crowd.
         await nodes.report(await nodes.connect(WEST), -100, {EAST: -90})
         await expect(page.locator(".feed")).to_contain_text(f"{WEST} → {EAST}")
         await expect(page.get_by_text("1UEs shown")).to_be_visible()
