@@ -18,6 +18,8 @@ from controller.sdk import Move
 BY = ("cell", "target_cell", "serving_plmn", "target_plmn")
 """How the KPIs that advice rests on are summed."""
 _MAX_CELLS = 20
+_OVERRIDING_THE_CORE = {Combine.INTERSECTION: Combine.LOCAL, Combine.CORE: Combine.UNION}
+"""For each way of combining that obeys the core's list, the nearest that closes nothing more."""
 _NOBODY = UeId("0" * 16)
 
 
@@ -137,7 +139,9 @@ class Adviser:
         if (placed := network.rule_for(cell, plmn)) is None:
             table = PlmnTable(name=Name(f"roaming-{plmn}"))
             table = network.plmn_tables.get(table.name, table)
-            rules = [*table.rules, _allowing(Rule(match=Match(plmn=plmn)), border)]
+            # The core's list alone has decided so far, and what it opens must stay open.
+            as_it_is = Rule(match=Match(plmn=plmn), combine=Combine.CORE)
+            rules = [*table.rules, _allowing(as_it_is, border)]
         else:
             table, rule = network.plmn_tables[placed.table], placed.rule
             rules = [*table.rules]
@@ -160,18 +164,14 @@ class Adviser:
 def _allowing(rule: Rule, border: _Border) -> Rule:
     """The rule with this border open, and as little else as it can."""
     entries = {each.plmn: each for each in rule.allow}
-    if not rule.inter_plmn or rule.combine is Combine.CORE:  # Its list was not in force.
+    if not rule.inter_plmn:  # Its list was not in force.
         entries = {plmn: each for plmn, each in entries.items() if plmn == border.serving_plmn}
     entry = entries.get(border.target_plmn, Allowance(plmn=border.target_plmn, rats=(border.rat,)))
     if entry.rats and border.rat not in entry.rats:
         entry = entry.model_copy(update={"rats": (*entry.rats, border.rat)})
-    combine = rule.combine
-    if not rule.inter_plmn:
-        combine = Combine.LOCAL if border.closed_by is ClosedBy.CORE_LIST else Combine.INTERSECTION
-    elif combine is Combine.CORE or (border.closed_by is ClosedBy.CORE_LIST and not rule.allow):
-        combine = Combine.UNION
-    elif combine is Combine.INTERSECTION and border.closed_by is ClosedBy.CORE_LIST:
-        combine = Combine.LOCAL
+    combine = rule.combine if rule.inter_plmn else Combine.INTERSECTION
+    if border.closed_by is ClosedBy.CORE_LIST:
+        combine = _OVERRIDING_THE_CORE.get(combine, combine)
     allow = tuple((entries | {entry.plmn: entry}).values())
     return Rule(match=rule.match, allow=allow, combine=combine)
 

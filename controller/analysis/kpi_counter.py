@@ -163,7 +163,7 @@ class KpiCounter:
     async def _trim(self) -> None:
         now_ms, kept_ms = self._clock.now_ms, self._settings.kpi_retention_days * kpis.DAY_MS
         for series, trimmed_ms in self._trimmed_ms.items():
-            if now_ms - trimmed_ms >= max(series.span_ms, _TRIM_EVERY_MS):
+            if now_ms - trimmed_ms >= min(max(series.span_ms, _TRIM_EVERY_MS), kpis.DAY_MS):
                 async with self._database.write() as connection:
                     await kpis.trim(connection, series, now_ms, kept_ms)
                 self._trimmed_ms[series] = now_ms

@@ -14,26 +14,36 @@ from controller.store.tables.records import KPI_COUNTS, kpis
 
 MINUTE_MS, HOUR_MS, DAY_MS = 60_000, 3_600_000, 86_400_000
 _ROWS_PER_STATEMENT = 200
-_MOST_BUCKETS, _MOST_BUCKETS_OF_ALL_CELLS = 1500, 48
+_MOST_BUCKETS = 1500
+
+_PLMNS = frozenset({"serving_plmn", "target_plmn", "revision"})
+_CELLS = frozenset({"serving_plmn", "cell"})
+_RELATIONS = _CELLS | {"target_plmn", "target_cell"}
 
 
 class Series(NamedTuple):
-    """Buckets of one length. Those by cell know no revision, and the others no cell."""
+    """Buckets of one length."""
 
     number: int
-    by_cell: bool
+    columns: frozenset[str]
+    """What it tells apart, beside time."""
     span_ms: int
     kept_ms: int | None
     """`None` is for as long as KPIs are kept at all."""
+    most_of_all_cells: int = _MOST_BUCKETS
+    """How many of its buckets a query over all cells can sum quickly."""
 
 
+# The finest first. A city has tens of thousands of relations, so theirs grow coarsest.
 SERIES = (
-    Series(1, False, 10_000, 6 * HOUR_MS),
-    Series(2, False, 5 * MINUTE_MS, 14 * DAY_MS),
-    Series(3, False, HOUR_MS, None),
-    Series(4, True, MINUTE_MS, HOUR_MS),
-    Series(5, True, HOUR_MS, 3 * DAY_MS),
-    Series(6, True, DAY_MS, None),
+    Series(1, _PLMNS, 10_000, 6 * HOUR_MS),
+    Series(2, _PLMNS, 5 * MINUTE_MS, 14 * DAY_MS),
+    Series(3, _PLMNS, HOUR_MS, None),
+    Series(4, _RELATIONS, MINUTE_MS, HOUR_MS),
+    Series(5, _RELATIONS, HOUR_MS, 3 * DAY_MS, most_of_all_cells=25),
+    Series(6, _CELLS, DAY_MS, None),
+    Series(7, _RELATIONS, DAY_MS, 14 * DAY_MS, most_of_all_cells=8),
+    Series(8, _RELATIONS, 7 * DAY_MS, None),
 )
 
 
@@ -49,11 +59,16 @@ class Key(NamedTuple):
     start_ms: int
 
     def in_series(self, series: Series) -> "Key":
-        _, cell, target_cell, plmn, target_plmn, revision, time_ms = self
-        start_ms = time_ms - time_ms % series.span_ms
-        if series.by_cell:
-            return Key(series.number, cell, target_cell, plmn, target_plmn, 0, start_ms)
-        return Key(series.number, "", "", plmn, target_plmn, revision, start_ms)
+        columns = series.columns
+        return Key(
+            series.number,
+            self.cell if "cell" in columns else "",
+            self.target_cell if "target_cell" in columns else "",
+            self.serving_plmn,
+            self.target_plmn if "target_plmn" in columns else "",
+            self.revision if "revision" in columns else 0,
+            self.start_ms - self.start_ms % series.span_ms,
+        )
 
 
 Counts = Mapping[Key, Counter[str]]
@@ -127,15 +142,20 @@ async def find(
 
 async def _series_for(connection: AsyncConnection, query: Query, now_ms: int) -> Series:
     """The finest that reaches back far enough, and has few enough buckets to be quick."""
-    by_cell = query.cell is not None or "cell" in query.by
-    *finer, coarsest = (each for each in SERIES if each.by_cell == by_cell)
+    needed = {*query.by, *(["cell"] if query.cell else [])} - {"start_ms"}
+    fitting = [
+        each
+        for each in SERIES
+        if needed <= each.columns and ("cell" in needed) == ("cell" in each.columns)
+    ]
+    coarsest = next(each for each in fitting if each.kept_ms is None)
     if query.since_ms is None and query.until_ms is None and "start_ms" not in query.by:
         return coarsest
     earliest = select(func.min(kpis.c.start_ms)).where(kpis.c.series == SERIES[2].number)
     since_ms = max(query.since_ms or 0, await connection.scalar(earliest) or 0)
     length_ms = min(now_ms, query.until_ms or now_ms) - since_ms
-    most = _MOST_BUCKETS_OF_ALL_CELLS if by_cell and query.cell is None else _MOST_BUCKETS
-    for series in finer:
+    for series in fitting[: fitting.index(coarsest)]:
+        most = _MOST_BUCKETS if query.cell else series.most_of_all_cells
         if now_ms - since_ms <= (series.kept_ms or 0) and length_ms <= most * series.span_ms:
             return series
     return coarsest

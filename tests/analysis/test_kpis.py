@@ -5,21 +5,7 @@ from controller.model.ue import Restrictions
 from controller.store.kpis import DAY_MS
 from tests.networks import EAST, NORTH, OLD, PARTNER, WEST, A, B, C, rule, table, town
 from tests.rig import Controller, Field
-
-
-async def fall(field, cell, heard):
-    ue = await field.connect(cell)
-    await field.report(ue, -123, heard, then_ms=100)
-    field.ran.drop(ue, ue.cell)
-    await field.run(100)
-
-
-async def some_traffic(field):
-    ue = await field.connect(WEST)
-    field.fail("north HandoverRequest", "refusal")
-    await field.report(ue, -100, {NORTH: -85, EAST: -90}, then_ms=300)
-    await field.report(ue, -119, {WEST: -90}, then_ms=300)
-    await fall(field, PARTNER, {EAST: -90})
+from tests.rig.calls import fall, some_traffic
 
 
 def counts(items, *keys):
@@ -86,6 +72,19 @@ async def test_old_counts_grow_coarser_and_are_then_forgotten(start, field):
     assert await calls(since=time_of(nodes.wire.agent.now_ms).isoformat()) == (60, 1)
 
 
+async def test_relations_grow_coarser_than_cells(start, field):
+    controller = await start(town())
+    nodes = await field(controller)
+    since = time_of(nodes.wire.agent.now_ms).isoformat()
+    await fall(nodes, WEST, {PARTNER: -90})
+    for days, relation_days in ((5, 1), (25, 7)):
+        await nodes.skip(days * DAY_MS)
+        await nodes.connect(EAST)
+        for by, bucket_days in (("cell", 1), ("relation", relation_days)):
+            found = await controller.api.get("/kpis", by=by, since=since)
+            assert (found["bucket_s"], found["items"][0]["drops"]) == (bucket_days * 86400, 1)
+
+
 async def test_a_revision_has_the_kpis_on_each_side_and_the_calls_that_they_rest_on(start, field):
     controller = await start(town())
     api, nodes = controller.api, await field(controller)
@@ -132,6 +131,23 @@ async def test_following_the_advice_opens_the_border_and_no_other(start, field, 
     assert (await api.check(WEST, PARTNER))["allowed_plmns"] == [A, B]
     await nodes.report(ue := await nodes.connect(WEST), -123, {PARTNER: -90})
     assert (ue.plmn, await api.items("/plmn-advice")) == (B, [])
+
+
+@pytest.mark.parametrize(
+    ("rules", "core_list"),
+    [([], Restrictions(plmns=(A,))), ([rule(B, A, combine="core")], Restrictions())],
+)
+async def test_following_the_advice_closes_nothing(start, field, rules, core_list):
+    """The call that falls and the call that crosses differ in whether their core sends a list."""
+    controller = await start(town(*rules))
+    api, nodes = controller.api, await field(controller)
+    nodes.ran.core_lists = {B: core_list} if rules else {}
+    await fall(nodes, PARTNER, {OLD: -90})
+    (advice,) = await api.items("/plmn-advice")
+    await api.ok("PATCH", "/network", advice["network"])
+    nodes.ran.core_lists = {} if rules else {B: core_list}
+    await nodes.report(ue := await nodes.connect(PARTNER), -123, {EAST: -90})
+    assert ue.plmn == A
 
 
 async def test_advice_is_worst_first_and_keeps_to_a_tokens_own_plmns_and_tables(start, field):
