@@ -7,11 +7,13 @@ from typing import Annotated
 import typer
 
 from controller.cli import (
+    advise,
     check,
     configure,
     database,
     demo,
     history,
+    kpis,
     new_xapp,
     replay,
     serve,
@@ -36,6 +38,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "check": check.check,
     "trace": trace.trace,
     "why": why.why,
+    "kpis": kpis.kpis,
+    "advise": advise.advise,
     "replay": replay.replay,
 }
 

@@ -10,9 +10,11 @@ from urllib.parse import quote
 
 import typer
 
+from controller.cli.advise import show_advice
 from controller.cli.check import show_reasons
 from controller.cli.client import AsJson, Client
 from controller.cli.configure import send_file
+from controller.cli.kpis import causes_of
 from controller.cli.sim import (
     DEFAULTS,
     Duration,
@@ -26,6 +28,7 @@ from controller.cli.sim import (
 from controller.cli.terminal import err, out, run, start_logging
 from controller.cli.xapp_files import XAppFiles, loaders_for
 from controller.e2 import Credentials
+from controller.model.errors import counted
 from controller.settings import Settings
 from ransim import Scenario
 
@@ -140,6 +143,7 @@ async def _demo(
             await _show_examples(
                 client, [x for x in controller.engine.host.xapps if x not in bundled]
             )
+            await _show_outcomes(client)
 
 
 async def _show_examples(client: Client, own_xapps: list[str]) -> None:
@@ -152,3 +156,12 @@ async def _show_examples(client: Client, own_xapps: list[str]) -> None:
                 f"\n{heading}: UE {decision['ue']}, {move}, {decision['outcome']}", style="bold"
             )
             show_reasons(decision["reasons"])
+
+
+async def _show_outcomes(client: Client) -> None:
+    (total,) = (await client.call("GET", "/kpis", by="total"))["items"]
+    out.print(f"\n{total['drops']:,} of {counted(total['calls'], 'call')} dropped", style="bold")
+    for cause, drops in causes_of(total):
+        out.print(f"  {cause:12} {drops:6,}")
+    out.print("\nWhat `ranctl advise` says", style="bold")
+    show_advice((await client.call("GET", "/plmn-advice"))["items"])

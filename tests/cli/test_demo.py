@@ -31,6 +31,10 @@ async def test_the_demo_explains_some_decisions():
     assert (finished.status, finished.err) == (0, "")
     for shown in ("Dropped calls", "A handover to a partner", "plmn_handover: national-roaming"):
         assert shown in finished.out
+    dropped = re.search(r"Dropped calls +(\d+)", finished.out)[1]
+    assert re.search(
+        rf"\n{dropped} of \d+ calls dropped\n(  .*\n)*\nWhat `ranctl adv", finished.out
+    )
 
 
 async def test_a_seed_fixes_the_run_whether_or_not_reports_are_sifted(tmp_path):

@@ -14,7 +14,8 @@ from controller.importers.sheets import write_csv
 from controller.model.decisions import clock_ms_of
 from controller.model.drops import DropCause
 from controller.model.errors import Invalid, Mistake, NotFound, quoted
-from controller.model.identities import CellId, Choice, Plmn
+from controller.model.identities import CellId, Plmn
+from controller.model.kpis import Grouping
 from controller.model.resource import Value
 from controller.northbound.http.paging import Limit, page
 from controller.northbound.http.routing import Call, Routes
@@ -26,17 +27,6 @@ routes = Routes("KPIs", by_plmn=True)
 
 CSV = "text/csv"
 _COUNTS = ("calls", "handovers", "failed_handovers", "ping_pongs", "redirections", "drops")
-
-
-class Grouping(Choice):
-    """What KPIs are summed by."""
-
-    CELL = "cell"
-    RELATION = "relation"
-    PLMN_PAIR = "plmn_pair"
-    REVISION = "revision"
-    TIME = "time"
-    TOTAL = "total"
 
 
 _COLUMNS = {
@@ -60,6 +50,8 @@ class Period(Value):
     """The serving PLMN."""
 
     def query(self, by: tuple[str, ...]) -> Query:
+        if self.since and self.until and self.until <= self.since:
+            raise Invalid([Mistake("until", "it must be later than since")])
         since_ms, until_ms = (clock_ms_of(t) if t else None for t in (self.since, self.until))
         return Query(by, since_ms, until_ms, serving_plmn=self.plmn)
 

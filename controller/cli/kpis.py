@@ -1,0 +1,165 @@
+"""`ranctl kpis`."""
+
+import json
+import re
+import sys
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Annotated, Any
+
+import typer
+
+from controller.cli.client import DEFAULT_URL, AsJson, Client, Url, ask
+from controller.cli.terminal import err, out, printable, run
+from controller.model.errors import counted, quoted
+from controller.model.kpis import Grouping
+
+_UNITS = {"s": "seconds", "m": "minutes", "h": "hours", "d": "days", "w": "weeks"}
+_KEYS = ("time", "revision", "cell", "target_cell", "serving_plmn", "target_plmn")
+_COUNTS = ("calls", "handovers", "failed_handovers", "ping_pongs", "redirections", "drops")
+_WORST, _MOST = 20, 10_000
+
+
+def _time(text: str) -> str:
+    """A time, or how long ago it was, as the REST API takes it."""
+    try:
+        if ago := re.fullmatch(r"(\d+)([smhdw])", text):
+            return (datetime.now(UTC) - timedelta(**{_UNITS[ago[2]]: int(ago[1])})).isoformat()
+        time = datetime.fromisoformat(text)
+        return time.replace(tzinfo=time.tzinfo or UTC).isoformat()
+    except (ValueError, OverflowError):
+        raise typer.BadParameter(
+            f"{quoted(text)} is not a time like 2030-01-31T08:00, or an age like 90m, 24h or 7d"
+        ) from None
+
+
+Since = Annotated[
+    str | None,
+    typer.Option(parser=_time, metavar="TIME", help="Like 24h or 7d ago, or 2030-01-31T08:00 UTC."),
+]
+Until = Annotated[
+    str | None, typer.Option(parser=_time, metavar="TIME", help="Written like --since.")
+]
+ServingPlmn = Annotated[str | None, typer.Option(help="Only calls that this PLMN served.")]
+
+
+def kpis(
+    by: Annotated[
+        Grouping | None, typer.Option(help="What to sum by.", show_default="cell")
+    ] = None,
+    since: Since = None,
+    until: Until = None,
+    cell: Annotated[str | None, typer.Option(help="Only calls that this cell served.")] = None,
+    plmn: ServingPlmn = None,
+    revision: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Compare before and after this revision."),
+    ] = None,
+    limit: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=_MOST, help="How many rows.", show_default="the worst 20, or all times"
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Write every row as CSV instead.")] = False,
+    url: Url = DEFAULT_URL,
+) -> None:
+    """Count calls, handovers and drops, or compare them before and after a revision."""
+    query = {"by": by, "since": since, "until": until, "cell": cell, "plmn": plmn}
+    if revision and (csv or limit or any(query.values())):
+        raise typer.BadParameter("--revision compares the whole network, and takes only --json")
+    if csv and (as_json or limit):
+        raise typer.BadParameter("--csv writes every row, and takes neither --json nor --limit")
+    if csv:
+        sys.stdout.write("\n".join(run(_fetch_csv(url, query)).splitlines()) + "\n")
+        return
+    if revision:
+        found = ask(url, "GET", f"/revisions/{revision}/kpis")
+    else:
+        limit = limit or (_MOST if by in (Grouping.TIME, Grouping.REVISION) else _WORST)
+        found = ask(url, "GET", "/kpis", limit=limit, **query)
+    if as_json:
+        print(json.dumps(found))
+    elif revision:
+        _show_sides(found)
+    else:
+        _show_page(found)
+        if (since or until) and found["items"]:
+            err.print(f"The period is widened to whole buckets of {_length(found['bucket_s'])}.")
+
+
+def causes_of(kpis: Any) -> list[tuple[str, int]]:
+    """The causes that had any drops, in words, the worst first."""
+    found = [(cause.replace("_", " "), n) for cause, n in kpis["drops_by_cause"].items() if n]
+    return sorted(found, key=lambda each: -each[1])
+
+
+async def _fetch_csv(url: str, query: dict[str, Any]) -> str:
+    async with Client(url) as client:
+        return await client.text("GET", "/kpis.csv", **query)
+
+
+def _show_page(page: Any) -> None:
+    if not (items := page["items"]):
+        out.print("Nothing has been counted that fits.")
+        return
+    keys = [key for key in _KEYS if any(each.get(key) is not None for each in items)]
+    rows = [
+        [
+            *("-" if each.get(key) is None else str(each[key]) for key in keys),
+            *(f"{each[count]:,}" for count in _COUNTS),
+            ", ".join(f"{n:,} {cause}" for cause, n in causes_of(each)),
+        ]
+        for each in items
+    ]
+    _show_table([[*map(_heading, (*keys, *_COUNTS, "causes"))], *rows], labels=len(keys))
+    if page.get("next"):
+        out.print("There are more; raise --limit, or use --csv.")
+
+
+def _show_sides(found: Any) -> None:
+    def revisions(side: Any) -> str:
+        first, last = side["first_revision"], side["last_revision"]
+        return str(first) if first == last else f"{first} to {last}"
+
+    def rate(side: Any) -> str:
+        return f"{100 * side['drops'] / side['calls']:.1f}" if side["calls"] else "-"
+
+    before, after = sides = found["before"], found["after"]
+    rows = [
+        ["", "Before", "After"],
+        ["Revisions", *map(revisions, sides)],
+        *([_heading(count), *(f"{side[count]:,}" for side in sides)] for count in _COUNTS),
+        *(
+            [f"  {cause.replace('_', ' ')}", *(f"{s['drops_by_cause'][cause]:,}" for s in sides)]
+            for cause in before["drops_by_cause"]
+        ),
+        ["Drops per 100 calls", *map(rate, sides)],
+    ]
+    _show_table([[*row, ""] for row in rows], labels=1)
+    out.print(
+        f"\nThis rests on {counted(before['calls'], 'call')} before revision {found['revision']}, "
+        f"and {after['calls']:,} after it."
+    )
+
+
+def _length(seconds: int) -> str:
+    units = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+    return next(counted(seconds // s, unit) for unit, s in units.items() if seconds % s == 0)
+
+
+def _heading(name: str) -> str:
+    words = name.replace("ping_", "ping-").replace("_", " ")
+    return words.capitalize().replace("plmn", "PLMN")
+
+
+def _show_table(rows: Sequence[Sequence[str]], labels: int) -> None:
+    """The first `labels` columns and the last are text. Those between are numbers."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for *row, remark in rows:
+        padded = (
+            text.ljust(widths[n]) if n < labels else text.rjust(widths[n])
+            for n, text in enumerate(row)
+        )
+        out.print(printable("  ".join([*padded, remark]).rstrip()))

@@ -1,0 +1,14 @@
+"""How key performance indicators (KPIs) can be asked for."""
+
+from controller.model.identities import Choice
+
+
+class Grouping(Choice):
+    """What KPIs are summed by."""
+
+    CELL = "cell"
+    RELATION = "relation"
+    PLMN_PAIR = "plmn_pair"
+    REVISION = "revision"
+    TIME = "time"
+    TOTAL = "total"
