@@ -18,7 +18,7 @@ from typing import Any
 
 import uvloop
 
-from benchmarks import measures, networks, openflow
+from benchmarks import kpi_month, measures, networks, openflow
 from benchmarks.cluster import measure as measure_cluster
 from benchmarks.load import Crowd, Line
 from benchmarks.servers import Controller, controller, process
@@ -172,6 +172,18 @@ async def soak() -> None:
     show("soak_growth_mib", memory[-1] - memory[9], f"in the second million; {detail}")
 
 
+async def kpis() -> None:
+    async with controller(db := new_db()) as served:
+        await served.call("POST", "/imports", networks.cork())
+        network = await served.call("GET", "/network")
+    print(await kpi_month.fill(db, network))
+    async with controller(db) as served:
+        for name, path in kpi_month.queries(network).items():
+            rounds = [await kpi_month.answer_ms(served, path) for _ in range(3)]
+            took_ms, cpu_ms = map(median, zip(*rounds, strict=True))
+            show(f"kpis_{name}_ms", took_ms, f"with {cpu_ms:,.0f} ms of the controller's CPU")
+
+
 async def cluster() -> None:
     """Only on request: it needs PostgreSQL, NATS and the tests' packages."""
     servers = import_module("tests.rig.servers")
@@ -194,7 +206,7 @@ async def cluster() -> None:
 async def main(wanted: list[str]) -> None:
     known = {
         each.__name__: each
-        for each in (decisions, scale, import_stall, os_ken, simulator, soak, cluster)
+        for each in (decisions, scale, import_stall, os_ken, simulator, soak, kpis, cluster)
     }
     if unknown := set(wanted) - known.keys():
         sys.exit(f"there is no benchmark {unknown.pop()}; there are {', '.join(known)}")

@@ -1,5 +1,6 @@
 """The networks to measure on."""
 
+import json
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
@@ -9,7 +10,7 @@ from controller.importers.files import read_file
 from controller.importers.imported import Options
 
 IRELAND = Path(__file__).resolve().parents[2] / "shared" / "data" / "ireland.csv.gz"
-CELLS = 68_753
+CELLS, CORK_CELLS = 68_753, 2693
 
 
 @cache
@@ -23,6 +24,13 @@ def country() -> bytes:
         for n in range(CELLS)
     )
     return "".join(["radio,mcc,net,area,cell,unit,lon,lat\n", *rows]).encode()
+
+
+def cork() -> bytes:
+    """Cork's cell export or, where that is not at hand, as many of the country's cells."""
+    if (export := IRELAND.with_name("cork.csv")).exists():
+        return export.read_bytes()
+    return json.dumps(part_of_country(CORK_CELLS, 0)).encode()
 
 
 @cache

@@ -258,3 +258,30 @@ async def test_reading_a_device_leaves_it_with_its_owner(pair, split):
     for key in (SUPI, visitor.ue.id):
         assert await second.api.get(f"/devices/{key}") == seen
     assert await owners() == before != []
+
+
+@pytest.mark.parametrize("real_nodes", [False, True])
+async def test_the_kpis_of_both_controllers_add_up(pair, split, real_nodes):
+    first, second = await pair(ping_pong_ms=600_000, drop_wait_ms=50)
+    field = await split(first, second, real_nodes)
+    ue = await field.connect(WEST)
+    for cell, source in ((EAST, first), (WEST, second)):
+        assert await hand_over(field, ue, cell, source) == "completed"
+    other = await field.connect(EAST)
+    await field.until(lambda: live(second).ues)
+    await first.api.ok("PUT", "/plmn-tables/spare", {})
+    await field.until(lambda: second.engine.parts[Configuration].network.revision == 2)
+    for each in (ue, other):
+        field.ran.drop(each, each.cell)
+
+    for api in (first.api, second.api):
+
+        async def has_both_drops(api=api):
+            return (await api.items("/kpis", by="total"))[0]["drops"] >= 2
+
+        await field.until(has_both_drops)
+        sides = await api.get("/revisions/2/kpis")
+        assert [
+            [sides[side][count] for count in ("calls", "handovers", "ping_pongs", "drops")]
+            for side in ("before", "after")
+        ] == [[2, 2, 1, 0], [2, 0, 0, 2]]

@@ -89,7 +89,7 @@ async def test_a_ue_that_turns_back_keeps_its_call(start):
 @two_seeds
 async def test_no_ue_crosses_a_closed_border_and_each_refusal_is_explained(start, seed):
     controller = await start(network("one-way"))
-    handovers, _ = await simulate(controller, seed, "--operators=2")
+    handovers, lost = await simulate(controller, seed, "--operators=2")
     assert CELL_OF_B in {each["target"] for each in handovers}
     assert CELL_OF_B not in {each["cell"] for each in handovers}
     refusals = await controller.api.decisions(kind="handover", outcome="refused")
@@ -97,6 +97,13 @@ async def test_no_ue_crosses_a_closed_border_and_each_refusal_is_explained(start
     for refusal in refusals:
         assert (refusal["serving_plmn"], refusal["target_cell"][:6]) == (B, A)
         assert "roaming rules[1]" in said(refusal)
+
+    drops = await controller.api.decisions(kind="drop")
+    assert sorted(int(each["ue"], 16) for each in drops) == sorted(each["imsi"] for each in lost)
+    (total,) = await controller.api.items("/kpis", by="total")
+    assert (total["handovers"], total["drops"]) == (len(handovers), len(lost))
+    (advice,) = await controller.api.items("/plmn-advice")
+    assert (advice["serving_plmn"], advice["target_plmn"], advice["drops"]) == (B, A, len(lost))
 
 
 @pytest.mark.parametrize(
@@ -113,6 +120,7 @@ async def test_each_lost_call_is_told_once_and_so_is_the_return(start, cause):
     kinds = [each.WhichOneof("body") for each in told]
     assert kinds == ["ue_update", *["ue_released", "ue_update"] * len(lost)]
     assert told[1].ue_released.cause == pb.RELEASE_CAUSE_RADIO_LINK_FAILURE
+    assert len(await controller.api.decisions(kind="drop")) == len(lost)
 
 
 async def test_samples_move_ues_too(start):
@@ -146,7 +154,7 @@ async def test_a_handover_that_ns3_does_not_make_is_journalled_as_failed(start, 
     handovers, _ = await simulate(controller, flag, *TURNS_BACK, "--duration=4")
     assert not handovers
     assert not await controller.api.decisions(outcome="completed")
-    failures = await controller.api.decisions(outcome="failed")
+    failures = await controller.api.decisions(kind="handover", outcome="failed")
     assert failures
     assert all(cause in said(each) for each in failures)
 
