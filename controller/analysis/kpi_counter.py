@@ -74,20 +74,18 @@ class KpiCounter:
             self._count(ue, "carried_calls")
 
     def _on_move(self, ended: MoveEnded) -> None:
-        to, completed, revision = ended
+        to, completed, revision = (
+            ended.outcome.target,
+            ended.outcome.failure is None,
+            ended.revision,
+        )
         pair, counts = (self._label(to.ue.serving_plmn), self._label(to.plmn)), []
         self._metrics.moves.labels(to.action, "completed" if completed else "failed", *pair).inc()
         if to.action is Action.REDIRECT:
             counts += ["redirections"] * completed
         else:
             counts.append("handovers" if completed else "failed_handovers")
-            now = self._live.ues.get(to.ue.id)
-            stay_ms = (now.arrived_ms if now else self._clock.now_ms) - to.ue.arrived_ms
-            if (
-                completed
-                and to.cell.id == to.ue.previous_cell
-                and stay_ms < self._settings.ping_pong_ms
-            ):
+            if ended.outcome.ping_pong:
                 self._metrics.ping_pongs.labels(*pair).inc()
                 counts.append("ping_pongs")
         self._count(to.ue, *counts, target=(to.cell.id, to.plmn), revision=revision)

@@ -13,6 +13,7 @@ from controller.engine.hosting.loading import Loader
 from controller.engine.mobility.drops import Drops
 from controller.engine.mobility.dual_connectivity import DualConnectivity
 from controller.engine.mobility.handovers import Handovers
+from controller.engine.mobility.listeners import MobilityListeners
 from controller.engine.mobility.pipeline import Pipeline
 from controller.engine.mobility.planning import Planner
 from controller.engine.mobility.ues import UeTracker
@@ -38,7 +39,7 @@ from controller.engine.state.live import LiveState
 from controller.engine.state.ownership import Ownership, SharedOwnership
 from controller.model.edits import Edit
 from controller.model.network import Network
-from controller.sdk import CellMetricsReports, SetCellPower
+from controller.sdk import CellCommand, CellMetricsReports, HandOver
 from controller.settings import ClockKind, Settings
 from controller.store.configuration import load_network
 from controller.store.database import Database, Unavailable
@@ -92,6 +93,7 @@ class Engine:
         self.drops = Drops(pipeline, ues, self.xapp_events, state, observers, settings)
         self.devices = DeviceRegistry(state, host, commands, self.ownership, tasks, observers)
         self.signalling = Signalling(host)
+        MobilityListeners(host, self.xapp_events, tasks).attach(observers)
         ShadowMode(host, pipeline, ues, state, tasks).attach(observers)
         self.parts = Parts(*vars(self).values(), Peers())
 
@@ -100,7 +102,8 @@ class Engine:
         self.nodes.reachable_listeners.append(self.devices.outbox.on_setup)
         self.nodes.reachable_listeners.append(cell_control.on_setup)
         self.nodes.reachable_listeners.append(self.lost_nodes.on_reachable)
-        host.executors[SetCellPower] = cell_control.command
+        host.executors |= dict.fromkeys(CellCommand.__subclasses__(), cell_control.command)
+        host.executors[HandOver] = self.handovers.on_command
         host.listeners.append(cell_control.review)
         durable.on_due = self._on_timer
         configuration.checks.append(host.check)

@@ -29,7 +29,13 @@ from controller.model.policies import (
 from controller.model.snpns import Access, Snpn, SnpnSubscription, SubscriptionStatus
 from controller.model.topology import BaseStation, Capability, Cell
 from controller.model.ue import Restrictions, Slice, TrackingArea, Ue
-from controller.sdk._cells import SetCellPower
+from controller.sdk._cells import (
+    CellCommand,
+    SetCellOffset,
+    SetCellPower,
+    SetCellSleep,
+    SetSliceQuota,
+)
 from controller.sdk._commands import (
     AdviseRetry,
     AnnounceLadn,
@@ -77,6 +83,7 @@ from controller.sdk._intents import (
 from controller.sdk._mobility import (
     Bias,
     Candidate,
+    HandOver,
     Measurement,
     MeasurementEvent,
     Move,
@@ -85,7 +92,7 @@ from controller.sdk._mobility import (
     Resolution,
     Veto,
 )
-from controller.sdk._outcomes import Drop
+from controller.sdk._outcomes import Drop, HandoverOutcome
 from controller.sdk._plans import CorePlan, Delivery, Relocation, SecondaryPlan
 from controller.sdk._subscriptions import (
     CellLoad,
@@ -122,6 +129,7 @@ __all__ = [
     "Candidate",
     "Capability",
     "Cell",
+    "CellCommand",
     "CellId",
     "CellLoad",
     "CellMetricsReports",
@@ -152,6 +160,8 @@ __all__ = [
     "EventReports",
     "Exchange",
     "Explain",
+    "HandOver",
+    "HandoverOutcome",
     "Hooks",
     "Intent",
     "Ladn",
@@ -200,9 +210,12 @@ __all__ = [
     "SessionEnded",
     "SessionEstablished",
     "SessionWanted",
+    "SetCellOffset",
     "SetCellPower",
+    "SetCellSleep",
     "SetDownlink",
     "SetMetric",
+    "SetSliceQuota",
     "Slice",
     "SliceLoad",
     "Snpn",

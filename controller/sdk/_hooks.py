@@ -21,7 +21,7 @@ from controller.sdk._mobility import (
     Resolution,
     Veto,
 )
-from controller.sdk._outcomes import Drop
+from controller.sdk._outcomes import Drop, HandoverOutcome
 from controller.sdk._plans import CorePlan, Relocation, SecondaryPlan
 from controller.sdk._subscriptions import CellLoad, Subscription, UeMetrics
 
@@ -53,6 +53,14 @@ class Hooks:
     @hookspec
     def on_ue_metrics(self, ues: Sequence[UeMetrics]) -> Iterable[Intent] | None:
         """Gives one base station's figures of its UEs. Subscribe to `UeMetricsReports` for them."""
+
+    @hookspec
+    def on_reports(self, reports: Sequence[Report]) -> Iterable[Intent] | None:
+        """Gives every measurement report, in batches, but for those of UEs in a procedure."""
+
+    @hookspec
+    def on_handover(self, outcome: HandoverOutcome) -> Iterable[Intent] | None:
+        """Tells how an attempt to move a UE has ended, whoever proposed it."""
 
     @hookspec
     def on_drop(self, drop: Drop) -> Iterable[Intent] | None:

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple, final
 
-from controller.model.identities import Choice, Plmn
+from controller.model.identities import CellId, Choice, Plmn, UeId
 from controller.model.plmn_tables import Action
 from controller.model.topology import Cell
 from controller.model.ue import Ue
+from controller.sdk._intents import Intent
 
 
 class MeasurementEvent(Choice):
@@ -150,3 +151,17 @@ class Bias:
     def __post_init__(self) -> None:
         if not math.isfinite(self.db):
             raise ValueError(f"a bias must be a finite number of dB, not {self.db}")
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class HandOver(Intent):
+    """Moves a connected UE that is in no procedure, if the tables and the other xApps allow it."""
+
+    ue: str
+    cell: str
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ue", UeId(self.ue))
+        object.__setattr__(self, "cell", CellId(self.cell))

@@ -6,7 +6,21 @@ from typing import final
 from controller.model.drops import Closure, DropCause
 from controller.model.identities import CellId
 from controller.model.ue import Ue
-from controller.sdk._mobility import Report
+from controller.sdk._mobility import Candidate, Report
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class HandoverOutcome:
+    """How one attempt at a handover or a redirection ended."""
+
+    target: Candidate
+    """The UE as it was before, its source, and where it was to go."""
+    time_ms: int
+    failure: str | None
+    """`None` if the UE arrived."""
+    ping_pong: bool = False
+    """The UE went straight back to the cell that it had just come from."""
 
 
 @final

@@ -48,6 +48,12 @@ class Context(Protocol):
     def secondary_bias_db(self, ue: Ue, cell: Cell) -> float:
         """The sum of what the xApps' `score_secondary` add to a cell's signal."""
 
+    def is_asleep(self, cell: str) -> bool:
+        """Whether an xApp has put a cell to sleep, and its node has not refused."""
+
+    def offset_db(self, cell: str, neighbour: str) -> float:
+        """The offset that xApps have set for a pair of cells, or 0."""
+
     def policies(self, type_id: str) -> Mapping[str, Any]:
         """The A1 policies of one of the xApp's `policy_types`, by id, each as that type's model.
 

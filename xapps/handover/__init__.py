@@ -66,7 +66,7 @@ class Handover(XApp[Settings]):
         neighbours = [each for each in report.neighbours if each.cell.base_station not in unusable]
         earlier = self._runs.pop(ue.id, {})
         runs, proposals = self._unmeasured(earlier, report) if earlier else {}, []
-        for event in (e for each in neighbours for e in events_for(report, each, settings)):
+        for event in self._events(report, neighbours):
             due = report.event is not None and has_fired(report, event, settings)
             if event.margin_db > settings.hysteresis_db:
                 key = (event.name, ue.serving_cell, event.cell.id)
@@ -87,6 +87,11 @@ class Handover(XApp[Settings]):
     @hookimpl
     def on_ue_released(self, ue: Ue) -> None:
         self._runs.pop(ue.id, None)
+
+    def _events(self, report: Report, neighbours: list[sdk.Measurement]) -> Iterator[Event]:
+        for each in neighbours:
+            offset_db = self.context.offset_db(report.ue.serving_cell, each.cell.id)
+            yield from events_for(report, each, self.settings, offset_db)
 
     def _unmeasured(self, earlier: _Runs, report: Report) -> _Runs:
         """The runs that go on although their cells are not in the report."""

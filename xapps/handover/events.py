@@ -15,6 +15,8 @@ class Event(NamedTuple):
     rsrp_dbm: float
     margin_db: float
     plmn: Plmn | None = None
+    offset_db: float = 0
+    """For A3: what the cells' offsets add to the neighbour."""
 
 
 def share_a_carrier(one: Cell, other: Cell, settings: Settings) -> bool:
@@ -23,7 +25,9 @@ def share_a_carrier(one: Cell, other: Cell, settings: Settings) -> bool:
     return one.rat is other.rat and one.arfcn == other.arfcn
 
 
-def events_for(report: Report, neighbour: Measurement, settings: Settings) -> Iterator[Event]:
+def events_for(
+    report: Report, neighbour: Measurement, settings: Settings, pair_offset_db: float
+) -> Iterator[Event]:
     ue, serving, (cell, rsrp_dbm) = report.ue, report.serving, neighbour
     same_rat = cell.rat is serving.cell.rat
     same_carrier = share_a_carrier(cell, serving.cell, settings)
@@ -32,8 +36,10 @@ def events_for(report: Report, neighbour: Measurement, settings: Settings) -> It
     if ue.serving_plmn != ue.home_plmn and ue.home_plmn in cell.plmns:
         yield Event("A4", cell, rsrp_dbm, rsrp_dbm - settings.home_threshold_dbm, ue.home_plmn)
     if same_carrier or (same_rat and ue.serving_plmn in cell.plmns):
-        gain_db = rsrp_dbm - serving.rsrp_dbm + _offset_db(serving.cell, cell, settings)
-        yield Event("A3", cell, rsrp_dbm, gain_db - settings.a3_offset_db)
+        offsets = settings.cell_offsets_db
+        offset_db = pair_offset_db + offsets.get(cell.id, 0) - offsets.get(serving.cell.id, 0)
+        margin_db = rsrp_dbm - serving.rsrp_dbm + offset_db - settings.a3_offset_db
+        yield Event("A3", cell, rsrp_dbm, margin_db, offset_db=offset_db)
     else:
         weakness = settings.serving_threshold_dbm - serving.rsrp_dbm
         strength = rsrp_dbm - settings.neighbour_threshold_dbm
@@ -55,7 +61,7 @@ def explain(report: Report, event: Event, settings: Settings) -> str:
     neighbour, own = f"{event.cell.id} at {event.rsrp_dbm:.4g} dBm", f"{serving.rsrp_dbm:.4g} dBm"
     match event.name:
         case "A3":
-            offset_db = _offset_db(serving.cell, event.cell, settings)
+            offset_db = event.offset_db
             words = (
                 f"{neighbour} is {event.rsrp_dbm - serving.rsrp_dbm:+.3g} dB against the serving "
                 f"cell at {own}{f', and {offset_db:+g} dB by cell offsets' if offset_db else ''}; "
@@ -75,8 +81,3 @@ def explain(report: Report, event: Event, settings: Settings) -> str:
     if has_fired(report, event, settings):
         return f"{event.name}, as the UE reports: {words}"
     return f"{event.name}: {words}, with {settings.hysteresis_db:g} dB of hysteresis"
-
-
-def _offset_db(serving: Cell, neighbour: Cell, settings: Settings) -> float:
-    offsets = settings.cell_offsets_db
-    return offsets.get(neighbour.id, 0) - offsets.get(serving.id, 0)

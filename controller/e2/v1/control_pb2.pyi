@@ -68,6 +68,9 @@ class ControlRequest(_message.Message):
     DOWNLINK_RULE_FIELD_NUMBER: _builtins.int
     SERVICE_BLOCK_FIELD_NUMBER: _builtins.int
     SET_CELL_POWER_FIELD_NUMBER: _builtins.int
+    SET_CELL_SLEEP_FIELD_NUMBER: _builtins.int
+    SET_CELL_OFFSET_FIELD_NUMBER: _builtins.int
+    SET_SLICE_QUOTA_FIELD_NUMBER: _builtins.int
     transaction_id: _builtins.int
     @_builtins.property
     def handover_request(self) -> Global___HandoverRequest: ...
@@ -141,6 +144,12 @@ class ControlRequest(_message.Message):
     def service_block(self) -> _sessions_pb2.ServiceBlock: ...
     @_builtins.property
     def set_cell_power(self) -> Global___SetCellPower: ...
+    @_builtins.property
+    def set_cell_sleep(self) -> Global___SetCellSleep: ...
+    @_builtins.property
+    def set_cell_offset(self) -> Global___SetCellOffset: ...
+    @_builtins.property
+    def set_slice_quota(self) -> Global___SetSliceQuota: ...
     def __init__(
         self,
         *,
@@ -181,12 +190,15 @@ class ControlRequest(_message.Message):
         downlink_rule: _sessions_pb2.DownlinkRule | None = ...,
         service_block: _sessions_pb2.ServiceBlock | None = ...,
         set_cell_power: Global___SetCellPower | None = ...,
+        set_cell_sleep: Global___SetCellSleep | None = ...,
+        set_cell_offset: Global___SetCellOffset | None = ...,
+        set_slice_quota: Global___SetSliceQuota | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "execute_handover", b"execute_handover", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "set_cell_power", b"set_cell_power", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "execute_handover", b"execute_handover", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "set_cell_offset", b"set_cell_offset", "set_cell_power", b"set_cell_power", "set_cell_sleep", b"set_cell_sleep", "set_slice_quota", b"set_slice_quota", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "execute_handover", b"execute_handover", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "set_cell_power", b"set_cell_power", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "transaction_id", b"transaction_id", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["command", b"command", "deregistration_request", b"deregistration_request", "downlink_rule", b"downlink_rule", "execute_handover", b"execute_handover", "forward_relocation_request", b"forward_relocation_request", "forward_relocation_response", b"forward_relocation_response", "gateway_endpoints", b"gateway_endpoints", "handover_cancel", b"handover_cancel", "handover_command", b"handover_command", "handover_notify", b"handover_notify", "handover_request", b"handover_request", "handover_request_acknowledge", b"handover_request_acknowledge", "handover_required", b"handover_required", "paging", b"paging", "path_switch_request", b"path_switch_request", "registration_accept", b"registration_accept", "registration_reject", b"registration_reject", "reroute_command", b"reroute_command", "retry_advice", b"retry_advice", "rrc_reconfiguration", b"rrc_reconfiguration", "rrc_release", b"rrc_release", "secondary_reconfiguration", b"secondary_reconfiguration", "service_block", b"service_block", "service_reject", b"service_reject", "session_accept", b"session_accept", "session_reject", b"session_reject", "session_release", b"session_release", "session_resume", b"session_resume", "session_suspend", b"session_suspend", "set_cell_offset", b"set_cell_offset", "set_cell_power", b"set_cell_power", "set_cell_sleep", b"set_cell_sleep", "set_slice_quota", b"set_slice_quota", "sn_addition_request", b"sn_addition_request", "sn_modification_request", b"sn_modification_request", "sn_reconfiguration_complete", b"sn_reconfiguration_complete", "sn_release_request", b"sn_release_request", "sn_request_acknowledge", b"sn_request_acknowledge", "transaction_id", b"transaction_id", "ue_configuration_update", b"ue_configuration_update", "ue_context_release", b"ue_context_release"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["handover_request", "handover_request_acknowledge", "rrc_reconfiguration", "handover_cancel", "ue_context_release", "rrc_release", "execute_handover", "sn_addition_request", "sn_modification_request", "sn_request_acknowledge", "sn_release_request", "sn_reconfiguration_complete", "secondary_reconfiguration", "handover_required", "forward_relocation_request", "reroute_command", "forward_relocation_response", "handover_command", "handover_notify", "path_switch_request", "gateway_endpoints", "registration_accept", "registration_reject", "deregistration_request", "ue_configuration_update", "paging", "retry_advice", "session_accept", "session_reject", "service_reject", "session_suspend", "session_resume", "session_release", "downlink_rule", "service_block", "set_cell_power"]  # noqa: Y015
+    _WhichOneofReturnType_command: _TypeAlias = _typing.Literal["handover_request", "handover_request_acknowledge", "rrc_reconfiguration", "handover_cancel", "ue_context_release", "rrc_release", "execute_handover", "sn_addition_request", "sn_modification_request", "sn_request_acknowledge", "sn_release_request", "sn_reconfiguration_complete", "secondary_reconfiguration", "handover_required", "forward_relocation_request", "reroute_command", "forward_relocation_response", "handover_command", "handover_notify", "path_switch_request", "gateway_endpoints", "registration_accept", "registration_reject", "deregistration_request", "ue_configuration_update", "paging", "retry_advice", "session_accept", "session_reject", "service_reject", "session_suspend", "session_resume", "session_release", "downlink_rule", "service_block", "set_cell_power", "set_cell_sleep", "set_cell_offset", "set_slice_quota"]  # noqa: Y015
     _WhichOneofArgType_command: _TypeAlias = _typing.Literal["command", b"command"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_command) -> _WhichOneofReturnType_command | None: ...
 
@@ -481,3 +493,91 @@ class SetCellPower(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__tx_power_dbm) -> _WhichOneofReturnType__tx_power_dbm | None: ...
 
 Global___SetCellPower: _TypeAlias = SetCellPower  # noqa: Y015
+
+@_typing.final
+class SetCellSleep(_message.Message):
+    """To a base station: put a cell to sleep or wake it. It wakes when the node sets up again. A node
+    refuses to put a cell to sleep that still serves UEs.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELL_FIELD_NUMBER: _builtins.int
+    ASLEEP_FIELD_NUMBER: _builtins.int
+    cell: _builtins.str
+    asleep: _builtins.bool
+    def __init__(
+        self,
+        *,
+        cell: _builtins.str = ...,
+        asleep: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["asleep", b"asleep", "cell", b"cell"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetCellSleep: _TypeAlias = SetCellSleep  # noqa: Y015
+
+@_typing.final
+class SetCellOffset(_message.Message):
+    """To a base station whose UEs report events: in event A3, the UEs of `cell` add this to the signal
+    of `neighbour` (its cell individual offset). It holds until the node sets up again.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELL_FIELD_NUMBER: _builtins.int
+    NEIGHBOUR_FIELD_NUMBER: _builtins.int
+    OFFSET_DB_FIELD_NUMBER: _builtins.int
+    cell: _builtins.str
+    neighbour: _builtins.str
+    offset_db: _builtins.float
+    def __init__(
+        self,
+        *,
+        cell: _builtins.str = ...,
+        neighbour: _builtins.str = ...,
+        offset_db: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "neighbour", b"neighbour", "offset_db", b"offset_db"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetCellOffset: _TypeAlias = SetCellOffset  # noqa: Y015
+
+@_typing.final
+class SetSliceQuota(_message.Message):
+    """To a base station: bound a slice's share of a cell's downlink PRBs, until the node sets up again."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELL_FIELD_NUMBER: _builtins.int
+    SLICE_FIELD_NUMBER: _builtins.int
+    MIN_PRB_SHARE_FIELD_NUMBER: _builtins.int
+    MAX_PRB_SHARE_FIELD_NUMBER: _builtins.int
+    cell: _builtins.str
+    min_prb_share: _builtins.float
+    """From 0 to 1. The slice gets this share if it has the data, whatever other slices want."""
+    max_prb_share: _builtins.float
+    """From `min_prb_share` to 1."""
+    @_builtins.property
+    def slice(self) -> _types_pb2.Slice: ...
+    def __init__(
+        self,
+        *,
+        cell: _builtins.str = ...,
+        slice: _types_pb2.Slice | None = ...,
+        min_prb_share: _builtins.float = ...,
+        max_prb_share: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["slice", b"slice"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "max_prb_share", b"max_prb_share", "min_prb_share", b"min_prb_share", "slice", b"slice"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetSliceQuota: _TypeAlias = SetSliceQuota  # noqa: Y015

@@ -59,6 +59,7 @@ class InstalledXApp:
         self._configuration, self._clock, self._durable, self._journal, live = state
         self.name, self.load = name, live.load
         self.secondary_veto, self.secondary_bias_db = secondary_cells.veto, secondary_cells.bias_db
+        self.is_asleep, self.offset_db = live.cells.is_asleep, live.cells.offset_db
         self.ues: Mapping[str, Ue] = MappingProxyType(live.ues)
         self.random = Random(None if limits.seed is None else f"{limits.seed}/{name}")
         self._on_quarantine = on_quarantine

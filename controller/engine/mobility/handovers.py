@@ -1,6 +1,7 @@
 """From a report or an operator's command to a move that is carried out and journalled."""
 
 import asyncio
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -29,8 +30,18 @@ from controller.model.errors import Conflict
 from controller.model.network import Network
 from controller.model.plmn_tables import Action
 from controller.model.ue import Ue
-from controller.sdk import Candidate, Measurement, Move, Report, SecondaryPlan
+from controller.sdk import (
+    Candidate,
+    HandOver,
+    HandoverOutcome,
+    Measurement,
+    Move,
+    Report,
+    SecondaryPlan,
+)
 from controller.settings import Settings
+
+log = logging.getLogger(__name__)
 
 _KINDS = {Action.HANDOVER: DecisionKind.HANDOVER, Action.REDIRECT: DecisionKind.REDIRECTION}
 
@@ -56,8 +67,7 @@ class HandoverPlanned(NamedTuple):
 class MoveEnded(NamedTuple):
     """An observation: one attempt at a handover or a redirection has ended."""
 
-    target: Candidate
-    completed: bool
+    outcome: HandoverOutcome
     revision: int
 
 
@@ -85,7 +95,10 @@ class Handovers:
     ) -> None:
         self._pipeline, self._planner, self._ues = pipeline, planner, ues
         self._configuration, self._clock, _, self._journal, self._live = state
-        self._most_attempts = settings.max_handover_attempts
+        self._most_attempts, self._ping_pong_ms = (
+            settings.max_handover_attempts,
+            settings.ping_pong_ms,
+        )
         self._observers, self._metrics = observers, state.journal.metrics
 
     def on_report(self, report: Report) -> bool:
@@ -96,16 +109,8 @@ class Handovers:
         self._observers.notify(ReportJudged(report, proposed, judgements))
         if not judgements:
             return False
-        decided = _Decided(
-            judgements, self._clock.now_ms, self._configuration.network.revision, report.neighbours
-        )
-        if judgements[0].candidate is None:
-            if self._is_unjournalled(decided):
-                self._record(decided, judgements[0], Outcome.REFUSED)
-            return False
-        if attempts := self._attempts(judgements):
-            self._ues.start(report.ue, partial(self._carry_out, decided, attempts))
-        return True
+        revision = self._configuration.network.revision
+        return self._act_on(_Decided(judgements, self._clock.now_ms, revision, report.neighbours))
 
     async def command(self, move: Move) -> Decision:
         """Moves a UE for the operator, if the pipeline allows it."""
@@ -126,6 +131,36 @@ class Handovers:
         return Decision(
             id=entry.id, messages=tuple(m.exchange() for m in entry.messages), **entry.fields
         )
+
+    def on_command(self, xapp: str, command: HandOver) -> None:
+        """Moves a UE for an xApp. One that has gone, is there already or is busy is passed over."""
+        network, ue = self._configuration.network, self._live.ues.get(command.ue)
+        if ue is None or ue.id in self._ues.procedures or ue.serving_cell == command.cell:
+            return
+        source, target = network.cells.get(ue.serving_cell), network.cells.get(command.cell)
+        if source is None or target is None:
+            log.warning(
+                "xApp %s cannot hand a UE from %s to %s: one is not configured",
+                xapp,
+                ue.serving_cell,
+                command.cell,
+            )
+            return
+        reported_ms, report = self._ues.last_reports.get(ue.id, (0, None))
+        heard = report.neighbours if report and reported_ms >= ue.arrived_ms else ()
+        judgement = Judgement(Move(ue, source, target))
+        judgement.say(xapp, command.reason or f"commanded a handover to {target.id}")
+        self._pipeline.judge(judgement, next((dbm for cell, dbm in heard if cell is target), None))
+        self._act_on(_Decided([judgement], self._clock.now_ms, network.revision, heard))
+
+    def _act_on(self, decided: _Decided) -> bool:
+        best = decided.judgements[0]
+        if best.candidate is None:
+            if self._is_unjournalled(decided):
+                self._record(decided, best, Outcome.REFUSED)
+        elif attempts := self._attempts(decided.judgements):
+            self._ues.start(best.move.ue, partial(self._carry_out, decided, attempts))
+        return best.candidate is not None
 
     def _attempts(self, judgements: Sequence[Judgement]) -> list[_Attempt]:
         """The allowed targets, best first but those that have failed last; then the last resort."""
@@ -156,12 +191,12 @@ class Handovers:
                 run.say(str(failure))
                 outcome = Outcome.FAILED
                 if len(run.messages) > sent_before:
-                    self._observers.notify(MoveEnded(target, False, decided.revision))
+                    self._announce(target, str(failure), decided)
                     worth_an_entry |= self._back_off(target, str(failure), run)
                 if run.commanded or run.interrupted:
                     break
             else:
-                self._observers.notify(MoveEnded(target, True, decided.revision))
+                self._announce(target, None, decided)
                 self._ues.backoff.succeeded(target)
                 outcome, worth_an_entry = Outcome.COMPLETED, True
                 break
@@ -207,6 +242,17 @@ class Handovers:
             if secondary
             else None
         )
+
+    def _announce(self, target: Candidate, failure: str | None, decided: _Decided) -> None:
+        ue, now_ms = target.ue, self._clock.now_ms
+        stay_ms = (
+            self._live.ues[ue.id].arrived_ms if ue.id in self._live.ues else now_ms
+        ) - ue.arrived_ms
+        back = target.action is Action.HANDOVER and target.cell.id == ue.previous_cell
+        outcome = HandoverOutcome(
+            target, now_ms, failure, not failure and back and stay_ms < self._ping_pong_ms
+        )
+        self._observers.notify(MoveEnded(outcome, decided.revision))
 
     def _back_off(self, target: Candidate, cause: str, run: Procedure) -> bool:
         """Leaves a target alone if it is to blame. False if it fails just as it did before."""

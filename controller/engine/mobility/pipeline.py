@@ -91,6 +91,10 @@ class Pipeline:
             judgement.say(CONTROLLER, f"{move.cell.base_station} serves only as a secondary node")
             judgement.refused_by = CONTROLLER
             return judgement
+        if self._live.cells.is_asleep(move.cell.id):
+            judgement.say(CONTROLLER, f"{move.cell.id} is asleep")
+            judgement.refused_by = CONTROLLER
+            return judgement
         resolver, resolution = self._resolve(judgement)
         judgement.allowed_plmns = resolution.allowed_plmns
         judgement.say(resolver, resolution.reason)

@@ -49,6 +49,7 @@ class ReportFilter:
             return
         quiet, watched = self._live.quiet[link], self._live.watched
         margin_db, weak_dbm = self._trigger.neighbour_margin_db, self._trigger.serving_below_dbm
+        margin_db -= self._live.cells.largest_offset_db
         for message in messages:
             report = message.measurement_report
             serving_dbm = report.serving_rsrp_dbm  # It reads as 0 in any other kind of message.
@@ -71,7 +72,7 @@ class ReportFilter:
 
     def _held_until_ms(self, report: pb.MeasurementReport) -> int | None:
         holding, serving_dbm = self._holding, report.serving_rsrp_dbm
-        bar_dbm = serving_dbm + holding.neighbour_margin_db
+        bar_dbm = serving_dbm + holding.neighbour_margin_db - self._live.cells.largest_offset_db
         if serving_dbm <= holding.serving_below_dbm or any(
             each.rsrp_dbm >= bar_dbm for each in report.neighbours
         ):

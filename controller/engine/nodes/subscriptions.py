@@ -44,6 +44,7 @@ class Subscriptions:
             for xapp in host.implementers("subscribe")
         }
         proposers = [by_xapp.get(xapp, []) for xapp in host.implementers("propose_handover")]
+        proposers += [[] for _ in host.implementers("on_reports")]  # They want every report.
         self._report_filter.select([each for own in proposers for each in _triggers(own)])
         # An xApp that proposes and names no reports lives on those that the others ask for.
         may_fall_back = all(

@@ -9,6 +9,7 @@ from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
 from controller.e2.envelope import wrap
+from controller.engine.state.cell_settings import CellSettings
 from controller.model.identities import CellId, Choice, Name, UeId
 from controller.model.topology import BaseStationWithCells, Cell, NestedCell
 from controller.model.ue import Ue
@@ -96,6 +97,7 @@ class LiveState:
         """For each agent, the UEs whose reports may be passed over, and their nodes."""
         self.ues_per_link: Counter[Link] = Counter()
         self.ues_per_plmn: Counter[str] = Counter()
+        self.cells = CellSettings()
         self.serials = itertools.count()
         """For the lasting ids of UEs that have no SUPI."""
 
