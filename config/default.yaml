@@ -65,6 +65,9 @@ hook_budget_ms: 10
 # How long an `async def` hook may take, in wall-clock time on either clock.
 async_hook_deadline_ms: 2000
 
+# An xApp in its own process is disconnected if one answer takes this long, in wall-clock time on either clock.
+external_xapp_deadline_ms: 30000
+
 # An xApp is quarantined when one of its hooks fails this many times in a row.
 quarantine_after_failures: 10
 

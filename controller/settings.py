@@ -130,6 +130,7 @@ class Settings(BaseSettings):
     kpi_retention_days: Annotated[int, Field(ge=1, le=36_500)]
     hook_budget_ms: PositiveInt
     async_hook_deadline_ms: PositiveInt
+    external_xapp_deadline_ms: PositiveInt
     quarantine_after_failures: PositiveInt
     journal_max_entries: PositiveInt
     tls_cert: FilePath | None

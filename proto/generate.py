@@ -1,4 +1,4 @@
-"""Regenerates `controller/e2/v1` from the contract or, with --check, fails if it is stale."""
+"""Regenerates the Python code of the contracts or, with --check, fails if it is stale."""
 
 import subprocess
 import sys
@@ -6,11 +6,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 PROTO = Path(__file__).resolve().parent
-PACKAGE = PROTO.parent / "controller" / "e2" / "v1"
+PACKAGES = {"ranctl.e2.v1": "controller.e2.v1", "ranctl.xapp.v1": "controller.external.v1"}
+"""Each protobuf package, and the Python package that holds its code."""
 
 
-def generate() -> dict[str, str]:
-    sources = sorted(str(path.relative_to(PROTO)) for path in PROTO.rglob("*.proto"))
+def generate(contract: str) -> dict[str, str]:
+    folder = PROTO.joinpath(*contract.split("."))
+    sources = sorted(str(path.relative_to(PROTO)) for path in folder.glob("*.proto"))
     plugin = Path(sys.executable).with_name("protoc-gen-mypy")
     with TemporaryDirectory() as out:
         options = [f"--plugin={plugin}", f"--python_out={out}", f"--mypy_out=quiet:{out}"]
@@ -18,7 +20,7 @@ def generate() -> dict[str, str]:
         subprocess.run([*protoc, *options, *sources], cwd=PROTO, check=True)
         files = {path.name: _relocate(path.read_text()) for path in Path(out).rglob("*.py*")}
     exports = "".join(
-        f"from controller.e2.v1.{name.removesuffix('.py')} import *\n"
+        f"from {PACKAGES[contract]}.{name.removesuffix('.py')} import *\n"
         for name in sorted(files)
         if name.endswith(".py")
     )
@@ -26,23 +28,25 @@ def generate() -> dict[str, str]:
 
 
 def _relocate(code: str) -> str:
-    """Moves the Python modules under `controller`, and leaves the protobuf package as it is."""
-    return code.replace("from ranctl.e2.v1 import", "from controller.e2.v1 import").replace(
-        "'ranctl.e2.v1.", "'controller.e2.v1."
-    )
+    """Moves the Python modules under `controller`, and leaves the protobuf packages as they are."""
+    for contract, package in PACKAGES.items():
+        code = code.replace(f"from {contract} import", f"from {package} import")
+        code = code.replace(f"'{contract}.", f"'{package}.")
+    return code
 
 
 def main() -> None:
-    fresh = generate()
-    if "--check" in sys.argv:
-        if fresh != {path.name: path.read_text() for path in PACKAGE.glob("*.py*")}:
-            sys.exit("controller/e2/v1 does not match proto/; run `make proto` and commit it")
-        return
-    PACKAGE.mkdir(exist_ok=True)
-    for path in PACKAGE.glob("*.py*"):
-        path.unlink()
-    for name, code in fresh.items():
-        (PACKAGE / name).write_text(code)
+    for contract, package in PACKAGES.items():
+        fresh, folder = generate(contract), PROTO.parent.joinpath(*package.split("."))
+        if "--check" in sys.argv:
+            if fresh != {path.name: path.read_text() for path in folder.glob("*.py*")}:
+                sys.exit(f"{package} does not match proto/; run `make proto` and commit it")
+            continue
+        folder.mkdir(exist_ok=True)
+        for path in folder.glob("*.py*"):
+            path.unlink()
+        for name, code in fresh.items():
+            (folder / name).write_text(code)
 
 
 if __name__ == "__main__":

@@ -29,6 +29,7 @@ class Role(Choice):
     OPERATOR = "operator"
     ADMIN = "admin"
     AGENT = "agent"
+    XAPP = "xapp"
 
     def includes(self, other: "Role") -> bool:
         return self in (other, Role.ADMIN) or (self, other) == (Role.OPERATOR, Role.VIEWER)

@@ -16,6 +16,7 @@ from controller.cli import (
     kpis,
     new_xapp,
     replay,
+    run_xapp,
     serve,
     sim,
     tokens,
@@ -53,6 +54,7 @@ app = typer.Typer(
 )
 for name, command in _COMMANDS.items():
     app.command(name, short_help=command.__doc__)(command)  # Else the list cuts it short.
+new_xapp.commands.command("run")(run_xapp.run_xapp)
 app.add_typer(new_xapp.commands, name="xapp")
 app.add_typer(tokens.commands, name="token")
 app.add_typer(database.commands, name="db")

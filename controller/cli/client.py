@@ -83,6 +83,7 @@ class Client:
         path: str,
         body: Any = None,
         accept: str = "application/json",
+        root: str = "/api/v1",
         **query: Any,
     ) -> str:
         """A body of bytes is sent as it is, and any other as JSON."""
@@ -97,7 +98,7 @@ class Client:
         )
         try:
             async with self._session.request(
-                method, f"{self.url}/api/v1{path}", data=data, params=params, headers=headers
+                method, f"{self.url}{root}{path}", data=data, params=params, headers=headers
             ) as response:
                 if response.ok:
                     return await response.text()

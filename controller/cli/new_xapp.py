@@ -15,7 +15,7 @@ from controller.cli.terminal import Failed, out, run
 
 _TAKEN = {"settings", "harness", "veto", "candidate", "field"}  # The template's own class names.
 
-commands = typer.Typer(help="Write xApps.", no_args_is_help=True)
+commands = typer.Typer(help="Write and run xApps.", no_args_is_help=True)
 
 
 @commands.command()

@@ -16,6 +16,7 @@ from controller.analysis.kpis import KpiReader
 from controller.cli.terminal import Failed
 from controller.engine.engine import Engine
 from controller.engine.hosting.loading import Loader, discover
+from controller.external.registry import ExternalXApps
 from controller.settings import Address, Settings
 from controller.store.database import Unavailable
 
@@ -49,6 +50,7 @@ async def running(
             watching = Authenticator.watching(engine.database, settings)
             parts.add(await stack.enter_async_context(watching))
             parts.add(Views(engine.configuration))
+            parts.add(parts.bind(ExternalXApps)(engine.configure_xapps))
             _check_exposure(settings, parts[Authenticator])
             parts.add(counter := parts.bind(KpiCounter)())
             parts.add(parts.bind(KpiReader)())

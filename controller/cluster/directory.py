@@ -94,6 +94,7 @@ class Directory:
         for name, loads in beat["loads"].items():
             if node := peer.nodes.get(name):
                 node.cell_loads = _read_loads(loads)
+                self.live.loads_changed(node.name)
 
     def on_gap(self, sender: str) -> None:
         if peer := self.peers.get(sender):
@@ -131,6 +132,7 @@ class Directory:
             if name in old and old[name].connected_ms == connected_ms:
                 peer.nodes[name] = old.pop(name)
                 peer.nodes[name].cell_loads = _read_loads(loads)
+                self.live.loads_changed(name)
             else:
                 peer.nodes[name] = Node(
                     Name(name), NodeKind(kind), peer, connected_ms, cell_loads=_read_loads(loads)
@@ -138,6 +140,7 @@ class Directory:
         for name, node in old.items():
             if self.live.remote.get(name) is node:
                 del self.live.remote[name]
+                self.live.loads_changed(name)
                 if name not in self.live.nodes:
                     self.commands.abandon(node, "its controller has lost it")
         for node in peer.nodes.values():
@@ -155,6 +158,7 @@ class Directory:
             self.nodes.drop(local, "it set up at another controller", detail)
             self.on_nodes_changed()
         self.live.remote[node.name] = node
+        self.live.loads_changed(node.name)
         self.nodes.resume_sending(node)
 
 

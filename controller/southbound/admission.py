@@ -18,8 +18,10 @@ def authorization_in(context: Context) -> str:
     )
 
 
-async def admitted(authenticator: Authenticator, context: Context) -> Grant:
-    """Ends the RPC unless it comes with an agent's token or an admin's."""
+async def admitted(
+    authenticator: Authenticator, context: Context, role: Role = Role.AGENT
+) -> Grant:
+    """Ends the RPC unless it comes with a token of that role, or an admin's."""
     authorization, address = authorization_in(context), context.peer().rpartition(":")[0]
     try:
         grant = await authenticator.authenticate(authorization, address)
@@ -29,10 +31,9 @@ async def admitted(authenticator: Authenticator, context: Context) -> Grant:
         remedy = "send a valid token, as the metadata `authorization: Bearer TOKEN`"
         detail = f"{why_refused(authorization)}; {remedy}"
         await context.abort(grpc.StatusCode.UNAUTHENTICATED, detail)
-    if not grant.role.includes(Role.AGENT):
-        await context.abort(
-            grpc.StatusCode.PERMISSION_DENIED, f"token {grant.name} is not an agent's"
-        )
+    if not grant.role.includes(role):
+        detail = f"token {grant.name} is not an {role}'s; make one with --role {role}"
+        await context.abort(grpc.StatusCode.PERMISSION_DENIED, detail)
     return grant
 
 

@@ -1,22 +1,30 @@
 """The gRPC server, with its health and reflection services."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
+from functools import partial
 
 import grpc
+from google.protobuf.message import Message
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from controller.access.authenticator import Authenticator
-from controller.e2 import v1 as pb
 from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES
 from controller.engine.runtime.parts import Parts
+from controller.external import codec as xapp_codec
 from controller.settings import Address, Settings
 from controller.southbound.admission import GuardedReflection
 from controller.southbound.stream import Context, serve_agent
+from controller.southbound.xapp_stream import serve_xapp
 
 _, SERVICE, _METHOD = CONNECT.split("/")
+_Serve = Callable[[Parts, AsyncIterator[bytes], Context], Awaitable[None]]
+_SERVICES: dict[str, tuple[str, _Serve]] = {
+    SERVICE: (_METHOD, serve_agent),
+    xapp_codec.SERVICE: (xapp_codec.METHOD, serve_xapp),
+}
 _PING_TIMES = ("grpc.keepalive_time_ms", "grpc.keepalive_timeout_ms", "grpc.http2.ping_timeout_ms")
 _OPTIONS = (
     ("grpc.max_receive_message_length", MAX_FRAME_BYTES),
@@ -40,7 +48,7 @@ async def serving(parts: Parts, address: Address) -> AsyncIterator[Address]:
     settings = parts[Settings]
     streams: set[asyncio.Task[object]] = set()
 
-    async def connect(frames: AsyncIterator[bytes], context: Context) -> None:
+    async def connect(serve: _Serve, frames: AsyncIterator[bytes], context: Context) -> None:
         if len(streams) >= (most := settings.max_agents):
             await context.abort(
                 grpc.StatusCode.RESOURCE_EXHAUSTED, f"there are {most} agents already (max_agents)"
@@ -48,26 +56,25 @@ async def serving(parts: Parts, address: Address) -> AsyncIterator[Address]:
         if task := asyncio.current_task():
             streams.add(task)
             task.add_done_callback(streams.discard)
-        await serve_agent(parts, frames, context)
+        await serve(parts, frames, context)
 
     pings = [(name, settings.agent_timeout_ms // 2) for name in _PING_TIMES]
     server = grpc.aio.server(
         options=[*_OPTIONS, *pings], interceptors=[GuardedReflection(parts[Authenticator])]
     )
-    # Frames arrive as bytes, because gRPC would end the stream on one that it cannot decode.
-    handler: grpc.RpcMethodHandler[bytes, pb.ControllerFrame] = (
-        grpc.stream_stream_rpc_method_handler(
-            connect, response_serializer=pb.ControllerFrame.SerializeToString
-        )
-    )
-    server.add_generic_rpc_handlers(
-        [grpc.method_handlers_generic_handler(SERVICE, {_METHOD: handler})]
-    )
     checker = health.aio.HealthServicer()
     health_pb2_grpc.add_HealthServicer_to_server(checker, server)
-    await checker.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
+    for service, (method, serve) in _SERVICES.items():
+        # Frames arrive as bytes, because gRPC would end the stream on one that it cannot decode.
+        handler: grpc.RpcMethodHandler[bytes, Message] = grpc.stream_stream_rpc_method_handler(
+            partial(connect, serve), response_serializer=lambda each: each.SerializeToString()
+        )
+        server.add_generic_rpc_handlers(
+            [grpc.method_handlers_generic_handler(service, {method: handler})]
+        )
+        await checker.set(service, health_pb2.HealthCheckResponse.SERVING)
     reflection.enable_server_reflection(
-        [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server
+        [*_SERVICES, health.SERVICE_NAME, reflection.SERVICE_NAME], server
     )
     try:
         if credentials := _credentials(settings):

@@ -18,15 +18,16 @@ from tests.rig.script import say, setup
 from tests.rig.visitors import Visitor
 
 TOO_WEAK = {
-    Role.VIEWER: ["agent"],
-    Role.OPERATOR: ["agent", "viewer"],
-    Role.ADMIN: ["agent", "viewer", "operator"],
+    Role.VIEWER: ["agent", "xapp"],
+    Role.OPERATOR: ["agent", "xapp", "viewer"],
+    Role.ADMIN: ["agent", "xapp", "viewer", "operator"],
 }
 
 
 async def issue_all(controller):
     issued = {role: await controller.token(role, role) for role in ("viewer", "operator", "admin")}
     issued["agent"] = await controller.token("agent", "agent", nodes=["we*"])
+    issued["xapp"] = await controller.token("xapp", "xapp")
     issued["revoked"] = await controller.token("revoked", "admin")
     await tokens.revoke(controller.engine.database, "revoked")
     await controller.engine.parts[Authenticator].refresh()
@@ -64,6 +65,7 @@ async def test_every_rpc_but_health_refuses_a_missing_revoked_or_too_weak_token(
         (None, codes.UNAUTHENTICATED),
         (issued["revoked"], codes.UNAUTHENTICATED),
         (issued["operator"], codes.PERMISSION_DENIED),
+        (issued["xapp"], codes.PERMISSION_DENIED),
     ]:
         async with Script(controller.grpc, **bearing(token)) as agent:
             reflect = reflection_pb2_grpc.ServerReflectionStub(agent.channel).ServerReflectionInfo

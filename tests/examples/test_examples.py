@@ -1,9 +1,11 @@
 import asyncio
 import json
+from asyncio.subprocess import PIPE
 from importlib.util import find_spec
 from pathlib import Path
 
 from tests.networks import A, B, rule, table
+from tests.rig.external import gone
 from tests.rig.servers import require
 from tests.rig.shell import shell
 
@@ -31,6 +33,26 @@ async def test_an_agent_in_node_js_is_handed_over(start):
         f"node agent.js {controller.grpc}", EXAMPLES / "node-agent"
     )
     assert [each["outcome"] for each in await controller.api.decisions()] == ["completed"]
+
+
+async def test_an_xapp_in_node_js_hands_a_ue_over_and_keeps_its_count(start):
+    require((EXAMPLES / "node-agent" / "node_modules").is_dir(), "`make examples`")
+    controller = await start({"xapps": [{"name": "handover", "enabled": False}]})
+    for count in (1, 2):
+        xapp = await asyncio.create_subprocess_exec(
+            "node", "xapp.js", controller.grpc, cwd=EXAMPLES / "node-agent", stdout=PIPE
+        )
+        try:
+            assert await xapp.stdout.readline() == b"connected\n"
+            await controller.api.configure("strongest_cell", margin_db=5)
+            await shell(f"node agent.js {controller.grpc}", EXAMPLES / "node-agent")
+            assert await xapp.stdout.readline() == f"handovers so far: {count}\n".encode()
+        finally:
+            xapp.kill()
+            await xapp.wait()
+        await gone(controller, "strongest_cell")
+    handover = (await controller.api.decisions(kind="handover"))[0]
+    assert handover["reasons"][0] == {"xapp": "strongest_cell", "message": "6 dB stronger"}
 
 
 async def test_load_balancing_relieves_the_busiest_cell():

@@ -61,7 +61,7 @@ class XAppHost:
         self.listeners: list[Callable[[], None]] = []
         """Each is told when the xApps that run, or their order, may have changed."""
         self._settings, self._configuration = settings, state.configuration
-        self._observers = observers
+        self._observers, self._state = observers, state
         self._budget_s = settings.hook_budget_ms / 1000
         self._everyone: _Calls = {}
         self._calls: _Calls = {}
@@ -205,6 +205,18 @@ class XAppHost:
             kept = config.settings == xapp.wanted_config.settings
             if xapp.code and (config.enabled or not kept):
                 xapp.parse_settings(config, path)
+
+    def add(self, name: str, load: Loader) -> None:
+        """Installs an xApp while the controller runs. Call `configure` next, as after `remove`."""
+        xapp = InstalledXApp(
+            name, load, self._state, self._settings, self._on_change, self.secondary_cells
+        )
+        self.xapps = dict(sorted({**self.xapps, name: xapp}.items()))
+
+    def remove(self, name: str) -> None:
+        del self.xapps[name]
+        for each in XAppState:
+            self._state.journal.metrics.xapp_state.remove(name, each)
 
     def configure(self) -> list[str]:
         """Brings the xApps in line with the configuration, and returns those that it changed."""

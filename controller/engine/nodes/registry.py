@@ -27,6 +27,7 @@ class NodeRegistry:
             node.send(pb.ErrorIndication(code=pb.ERROR_CODE_REPLACED, detail=replaced))
         self.reset(node, why)
         del self._live.nodes[node.name]
+        self._live.loads_changed(node.name)
 
     def resume_sending(self, node: Node) -> None:
         """Sends a node the commands that waited while it could not be reached."""

@@ -35,6 +35,9 @@ class Metrics:
         self.journal_dropped = self._counter("journal_dropped", "Entries lost to a full queue")
         self.xapp_failures = self._counter("xapp_failures", "Failed hook calls", "xapp", "hook")
         self.xapp_overruns = self._counter("xapp_overruns", "Slow hook calls", "xapp", "hook")
+        self.xapp_missed_calls = self._counter(
+            "xapp_missed_calls", "Calls that an external xApp was too slow for", "xapp", "hook"
+        )
         self.xapp_state = self._gauge(
             "xapp_state", "1 for the state an xApp is in", "xapp", "state"
         )

@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from contextlib import asynccontextmanager
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from controller.engine.runtime.clock import Clock
 
@@ -32,8 +32,9 @@ class Tasks:
         task.add_done_callback(self._finished)
         return task
 
-    async def settle(self) -> None:
-        while self._working:
+    async def settle(self, but_for: Literal[0, 1] = 0) -> None:
+        """Waits until no task works. A task that waits for all the others passes `but_for=1`."""
+        while self._working > but_for:
             self._idle.clear()
             await self._idle.wait()
 
@@ -45,7 +46,7 @@ class Tasks:
 
     def count(self, change: int) -> None:
         self._working += change
-        if not self._working:
+        if self._working <= 1:
             self._idle.set()
 
     def _finished(self, task: asyncio.Task[Any]) -> None:

@@ -1,5 +1,6 @@
 """What xApps have set in cells, as it is in force."""
 
+from collections.abc import Callable
 from typing import Any
 
 from controller.sdk import SetCellOffset, SetCellSleep
@@ -13,7 +14,11 @@ class CellSettings:
     def __init__(self) -> None:
         self.largest_offset_db = 0.0
         """The most that any pair of cells has had, which bounds the reports that can matter."""
+        self.listeners: list[Callable[[Subject], None]] = []
         self._values: dict[Subject, Any] = {}
+
+    def subjects(self) -> list[Subject]:
+        return list(self._values)
 
     def is_asleep(self, cell: str) -> bool:
         return bool(self._values.get((SetCellSleep, cell)))
@@ -27,3 +32,5 @@ class CellSettings:
             del self._values[subject]
         elif subject[0] is SetCellOffset and value > self.largest_offset_db:
             self.largest_offset_db = value
+        for listener in self.listeners:
+            listener(subject)

@@ -18,6 +18,8 @@ class DurableState:
         self.unsaved = Entries()
         self.on_due: Callable[[Key, Schedule], object] = lambda *_: None
         """The timer stays until it is stopped, so that it goes together with its effects."""
+        self.listeners: list[Callable[[Key], None]] = []
+        """Each is told of a value that has changed."""
         self._clock = clock
         self._values: dict[str, dict[str, dict[str, Any]]] = {}
         self._timers: dict[str, dict[Key, tuple[Schedule, Timer]]] = {}
@@ -109,6 +111,8 @@ class DurableState:
             del by_xapp[key.xapp]
         if not by_xapp:
             del self._values[key.subject]
+        for listener in self.listeners:
+            listener(key)
 
     def _index(self, ue_id: str, before: Any, after: Any) -> None:
         for field in _INDEXED:

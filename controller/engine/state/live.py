@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -100,6 +101,10 @@ class LiveState:
         self.cells = CellSettings()
         self.serials = itertools.count()
         """For the lasting ids of UEs that have no SUPI."""
+        self.ue_listeners: list[Callable[[str], None]] = []
+        """Each is given the id of a UE that has come, changed or gone."""
+        self.load_listeners: list[Callable[[str], None]] = []
+        """Each is given the name of a node whose cells' loads may have changed."""
 
     def reach(self, name: str) -> Node | None:
         return self.nodes.get(name) or self.remote.get(name)
@@ -123,6 +128,10 @@ class LiveState:
         latest = node.cell_loads.get(cell.id) if node else None
         return latest.load if latest else 0.0
 
+    def loads_changed(self, node: str) -> None:
+        for listener in self.load_listeners:
+            listener(node)
+
     def place(self, ue: Ue, now_ms: int) -> Ue:
         """Takes a node's word for where a UE is, and keeps track of where it came from."""
         before = self.ues.get(ue.id)
@@ -140,17 +149,24 @@ class LiveState:
             self._ids_by_supi[ue.supi] = (*self._ids_by_supi.get(ue.supi, ()), ue.id)
         self.ues_per_link[node.link] += 1
         self.ues_per_plmn[ue.serving_plmn] += 1
+        self._ue_changed(ue.id)
         return ue
 
     def came_from(self, ue_id: str, cell: str, previous_cell: str) -> None:
         """Notes the cell, at another controller, from which a UE arrived in `cell`."""
         if (ue := self.ues.get(ue_id)) and ue.serving_cell == CellId(cell) and not ue.previous_cell:
             self.ues[ue_id] = replace(ue, previous_cell=CellId(previous_cell))
+            self._ue_changed(ue_id)
 
     def remove(self, ue_id: str) -> Ue:
         self._unlist(ue := self.ues.pop(ue_id))
         self.watched.pop(ue_id, None)
+        self._ue_changed(ue_id)
         return ue
+
+    def _ue_changed(self, ue_id: str) -> None:
+        for listener in self.ue_listeners:
+            listener(ue_id)
 
     def _unlist(self, ue: Ue, stays: bool = False) -> None:
         node = self.nodes[ue.node]

@@ -20,6 +20,8 @@ class Health(Value):
     """The answer of a controller that is well."""
 
     status: str = "ok"
+    southbound_port: int | None
+    """Where it listens for gRPC, once it does."""
 
 
 class Ports:
@@ -35,14 +37,19 @@ class Southbound(Value):
 
 
 @routes.add("GET", "/healthz", role=None)
-async def health(call: Call) -> Health:
+async def health(call: Call, ports: Ports) -> Health:
     """Whether the process is alive"""
-    return Health()
+    return Health(southbound_port=ports.southbound)
 
 
 @routes.add("GET", "/readyz", role=None)
 async def readiness(
-    call: Call, database: Database, journal: Journal, configuration: Configuration, peers: Peers
+    call: Call,
+    database: Database,
+    journal: Journal,
+    configuration: Configuration,
+    peers: Peers,
+    ports: Ports,
 ) -> Health:
     """Whether the controller can do all its work
 
@@ -57,7 +64,7 @@ async def readiness(
     )
     if any(problems):
         raise web.HTTPServiceUnavailable(text="; ".join(filter(None, problems)))
-    return Health()
+    return Health(southbound_port=ports.southbound)
 
 
 @routes.add("GET", "/api/v1/me", by_plmn=True)

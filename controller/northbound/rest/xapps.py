@@ -11,6 +11,7 @@ from controller.analysis.stops import Held, held_by, stops_without
 from controller.engine.devices.registry import DeviceRegistry
 from controller.engine.hosting.host import XAppHost
 from controller.engine.hosting.installed import InstalledXApp, XAppState
+from controller.external.proxy import Proxy
 from controller.model import edits
 from controller.model.errors import Invalid, Mistake, NotFound, quoted
 from controller.model.resource import Flag, Value
@@ -42,6 +43,10 @@ class XAppView(Value):
     settings_schema: dict[str, Any]
     failures: int
     overruns: int
+    external: bool
+    """Whether it runs in a process of its own."""
+    missed_calls: int
+    """Those that an external xApp has been too slow for, since it connected."""
     problem: str | None
     """The latest thing that went wrong."""
 
@@ -166,6 +171,7 @@ def _view(call: Call, xapp: InstalledXApp, config: XAppConfig | None = None) -> 
         settings = xapp.parse_settings(config).model_dump(mode="json")
     except Invalid:
         settings = config.settings
+    proxy = xapp.code if xapp.code and issubclass(xapp.code, Proxy) else None
     return XAppView(
         name=xapp.name,
         description=xapp.description,
@@ -178,5 +184,7 @@ def _view(call: Call, xapp: InstalledXApp, config: XAppConfig | None = None) -> 
         settings_schema=xapp.code.settings_model.model_json_schema() if xapp.code else {},
         failures=xapp.failures,
         overruns=xapp.overruns,
+        external=proxy is not None,
+        missed_calls=proxy.missed_calls if proxy else 0,
         problem=xapp.problem if call.grant.sees_all() else None,  # It may quote any UE.
     )

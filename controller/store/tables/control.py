@@ -49,7 +49,7 @@ tokens = Table(
     Column("nodes", JSON, nullable=False),
     Column("plmns", JSON, nullable=False),
     Column("revoked", Boolean, nullable=False),
-    one_of("role", "viewer", "operator", "admin", "agent"),
+    one_of("role", "viewer", "operator", "admin", "agent", "xapp"),
 )
 
 revisions = Table(

@@ -1,0 +1,1 @@
+"""xApps in processes of their own: the contract, and both of its ends."""
