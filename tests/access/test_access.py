@@ -81,6 +81,7 @@ async def test_every_rpc_but_health_refuses_a_missing_revoked_or_too_weak_token(
         ]
         assert {each.name.rpartition(".")[2] for each in services} == {
             "E2Service",
+            "XAppService",
             "Health",
             "ServerReflection",
         }
