@@ -62,6 +62,13 @@ kpi_retention_days: 90
 # A synchronous hook that takes longer than this is counted as an overrun.
 hook_budget_ms: 10
 
+# A hook that runs for this long without returning or awaiting is interrupted, on either clock.
+# An xApp's constructor and its `on_start` have 10 times as long, and its import 60 times.
+hook_deadline_ms: 1000
+
+# On a real clock, an xApp whose slow hooks take more than this share of the time loses calls.
+xapp_time_share: 0.2
+
 # How long an `async def` hook may take, in wall-clock time on either clock.
 async_hook_deadline_ms: 2000
 

@@ -129,6 +129,8 @@ class Settings(BaseSettings):
     usable_signal_dbm: Annotated[float, Field(ge=-200, le=0)]
     kpi_retention_days: Annotated[int, Field(ge=1, le=36_500)]
     hook_budget_ms: PositiveInt
+    hook_deadline_ms: PositiveInt
+    xapp_time_share: Annotated[float, Field(gt=0, le=1)]
     async_hook_deadline_ms: PositiveInt
     external_xapp_deadline_ms: PositiveInt
     quarantine_after_failures: PositiveInt

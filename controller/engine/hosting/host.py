@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import pluggy
 
 from controller.engine.hosting.answers import Answer, Shape, one
+from controller.engine.hosting.budget import OPTIONAL
 from controller.engine.hosting.installed import InstalledXApp, XAppState
 from controller.engine.hosting.loading import Loader
 from controller.engine.hosting.secondary_cells import SecondaryCells
@@ -34,6 +35,12 @@ class _Call(NamedTuple):
 
 
 _Calls = dict[str, list[_Call]]
+
+
+def _call(hook: pluggy.HookImpl, arguments: dict[str, object], shape: Shape[T]) -> T | None:
+    """A hook that yields runs while its shape is checked."""
+    value = hook.function(*[arguments[name] for name in hook.argnames])
+    return None if value is None else shape(value)
 
 
 class HookConsulted(NamedTuple):
@@ -81,10 +88,15 @@ class XAppHost:
             if xapp.quarantined or implementation is None:
                 yield Answer(xapp.name, None, f"quarantined: {xapp.problem}")
                 continue
+            if xapp.budget.strained:
+                optional = hook in OPTIONAL or xapp.name in self.shadows
+                if why := xapp.budget.why_held_back(hook, optional):
+                    if not optional:
+                        yield Answer(xapp.name, None, why)
+                    continue
             started_s = time.perf_counter()
             try:
-                value = implementation.function(*[arguments[a] for a in implementation.argnames])
-                checked = None if value is None else shape(value)
+                checked = xapp.budget.run(hook, arguments, _call, implementation, arguments, shape)
             except (Exception, SystemExit) as error:
                 yield Answer(xapp.name, None, xapp.failed(hook, error))
                 continue
@@ -113,7 +125,7 @@ class XAppHost:
             xapp = self.xapps[answer.xapp]
             try:
                 async with asyncio.timeout(deadline_ms / 1000) as deadline:
-                    value = await answer.value
+                    value = await xapp.budget.run_async(hook, answer.value)
                 checked = None if value is None else shape(value)
             except Exception as error:
                 late = TimeoutError(f"no answer within {deadline_ms} ms")

@@ -12,6 +12,7 @@ import pluggy
 from pydantic import BaseModel, ValidationError
 
 from controller.engine.hosting.a1_policies import ParsedPolicies
+from controller.engine.hosting.budget import Budget
 from controller.engine.hosting.loading import Loader
 from controller.engine.hosting.secondary_cells import SecondaryCells
 from controller.engine.state.bundle import State
@@ -62,6 +63,7 @@ class InstalledXApp:
         self.is_asleep, self.offset_db = live.cells.is_asleep, live.cells.offset_db
         self.ues: Mapping[str, Ue] = MappingProxyType(live.ues)
         self.random = Random(None if limits.seed is None else f"{limits.seed}/{name}")
+        self.budget = Budget(name, state, limits)
         self._on_quarantine = on_quarantine
         self.code: type[XApp[Any]] | None = None
         self.config: XAppConfig | None = None
@@ -137,7 +139,7 @@ class InstalledXApp:
     def load_code(self) -> None:
         """New code runs from the next `configure`. If it cannot be loaded, any old code stays."""
         try:
-            code = self._loader()
+            code = self.budget.start("import", self._loader)
             if not (isinstance(code, type) and issubclass(code, XApp)):
                 raise TypeError(f"{code!r} is not a subclass of XApp")
         except (Exception, SystemExit) as error:
@@ -157,13 +159,14 @@ class InstalledXApp:
             self._stop()
         self.quarantined, self.problem = False, None
         self.failures_in_a_row.clear()
+        self.budget.reset()
         self._journal.clear_alarm(self._alarm)
         if not config.enabled:
             return
         try:
             self.settings = self.parse_settings(config)
             if self.instance is None:
-                self.instance = self.code(self)
+                self.instance = self.budget.start("start", self.code, self)
                 self._plugins.register(self.instance, self.name)
                 self._check_hooks()
         except (Exception, SystemExit) as error:

@@ -38,6 +38,7 @@ class Metrics:
         self.xapp_missed_calls = self._counter(
             "xapp_missed_calls", "Calls that an external xApp was too slow for", "xapp", "hook"
         )
+        self.xapp_skips = self._counter("xapp_skips", "Hook calls left out", "xapp", "hook")
         self.xapp_state = self._gauge(
             "xapp_state", "1 for the state an xApp is in", "xapp", "state"
         )
