@@ -10,9 +10,13 @@ from collections.abc import Iterable
 from dataclasses import astuple
 from typing import Any, TextIO
 
-from controller.analysis.summaries import summarise
+from controller.analysis.outcome_lines import write_outcome
+from controller.analysis.summaries import Summary, cell_summary, summarise
 from controller.e2 import v1 as pb
 from controller.engine.devices.registry import OperatorAsked
+from controller.engine.mobility.handovers import MoveEnded
+from controller.engine.mobility.listeners import BatchEnded
+from controller.engine.nodes.cell_control import CellControl, SleepRefused
 from controller.engine.nodes.report_filter import ReportFilter
 from controller.engine.runtime.clock import Clock
 from controller.engine.runtime.observers import Observers
@@ -33,6 +37,7 @@ def record(
     state: State,
     observers: Observers,
     report_filter: ReportFilter,
+    cell_control: CellControl,
     settings: Settings,
 ) -> None:
     """Starts a recording. No node may be connected yet."""
@@ -48,7 +53,12 @@ def record(
     observers.attach(pb.AgentMessage, recorder.message)
     observers.attach(NodeDisconnected, lambda gone: recorder.write("gone", gone.node))
     observers.attach(OperatorAsked, recorder.operator)
-    summarise(observers, state.clock, lambda summary: recorder.write("ruling", *summary[:4]))
+    observers.attach(BatchEnded, lambda _: recorder.write("batch"))
+    observers.attach(MoveEnded, lambda end: recorder.write("outcome", write_outcome(end.outcome)))
+    observers.attach(SleepRefused, lambda refused: recorder.write("sleep refused", *refused))
+    for decided in cell_control.decisions:  # The xApps have started already.
+        recorder.ruling(cell_summary(decided, state.clock.now_ms))
+    summarise(observers, state.clock, recorder.ruling)
 
 
 class _Recorder:
@@ -69,6 +79,9 @@ class _Recorder:
 
     def operator(self, asked: OperatorAsked) -> None:
         self.write("operator", asked.ue, type(asked.event).__name__, astuple(asked.event))
+
+    def ruling(self, summary: Summary) -> None:
+        self.write("ruling", *summary[:4])
 
     def write(self, kind: str, *fields: Any) -> None:
         """A full disk ends the recording, and not the controller."""

@@ -1,6 +1,7 @@
 """Putting a recording before other xApps or another configuration, and comparing what they decide.
 
 The UEs go where they went when it was recorded, so the nodes refuse every procedure's first step.
+xApps do not hear of those refusals: they hear how the recorded handovers ended.
 """
 
 import json
@@ -15,12 +16,14 @@ from typing import Any
 from google.protobuf.message import DecodeError
 
 from controller import sdk
+from controller.analysis.outcome_lines import read_outcome
 from controller.analysis.recorder import FORMAT
 from controller.analysis.summaries import Summary, summarise
 from controller.e2 import v1 as pb
 from controller.engine.devices.transaction import DeviceTransaction
 from controller.engine.engine import Engine
 from controller.engine.hosting.loading import Loader
+from controller.engine.nodes.cell_control import SleepRefused
 from controller.engine.runtime.clock import SimulatedClock
 from controller.model import edits
 from controller.model.decisions import Reason, time_of
@@ -44,7 +47,13 @@ _FIRST_STEPS = {
     "secondary_reconfiguration",
 }
 _OPERATOR_EVENTS = {kind.__name__: kind for kind in (sdk.AccessCleared, sdk.SessionWanted)}
-_NOTHING = {"move": "no move", "secondary": "no change", "device": "nothing"}
+_NOTHING = {
+    "move": "no move",
+    "secondary": "no change",
+    "device": "nothing",
+    "command": "no command",
+    "cell": "no command",
+}
 
 
 class Divergence(Value):
@@ -52,6 +61,7 @@ class Divergence(Value):
 
     time: str
     ue: str
+    """For a command to a cell, the cell."""
     recorded: str
     replayed: str
     reasons: list[Reason]
@@ -87,16 +97,17 @@ async def replay(
         journal_max_entries=1,
         retry_pause_ms=0,  # The refusals are the replay's own.
     )
-    async with Engine.running(settings, xapps) as engine:
+    async with Engine.running(settings, xapps, start_xapps=False) as engine:
         player = _Player(engine, overlays, start_ms)
         for number, (kind, now_ms, *fields) in entries:
             try:
                 await player.play(kind, now_ms, fields)
             except (ValueError, TypeError, LookupError, DecodeError) as error:
                 raise Unreadable(f"line {number} is damaged: {error}") from None
+        await player.end_batch()
         engine.host.require(on_trial)
     return Comparison(
-        decisions=len(player.recorded),
+        decisions=sum(bool(each.words) for each in player.recorded),
         differences=_compare(player.recorded, player.replayed),
         cut_off_line=recording.cut_off_line,
     )
@@ -140,12 +151,13 @@ class _Player:
         )
         summarise(engine.observers, engine.clock, self.replayed.append)
         assert isinstance(engine.clock, SimulatedClock)
-        engine.clock.now_ms = start_ms
+        engine.clock.now_ms, engine.listeners.replaying = start_ms, True
         self._kept: list[Entries] | None = []
 
     async def play(self, kind: str, now_ms: int, fields: list[Any]) -> None:
         engine = self._engine
         if now_ms > engine.clock.now_ms:
+            await self.end_batch()  # Batches are marked only if an xApp listened at the time.
             await self._nodes.advance_to(now_ms)
         match kind, fields:
             case "message", [encoded]:
@@ -154,6 +166,13 @@ class _Player:
             case "ruling", _:
                 self.recorded.append(Summary(*fields))
                 return
+            case "batch", []:
+                await engine.listeners.tell_reports()
+            case "outcome", [line]:
+                if outcome := read_outcome(line, now_ms, engine.configuration.network):
+                    await engine.listeners.tell_outcome(outcome)
+            case "sleep refused", [cell, asleep]:
+                engine.cell_control.on_refusal(SleepRefused(cell, asleep))
             case "changes", [changes]:
                 await self._change(changes)
             case "state", [values, timers] if self._kept is not None:
@@ -167,6 +186,10 @@ class _Player:
                 engine.devices.queue(
                     ue_id, partial(DeviceTransaction.tell, event=_OPERATOR_EVENTS[name](*arguments))
                 )
+        await self._nodes.tell()
+
+    async def end_batch(self) -> None:
+        await self._engine.listeners.tell_reports()
         await self._nodes.tell()
 
     async def _change(self, changes: list[Any]) -> None:
@@ -183,6 +206,8 @@ class _Player:
             return edits.edit(network, written, gone)
 
         await engine.configuration.change(recorded, "replay")
+        if self._kept is not None:  # The xApps start on the network that they started on then.
+            engine.configure_xapps()
         # The first changes may be none, and an overlay may name cells that come only later.
         for overlay in self._overlays if engine.configuration.network.cells else ():
             await engine.configuration.change(overlay, "replay")
@@ -210,7 +235,7 @@ def _compare(recorded: list[Summary], replayed: list[Summary]) -> list[Divergenc
     found = []
     for (ue, stage), (old, new) in strands.items():
         previous = None
-        for before, after in _by_order(old, new) if stage == "device" else _by_time(old, new):
+        for before, after in _PAIRING.get(stage, _by_time)(old, new):
             said = [each.words if each else _NOTHING.get(stage) for each in (before, after)]
             latest = after or before
             if latest and said != previous and said[0] and said[1] and said[0] != said[1]:
@@ -236,9 +261,17 @@ def _by_time(old: list[Summary], new: list[Summary]) -> _Pairs:
 
 
 def _by_order(old: list[Summary], new: list[Summary]) -> _Pairs:
-    """A device's transaction waits for the answers to its last, so its time is not repeatable."""
+    """For what follows a timer or a node's answer, whose time is not repeatable."""
     summaries = [[each.words for each in side] for side in (old, new)]
     for _, start, end, new_start, new_end in SequenceMatcher(
         None, summaries[0], summaries[1]
     ).get_opcodes():
         yield from zip_longest(old[start:end], new[new_start:new_end])
+
+
+def _by_command(old: list[Summary], new: list[Summary]) -> _Pairs:
+    """A command that found its UE in a procedure has no words by which to find its like."""
+    return zip(old, new, strict=True) if len(old) == len(new) else _by_order(old, new)
+
+
+_PAIRING = {"device": _by_order, "cell": _by_order, "command": _by_command}

@@ -8,8 +8,9 @@ from google.protobuf.message import Message
 
 from controller.engine.devices.runner import DeviceDecided
 from controller.engine.mobility.dual_connectivity import SecondaryJudged
-from controller.engine.mobility.handovers import HandoverPlanned, ReportJudged
+from controller.engine.mobility.handovers import CommandJudged, HandoverPlanned, ReportJudged
 from controller.engine.mobility.pipeline import summary_of
+from controller.engine.nodes.cell_control import CellDecided
 from controller.engine.runtime.clock import Clock
 from controller.engine.runtime.observers import Observers
 from controller.model.decisions import Reason
@@ -20,8 +21,10 @@ class Summary(NamedTuple):
 
     time_ms: int
     ue: str
-    stage: Literal["move", "plan", "secondary", "device"]
+    """For the stage `cell`, the cell."""
+    stage: Literal["move", "command", "plan", "secondary", "device", "cell"]
     words: str
+    """Empty if there is nothing to compare."""
     reasons: Sequence[Reason] = ()
 
 
@@ -32,6 +35,11 @@ def summarise(observers: Observers, clock: Clock, keep: Callable[[Summary], None
         if found := judged.judgements:
             ue = judged.report.ue.id
             keep(Summary(clock.now_ms, ue, "move", summary_of(found), found[0].reasons))
+
+    def on_command(judged: CommandJudged) -> None:
+        ue, found = judged
+        words, reasons = (summary_of([found]), found.reasons) if found else ("", [])
+        keep(Summary(clock.now_ms, ue, "command", words, reasons))
 
     def on_plan(planned: HandoverPlanned) -> None:
         time_ms, plan, reasons = planned
@@ -53,9 +61,15 @@ def summarise(observers: Observers, clock: Clock, keep: Callable[[Summary], None
         keep(Summary(decided.messages[0].time_ms, decided.ue, "device", words, decided.reasons))
 
     observers.attach(ReportJudged, on_move)
+    observers.attach(CommandJudged, on_command)
+    observers.attach(CellDecided, lambda decided: keep(cell_summary(decided, clock.now_ms)))
     observers.attach(HandoverPlanned, on_plan)
     observers.attach(SecondaryJudged, on_secondary)
     observers.attach(DeviceDecided, on_device)
+
+
+def cell_summary(decided: CellDecided, time_ms: int) -> Summary:
+    return Summary(time_ms, decided.cell, "cell", decided.words, [decided.reason])
 
 
 def _words_for(message: Message) -> str:

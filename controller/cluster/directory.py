@@ -8,6 +8,7 @@ from typing import Any
 from controller.cluster.bus import SILENT_S, Bus
 from controller.cluster.encoding import decoded, encoded
 from controller.cluster.sightings import Sightings
+from controller.cluster.xapp_commands import XAppCommands
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap
 from controller.engine.mobility.ues import UeTracker
@@ -69,6 +70,7 @@ class Directory:
     bus: Bus
     on_nodes_changed: Callable[[], None]
     sightings: Sightings
+    xapp_commands: XAppCommands
     live: LiveState
     nodes: NodeRegistry
     commands: CommandSender
@@ -105,6 +107,7 @@ class Directory:
             each for each in self.peers.values() if each.heard_s < time.monotonic() - SILENT_S
         ]:
             self._update(self.peers.pop(peer.peer), [])
+            self.xapp_commands.on_peer_lost(peer.peer)
             # Its procedures will never end, so what they prepared here is dropped.
             for node, ue_id in peer.commanded:
                 if ue_id not in self.ues.procedures:
@@ -121,7 +124,10 @@ class Directory:
             if listed is not None and self.peers.get(peer.peer) is peer:
                 self._update(peer, listed, gap)
                 peer.version = version
-                done = not gap or await self.sightings.reconcile(peer.peer, _PATIENCE_S)
+                done = not gap or (
+                    await self.sightings.reconcile(peer.peer, _PATIENCE_S)
+                    and await self.xapp_commands.reconcile(peer.peer, _PATIENCE_S)
+                )
         finally:
             peer.gap |= gap and not done
             peer.catching_up, peer.failing = False, not done

@@ -15,11 +15,15 @@ from controller.cluster.bus import Bus
 from controller.cluster.directory import Directory, loads_of
 from controller.cluster.encoding import decoded, encoded
 from controller.cluster.sightings import Sightings
+from controller.cluster.xapp_commands import XAppCommands
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap, wrap
+from controller.engine.hosting.host import XAppHost
+from controller.engine.nodes.cell_wishes import Wish
 from controller.engine.nodes.commands import CommandSender, Unanswered
 from controller.engine.nodes.peers import Peers
 from controller.engine.runtime.metrics import Metrics
+from controller.engine.runtime.observers import Observers
 from controller.engine.runtime.parts import Parts
 from controller.engine.runtime.tasks import Tasks, in_background
 from controller.engine.state.bundle import State
@@ -27,6 +31,7 @@ from controller.engine.state.live import Node
 from controller.engine.state.ownership import LEASE_MS, Ownership
 from controller.model.errors import counted
 from controller.model.ue import Ue
+from controller.sdk import HandOver
 from controller.store.database import Database, Unavailable
 
 log = logging.getLogger(__name__)
@@ -52,16 +57,22 @@ class Member(Peers):
         network = re.sub(r"[^\w-]", "_", parts[Database].url.database or "ranctl")
         self.bus = bus = Bus(urls, f"ranctl.{network}")
         self._sightings = parts.bind(Sightings)(bus, clock=self._state.clock)
-        self.directory = parts.bind(Directory)(bus, self.on_nodes_changed, self._sightings)
+        xapps = parts.bind(XAppCommands)(bus)
+        parts[XAppHost].executors[HandOver] = xapps.hand_over
+        parts[Observers].attach(Wish, xapps.tell)
+        self.directory = parts.bind(Directory)(bus, self.on_nodes_changed, self._sightings, xapps)
         bus.on_gap = self.directory.on_gap
         bus.listeners = {
             "heartbeat": self.directory.on_heartbeat,
             "ues": self._sightings.on_news,
             "origin": lambda origin: self._state.live.came_from(*origin),
+            "handover": xapps.on_handover,
+            "wishes": xapps.on_wishes,
         }
         bus.answerers = {
             "nodes": self.directory.own_nodes,
             "sightings": self._sightings.later_than,
+            "wishes": xapps.all_wishes,
             "command": lambda message: parts[Tasks].spawn(self._carry_out(*message)),
             "revision": self._take_in,
             "question": self._answer,

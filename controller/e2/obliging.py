@@ -19,6 +19,7 @@ _EVENTS = {
 }
 
 _MoveCommand = pb.RrcReconfiguration | pb.RrcRelease | pb.ExecuteHandover
+_CellCommand = pb.SetCellPower | pb.SetCellSleep | pb.SetCellOffset | pb.SetSliceQuota
 
 
 class Moved(NamedTuple):
@@ -43,6 +44,9 @@ class ObligingNodes:
         confirms_moves: bool = False,
         runs_handovers: bool = False,
         sets_power: bool = True,
+        sets_sleep: bool = False,
+        sets_offsets: bool = False,
+        sets_quotas: bool = False,
     ) -> None:
         self.stations = {str(CellId(cell)): station for cell, station in stations.items()}
         """The base station of each cell."""
@@ -50,15 +54,26 @@ class ObligingNodes:
         self.moves: list[Moved] = []
         self.tx_power_dbm: dict[str, float] = {}
         """The cells whose power the controller has set."""
+        self.asleep: set[str] = set()
+        self.offsets_db: dict[tuple[str, str], float] = {}
+        """By the serving cell and the neighbour."""
+        self.quotas: dict[tuple[str, int, int | None], tuple[float, float]] = {}
+        """The least and the most share of resource blocks, by the cell, the SST and the SD."""
         self._arfcn = {self.known(cell): number for cell, number in (arfcn or {}).items()}
         self._confirms_moves, self._runs_handovers = confirms_moves, runs_handovers
-        self._sets_power = sets_power
+        self._unsupported: dict[type, str | None] = {
+            pb.SetCellPower: None if sets_power else "set a cell's power",
+            pb.SetCellSleep: None if sets_sleep else "put cells to sleep",
+            pb.SetCellOffset: None if sets_offsets else "apply offsets",
+            pb.SetSliceQuota: None if sets_quotas else "schedule slices",
+        }
         self._next_core: dict[int, str] = {}
         self._moving: dict[int, _MoveCommand] = {}
 
     def describe(self) -> dict[str, pb.SetupRequest]:
-        """For a new connection, with which each cell goes back to its own power."""
-        self.tx_power_dbm.clear()
+        """For a new connection, with which each cell goes back to its own settings."""
+        for commanded in (self.tx_power_dbm, self.asleep, self.offsets_db, self.quotas):
+            commanded.clear()
         setups = {
             station: pb.SetupRequest(runs_handovers=self._runs_handovers)
             for station in self.stations.values()
@@ -78,8 +93,9 @@ class ObligingNodes:
         self._forget_move(ue)
         return self.about(ue, pb.UeUpdate(context=self.contexts[ue]))
 
-    def release(self, ue: int) -> pb.AgentMessage:
-        message = self.about(ue, pb.UeReleased(cause=pb.RELEASE_CAUSE_NORMAL))
+    def release(self, ue: int, *, lost: bool = False) -> pb.AgentMessage:
+        cause = pb.RELEASE_CAUSE_RADIO_LINK_FAILURE if lost else pb.RELEASE_CAUSE_NORMAL
+        message = self.about(ue, pb.UeReleased(cause=cause))
         del self.contexts[ue]
         self._forget_move(ue)
         return message
@@ -175,10 +191,8 @@ class ObligingNodes:
             case pb.SecondaryReconfiguration() if context:
                 _set_secondary(context, command.secondary)
                 yield self.about(ue, pb.UeUpdate(context=context))
-            case pb.SetCellPower() if command.HasField("tx_power_dbm"):
-                self.tx_power_dbm[command.cell] = command.tx_power_dbm
-            case pb.SetCellPower():
-                self.tx_power_dbm.pop(command.cell, None)
+            case _ if isinstance(command, _CellCommand):
+                self._set(command)
         yield reply
         if isinstance(command, _MoveCommand):
             self._moving[ue] = command
@@ -186,21 +200,47 @@ class ObligingNodes:
             if not self._confirms_moves:
                 yield self.arrived(ue)
 
+    def _set(self, command: _CellCommand) -> None:
+        match command:
+            case pb.SetCellPower() if command.HasField("tx_power_dbm"):
+                self.tx_power_dbm[command.cell] = command.tx_power_dbm
+            case pb.SetCellPower():
+                self.tx_power_dbm.pop(command.cell, None)
+            case pb.SetCellSleep(asleep=True):
+                self.asleep.add(command.cell)
+            case pb.SetCellSleep():
+                self.asleep.discard(command.cell)
+            case pb.SetCellOffset():
+                self.offsets_db[command.cell, command.neighbour] = command.offset_db
+            case pb.SetSliceQuota(slice=named):
+                key = command.cell, named.sst, named.sd if named.HasField("sd") else None
+                self.quotas[key] = command.min_prb_share, command.max_prb_share
+
     def _refusal(self, ue: int, command: Any) -> str | None:
         """Why a command cannot be carried out, if it cannot."""
         match command:
             case None:
                 return "the agent does not know this command"
-            case pb.SetCellPower() if not self._sets_power:
-                return "the simulator does not set a cell's power"
-            case pb.SetCellPower() if command.cell not in self.stations:
+            case _ if lacking := self._unsupported.get(type(command)):
+                return f"the simulator does not {lacking}"
+            case _ if isinstance(command, _CellCommand) and command.cell not in self.stations:
                 return "the simulator has no such cell"
+            case pb.SetCellSleep(asleep=True) if command.cell in self._cells_in_use():
+                return "the cell still serves UEs"
             case pb.RrcReconfiguration() | pb.RrcRelease() | pb.ExecuteHandover():
                 if ue not in self.contexts or command.target_cell not in self.stations:
                     return "the simulator has no such UE or cell"
                 if ue in self._moving:
                     return "the UE has not finished its last move"
         return None
+
+    def _cells_in_use(self) -> set[str]:
+        contexts = self.contexts.values()
+        return (
+            {context.serving_cell for context in contexts}
+            | {each.cell for context in contexts for each in context.secondary.cells}
+            | {move.target_cell for move in self._moving.values()}
+        )
 
     def _move_of(self, ue: int) -> _MoveCommand:
         if ue not in self._moving:

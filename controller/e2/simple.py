@@ -16,7 +16,9 @@ class SimpleAgent:
     `cells` lists cell identities, or maps each to its base station's name. `arfcn` gives cells'
     carriers. With `confirms_moves`, a move lasts until you call `arrived` or `failed`. With
     `runs_handovers`, the base stations get one command for a handover. With `sets_power`, you
-    promise to apply `tx_power_dbm` after each step. The other options are those of `Agent`.
+    promise to apply `tx_power_dbm` after each step; so too with `sets_sleep` and `asleep`, and with
+    `sets_offsets` and `offsets_db`. Any other command to a cell is refused. The other options are
+    those of `Agent`.
 
         with SimpleAgent("127.0.0.1:36421", ["001-01-0000101", "001-01-0000201"]) as agent:
             agent.connect(7, "001-01-0000101")
@@ -34,6 +36,8 @@ class SimpleAgent:
         confirms_moves: bool = False,
         runs_handovers: bool = False,
         sets_power: bool = False,
+        sets_sleep: bool = False,
+        sets_offsets: bool = False,
         **options: Any,
     ) -> None:
         stations = cells if isinstance(cells, Mapping) else {cell: cell for cell in cells}
@@ -43,6 +47,8 @@ class SimpleAgent:
             confirms_moves=confirms_moves,
             runs_handovers=runs_handovers,
             sets_power=sets_power,
+            sets_sleep=sets_sleep,
+            sets_offsets=sets_offsets,
         )
         self._as_written = {self._nodes.known(cell): cell for cell in stations}
         self._agent = BlockingAgent(address, self._nodes.describe, **options)
@@ -58,6 +64,16 @@ class SimpleAgent:
     def tx_power_dbm(self) -> dict[str, float]:
         """The cells whose power the controller has set. Any other sends at its own power."""
         return self._by_written_cell(self._nodes.tx_power_dbm)
+
+    @property
+    def asleep(self) -> set[str]:
+        """The cells that the controller has put to sleep."""
+        return {self._as_written[cell] for cell in self._nodes.asleep}
+
+    def offsets_db(self, cell: str) -> dict[str, float]:
+        """What the UEs in a cell are to add to each neighbour's signal in event A3."""
+        cell, pairs = self._nodes.known(cell), self._nodes.offsets_db.items()
+        return self._by_written_cell({other: db for (own, other), db in pairs if own == cell})
 
     def events(self, cell: str) -> list[pb.SubscriptionRequest]:
         """With `reports_events`, the events that the UEs in a cell are to watch."""

@@ -78,7 +78,7 @@ class Engine:
 
         self.commands = commands = CommandSender(live, tasks, settings.step_deadline_ms)
         self.nodes = NodeRegistry(live, commands)
-        self.cell_control = cell_control = CellControl(host, commands, state, tasks)
+        self.cell_control = cell_control = CellControl(host, commands, state, tasks, observers)
         self.topology_alarms = TopologyAlarms(state)
         self.lost_nodes = LostNodes(state)
         self.ues = ues = UeTracker(live, commands, host, tasks, settings)
@@ -93,7 +93,7 @@ class Engine:
         self.drops = Drops(pipeline, ues, self.xapp_events, state, observers, settings)
         self.devices = DeviceRegistry(state, host, commands, self.ownership, tasks, observers)
         self.signalling = Signalling(host)
-        MobilityListeners(host, self.xapp_events, tasks).attach(observers)
+        self.listeners = MobilityListeners(host, self.xapp_events, tasks, observers)
         ShadowMode(host, pipeline, ues, state, tasks).attach(observers)
         self.parts = Parts(*vars(self).values(), Peers())
 
@@ -116,7 +116,9 @@ class Engine:
 
     @classmethod
     @asynccontextmanager
-    async def running(cls, settings: Settings, xapps: Mapping[str, Loader]) -> AsyncIterator[Self]:
+    async def running(
+        cls, settings: Settings, xapps: Mapping[str, Loader], *, start_xapps: bool = True
+    ) -> AsyncIterator[Self]:
         async with Database.open(settings.db, alone=True) as database:
             simulated = settings.clock is ClockKind.SIMULATED
             clock = await SimulatedClock.resume(database) if simulated else RealClock()
@@ -125,7 +127,8 @@ class Engine:
             await engine.ownership.start()
             await engine.topology_alarms.load()
             await engine.lost_nodes.load()
-            engine.configure_xapps()
+            if start_xapps:
+                engine.configure_xapps()
             chores = [engine.journal.keep_writing, engine.ownership.keep_running]
             chores += [engine.configuration.keep_following] if database.shared else []
             try:
@@ -147,6 +150,7 @@ class Engine:
             self.configure_xapps()
         if "cells" in edit.kinds:
             self.report_filter.reconsider()
+            self.cell_control.review()
             self.topology_alarms.on_edit(edit)
         if edit.kinds & {"base_stations", "core_pools"}:
             self.lost_nodes.on_nodes_edited()

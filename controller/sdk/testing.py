@@ -58,7 +58,7 @@ class Harness:
             for name, each in (configs | {self.name: settings}).items()
         ]
         self._nodes, self._runner, self._stack = (
-            ObligingNodes({}),
+            ObligingNodes({}, sets_sleep=True, sets_offsets=True, sets_quotas=True),
             asyncio.Runner(),
             AsyncExitStack(),
         )
@@ -116,9 +116,34 @@ class Harness:
     def release(self, ue: str) -> None:
         self._tell(self._nodes.release(int(ue, 16)))
 
-    def report(self, ue: str, rsrp_dbm: Mapping[str, float]) -> Decision | None:
-        """Reports what a UE hears, and returns the decision that follows, if one is journalled."""
-        return self._decide(self._nodes.report(int(ue, 16), rsrp_dbm))
+    def lose_call(self, ue: str, back_in: str | None = None) -> Decision:
+        """Fails a UE's radio link, and returns the drop.
+
+        The UE connects again in `back_in`. With none, time passes until the cause is settled.
+        """
+        number, lost = int(ue, 16), self.ue(ue)
+        earlier = len(self._drops(ue))
+        self._tell(self._nodes.release(number, lost=True))
+        if back_in:
+            self._tell(
+                self._nodes.connect(number, back_in, supi=lost.supi, home_plmn=lost.home_plmn)
+            )
+        if len(self._drops(ue)) == earlier:
+            self.advance(self._engine.settings.drop_wait_ms)
+        return self._drops(ue)[-1]
+
+    def report(
+        self, ue: str, rsrp_dbm: Mapping[str, float], event: str | None = None
+    ) -> Decision | None:
+        """Reports what a UE hears, and returns the decision that follows, if one is journalled.
+
+        With an `event`, like "A3", give only the serving cell and the cells that fulfil it.
+        """
+        return self._decide(self._nodes.report(int(ue, 16), rsrp_dbm, event))
+
+    def ue_metrics(self, ue: str, **metrics: Any) -> None:
+        """`metrics` may set any field of the protocol's `UeMetrics`, such as `downlink_mbps`."""
+        self._tell(self._nodes.ue_metrics(int(ue, 16), **metrics))
 
     def register(self, ue: str, **fields: Any) -> Decision | None:
         """`fields` are those of `RegistrationRequest`."""
@@ -176,6 +201,9 @@ class Harness:
     @property
     def alarms(self) -> list[Alarm]:
         return list(self._run(self._engine.journal.standing_alarms()).values())
+
+    def _drops(self, ue: str) -> list[Decision]:
+        return [each for each in self.decisions if (each.kind, each.ue) == ("drop", ue)]
 
     def _decide(self, message: pb.AgentMessage) -> Decision | None:
         newest = partial(self._engine.journal.find, journal.Search(limit=1))

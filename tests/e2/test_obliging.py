@@ -29,6 +29,9 @@ def test_a_power_lasts_until_it_is_taken_back_or_the_nodes_set_up_again():
         (False, pb.SetCellPower(cell=WEST, tx_power_dbm=30), "does not set a cell's power"),
         (True, pb.SetCellPower(cell=NORTH, tx_power_dbm=30), "no such cell"),
         (True, pb.ExecuteHandover(target_cell=NORTH), "no such UE or cell"),
+        (True, pb.SetCellSleep(cell=EAST, asleep=True), "does not put cells to sleep"),
+        (True, pb.SetCellOffset(cell=WEST, neighbour=EAST), "does not apply offsets"),
+        (True, pb.SetSliceQuota(cell=WEST), "does not schedule slices"),
         (True, None, "does not know this command"),
     ],
 )

@@ -122,3 +122,20 @@ async def test_power_is_set_only_if_the_simulator_applies_it(start, sets_power, 
     controller = await start(network, {"power": PowerFollowsThroughput})
     assert await simulate(controller, simulator, sets_power=sets_power) == powers
     assert await outcomes(controller) == [outcome]
+
+
+class Commanding(sdk.XApp):
+    @sdk.hookimpl
+    def on_start(self):
+        return [sdk.SetCellSleep(EAST, True), sdk.SetCellOffset(WEST, EAST, 3)]
+
+
+@pytest.mark.parametrize(("able", "applied"), [(True, ({EAST}, {EAST: 3})), (False, (set(), {}))])
+async def test_sleep_and_offsets_are_set_only_if_the_simulator_applies_them(start, able, applied):
+    def simulator(agent):
+        agent.step(100)
+        return agent.asleep, agent.offsets_db(WEST)
+
+    controller = await start(town(), {"commanding": Commanding})
+    assert await simulate(controller, simulator, sets_sleep=able, sets_offsets=able) == applied
+    assert (await controller.api.check(WEST, EAST))["allowed"] != able

@@ -41,3 +41,11 @@ def acknowledged(messages):
         for m in messages
         if m.HasField("control_request")
     ]
+
+
+def refused(messages):
+    return [
+        say(m.node, pb.ControlFailure(transaction_id=m.control_request.transaction_id), m.ue_id)
+        for m in messages
+        if m.HasField("control_request")
+    ]

@@ -56,6 +56,13 @@ class ReportJudged(NamedTuple):
     judgements: list[Judgement]
 
 
+class CommandJudged(NamedTuple):
+    """An observation: what came of an xApp's `HandOver`; `None` if the UE was in a procedure."""
+
+    ue: str
+    judgement: Judgement | None
+
+
 class HandoverPlanned(NamedTuple):
     """An observation: the plan for the best target of a report."""
 
@@ -135,7 +142,10 @@ class Handovers:
     def on_command(self, xapp: str, command: HandOver) -> None:
         """Moves a UE for an xApp. One that has gone, is there already or is busy is passed over."""
         network, ue = self._configuration.network, self._live.ues.get(command.ue)
-        if ue is None or ue.id in self._ues.procedures or ue.serving_cell == command.cell:
+        if ue is None or ue.serving_cell == command.cell:
+            return
+        if ue.id in self._ues.procedures:
+            self._observers.notify(CommandJudged(ue.id, None))
             return
         source, target = network.cells.get(ue.serving_cell), network.cells.get(command.cell)
         if source is None or target is None:
@@ -150,7 +160,8 @@ class Handovers:
         heard = report.neighbours if report and reported_ms >= ue.arrived_ms else ()
         judgement = Judgement(Move(ue, source, target))
         judgement.say(xapp, command.reason or f"commanded a handover to {target.id}")
-        self._pipeline.judge(judgement, next((dbm for cell, dbm in heard if cell is target), None))
+        self._pipeline.judge(judgement, {cell.id: dbm for cell, dbm in heard}.get(target.id))
+        self._observers.notify(CommandJudged(ue.id, judgement))
         self._act_on(_Decided([judgement], self._clock.now_ms, network.revision, heard))
 
     def _act_on(self, decided: _Decided) -> bool:

@@ -1,22 +1,44 @@
 """What xApps want of cells: settled by the operator's order, and kept in force at the nodes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 from google.protobuf.message import Message
 
 from controller import sdk
 from controller.e2 import v1 as pb
 from controller.engine.hosting.host import XAppHost
-from controller.engine.nodes.cell_messages import message_for
-from controller.engine.nodes.commands import CommandSender, Unanswered
+from controller.engine.nodes.cell_messages import message_for, words_for
+from controller.engine.nodes.cell_wishes import Wish
+from controller.engine.nodes.commands import CommandSender, Reply, Unanswered
+from controller.engine.runtime.observers import Observers
 from controller.engine.runtime.tasks import Tasks
 from controller.engine.state.bundle import State
 from controller.engine.state.cell_settings import Subject
 from controller.engine.state.live import Node
 from controller.engine.state.trace import TracedMessage
 from controller.model.decisions import CONTROLLER, DecisionKind, Outcome, Reason, time_of
+from controller.model.identities import Name
+from controller.model.xapp_config import XAppConfig
 
 _RETRY_AFTER_MS = 5000
+
+
+class CellDecided(NamedTuple):
+    """An observation: another value counts for something in a cell."""
+
+    cell: str
+    words: str
+    reason: Reason
+
+
+class SleepRefused(NamedTuple):
+    """An observation: a node keeps a cell as it is or, with `None`, no longer does."""
+
+    cell: str
+    asleep: bool | None
 
 
 @dataclass(slots=True)
@@ -24,91 +46,179 @@ class _Setting:
     """One thing in one cell: what each xApp wants of it, and what its node was last told."""
 
     example: sdk.CellCommand
-    wanted: dict[str, sdk.CellCommand] = field(default_factory=dict)
+    wishes: dict[str, Wish] = field(default_factory=dict)
+    decided: CellDecided | None = None
     sent: Message | None = None
     """`None` if the node has been told nothing since it set up."""
+    acknowledged: Message | None = None
     failure: str | None = None
     sent_ms: int = 0
 
 
 class CellControl:
-    """Holds each xApp's standing commands for each cell, and sends those that count."""
+    """Holds each xApp's standing commands for each cell, and sends those that count.
 
-    def __init__(self, host: XAppHost, commands: CommandSender, state: State, tasks: Tasks) -> None:
-        self._host, self._commands, self._tasks = host, commands, tasks
+    In a cluster every controller holds them all, and each sends them to its own nodes.
+    """
+
+    def __init__(
+        self,
+        host: XAppHost,
+        commands: CommandSender,
+        state: State,
+        tasks: Tasks,
+        observers: Observers,
+    ) -> None:
+        self._host, self._commands, self._tasks, self._observers = host, commands, tasks, observers
         self._configuration, self._clock, _, self._journal, self._live = state
         self._cells: dict[str, dict[Subject, _Setting]] = {}
 
+    @property
+    def wishes(self) -> list[Wish]:
+        return [wish for setting in self._settings() for wish in setting.wishes.values()]
+
+    @property
+    def decisions(self) -> list[CellDecided]:
+        """The latest on each subject."""
+        return [setting.decided for setting in self._settings() if setting.decided]
+
     def command(self, xapp: str, command: sdk.CellCommand) -> None:
-        if (
-            command.cell not in self._configuration.network.cells
-            and command.cell not in self._cells
-        ):
-            why = f"there is no cell {command.cell}; the command waits for a node to announce it"
+        cell = command.cell
+        if cell not in self._configuration.network.cells and cell not in self._cells:
+            why = f"there is no cell {cell}; the command waits for a node to announce it"
             self._record(command, Outcome.FAILED, [_reason(xapp, command), _own(why)], [])
-        setting = self._cells.setdefault(command.cell, {}).setdefault(
-            command.subject, _Setting(command)
-        )
-        setting.wanted[xapp] = command
-        if command.value is None:
-            del setting.wanted[xapp]
+        setting = self._setting_for(command)
+        self._wish(setting, xapp, command, withdrawn=command.value is None)
         self._settle(setting, _reason(xapp, command))
 
+    def adopt(self, wish: Wish) -> None:
+        """Takes in a wish from another controller, unless a later one is known."""
+        setting = self._setting_for(wish.command)
+        if wish.outdates(setting.wishes.get(wish.xapp)):
+            setting.wishes[wish.xapp] = wish
+            self._settle(setting, _own(f"the command of {wish.xapp} is withdrawn"))
+
+    def take_over(self, origin: str) -> None:
+        """A controller has gone. Its wishes stand if their xApps run here too."""
+        for wish in [each for each in self.wishes if each.origin == origin]:
+            setting = self._setting_for(wish.command)
+            setting.wishes[wish.xapp] = wish._replace(origin=None)
+            if self._has_lapsed(wish):
+                del setting.wishes[wish.xapp]  # Not withdrawn: it counts again if that one is back.
+                self._settle(setting, _own(f"the controller that ran {wish.xapp} is lost"))
+
     def review(self) -> None:
-        """The xApps that run, or their order, may have changed."""
-        for setting in [each for settings in self._cells.values() for each in settings.values()]:
-            stopped = [xapp for xapp in setting.wanted if not self._host.runs(xapp)]
-            for xapp in stopped:
-                del setting.wanted[xapp]
-            if stopped or setting.wanted:
-                names = " and ".join(stopped)
-                self._settle(
-                    setting, _own(f"the command of {names}, which has stopped, is withdrawn")
-                )
+        """The xApps that run, their order, or the cells may have changed."""
+        for setting in list(self._settings()):
+            lapsed = [w for w in setting.wishes.values() if not w.origin and self._has_lapsed(w)]
+            for wish in lapsed:
+                self._wish(setting, wish.xapp, wish.command, withdrawn=True)
+            if lapsed or self._winner(setting):
+                names = " and ".join(wish.xapp for wish in lapsed)
+                why = f"the command of {names}, which has stopped, is withdrawn"
+                self._settle(setting, _own(why))
 
     def on_setup(self, node: Node) -> None:
+        if node.name not in self._live.nodes:
+            return
         for cell in self._configuration.network.cells_of(node.name):
             for setting in self._cells.get(cell.id, {}).values():
-                setting.sent = setting.failure = None
+                setting.sent = setting.acknowledged = setting.failure = None
+                self._forget_refusal(setting)
                 self._settle(setting, _own("its node has set up"))
 
+    def on_refusal(self, refused: SleepRefused) -> None:
+        setting = self._setting_for(stays := sdk.SetCellSleep(*refused))
+        self._wish(setting, CONTROLLER, stays, withdrawn=refused.asleep is None)
+        self._put_in_force(setting, self._winner(setting))
+        self._observers.notify(refused)
+
+    def _settings(self) -> Iterator[_Setting]:
+        return (each for settings in self._cells.values() for each in settings.values())
+
+    def _setting_for(self, command: sdk.CellCommand) -> _Setting:
+        settings = self._cells.setdefault(command.cell, {})
+        return settings.setdefault(command.subject, _Setting(command))
+
+    def _wish(
+        self, setting: _Setting, xapp: str, command: sdk.CellCommand, *, withdrawn: bool
+    ) -> None:
+        earlier = setting.wishes.get(xapp)
+        time_ms = max(self._clock.now_ms, earlier.time_ms + 1 if earlier else 0)
+        setting.wishes[xapp] = wish = Wish(xapp, command, time_ms, withdrawn)
+        self._observers.notify(wish)
+
+    def _has_lapsed(self, wish: Wish) -> bool:
+        return not (wish.withdrawn or wish.xapp == CONTROLLER or self._host.runs(wish.xapp))
+
+    def _forget_refusal(self, setting: _Setting) -> None:
+        if (refusal := setting.wishes.get(CONTROLLER)) and not refusal.withdrawn:
+            self.on_refusal(SleepRefused(refusal.command.cell, None))
+
+    def _winner(self, setting: _Setting) -> Wish | None:
+        def place(wish: Wish) -> tuple[int, str]:
+            config = self._configuration.network.xapps.get(wish.xapp)
+            return (config or XAppConfig(name=Name(wish.xapp))).order, wish.xapp
+
+        standing = [w for w in setting.wishes.values() if not w.withdrawn and w.xapp != CONTROLLER]
+        return min(standing, key=place, default=None)
+
+    def _put_in_force(self, setting: _Setting, winner: Wish | None) -> None:
+        refusal = setting.wishes.get(CONTROLLER)
+        counts = refusal if refusal and not refusal.withdrawn else winner
+        self._live.cells.set(setting.example.subject, counts.command.value if counts else None)
+
     def _settle(self, setting: _Setting, if_none_stands: Reason) -> None:
-        command, reason = setting.example, if_none_stands
-        if setting.wanted:
-            xapp = min(setting.wanted, key=lambda x: (self._host.xapps[x].wanted_config.order, x))
-            command, reason = setting.wanted[xapp], _reason(xapp, setting.wanted[xapp])
-        message, _ = message_for(command, withdrawn=not setting.wanted)
+        self._put_in_force(setting, winner := self._winner(setting))
+        if not (winner or setting.decided):
+            return
+        command = winner.command if winner else setting.example
+        reason = _reason(winner.xapp, command) if winner else if_none_stands
+        message, words = message_for(command, withdrawn=not winner)
+        if setting.decided is None or setting.decided.words != words:
+            setting.decided = CellDecided(command.cell, words, reason)
+            self._observers.notify(setting.decided)
         may_retry = setting.failure and self._clock.now_ms - setting.sent_ms >= _RETRY_AFTER_MS
         if message == setting.sent and not may_retry:
             return
-        self._live.cells.set(command.subject, command.value if setting.wanted else None)
         cell = self._configuration.network.cells.get(command.cell)
-        if cell and self._live.reach(cell.base_station) and (setting.wanted or setting.sent):
+        if cell and cell.base_station in self._live.nodes and (winner or setting.sent):
             setting.sent, setting.sent_ms = message, self._clock.now_ms
             self._tasks.spawn(self._send(cell.base_station, setting, message, reason))
 
     async def _send(self, node: str, setting: _Setting, message: Message, reason: Reason) -> None:
         command, earlier = setting.example, setting.failure
         messages = [TracedMessage(self._clock.now_ms, node, "to_node", message)]
-        reply, failure = await self._commands.request(node, "", message), None
+        reply = await self._commands.request(node, "", message)
+        outcome, failure, reasons = Outcome.COMPLETED, None, [reason]
         if not isinstance(reply, pb.ControlAcknowledge):
             cause = (
                 reply.why if isinstance(reply, Unanswered) else f"it refused: {reply.cause[:200]}"
             )
-            failure = f"{message.DESCRIPTOR.name} to {node} failed: {cause}"
+            words = f"{message.DESCRIPTOR.name} to {node} failed: {cause}"
+            if isinstance(reply, pb.ControlFailure) and isinstance(message, pb.SetCellOffset):
+                # A node that does not report events has no use for an offset, now or later.
+                words += "; the controller applies it to periodic reports"
+            else:
+                outcome, failure = Outcome.FAILED, words
+            reasons.append(_own(words))
+        else:
+            setting.acknowledged = message
         if setting.sent is message:
-            refused = isinstance(reply, pb.ControlFailure)
-            # A node that does not report events has no use for an offset, now or later.
-            setting.failure = None if refused and isinstance(message, pb.SetCellOffset) else failure
-            if refused and isinstance(message, pb.SetCellSleep):
-                self._live.cells.set(command.subject, not message.asleep)
-        if failure is None:
-            self._record(command, Outcome.COMPLETED, [reason], messages)
-        elif isinstance(command, sdk.SetCellOffset):
-            applied = _own(f"{failure}; the controller applies it to periodic reports")
-            self._record(command, Outcome.COMPLETED, [reason, applied], messages)
-        elif failure != earlier:
-            self._record(command, Outcome.FAILED, [reason, _own(failure)], messages)
+            setting.failure = failure
+            self._on_reply(setting, reply, reason)
+        if failure is None or failure != earlier:
+            self._record(command, outcome, reasons, messages)
+
+    def _on_reply(self, setting: _Setting, reply: Reply, reason: Reason) -> None:
+        if isinstance(reply, Unanswered):  # If it was a withdrawal, no xApp would repeat it.
+            due_ms = self._clock.now_ms + _RETRY_AFTER_MS
+            self._clock.call_at(due_ms, partial(self._settle, setting, reason))
+        elif isinstance(reply, pb.ControlAcknowledge):
+            self._forget_refusal(setting)
+        elif isinstance(setting.sent, pb.SetCellSleep):
+            asleep = getattr(setting.acknowledged, "asleep", False)
+            self.on_refusal(SleepRefused(setting.sent.cell, asleep))
 
     def _record(
         self,
@@ -130,7 +240,7 @@ class CellControl:
 
 
 def _reason(xapp: str, command: sdk.CellCommand) -> Reason:
-    _, words = message_for(command, withdrawn=False)
+    words = words_for(command)
     return Reason(xapp=xapp, message=f"{words}: {command.reason}" if command.reason else words)
 
 

@@ -26,3 +26,7 @@ def message_for(command: sdk.CellCommand, withdrawn: bool) -> tuple[Message, str
             return quota, f"give slice {name} from {least:.0%} to {most:.0%} of the resource blocks"
         case _:
             raise TypeError(f"{type(command).__name__} is not a cell command of the SDK")
+
+
+def words_for(command: sdk.CellCommand, *, withdrawn: bool = False) -> str:
+    return message_for(command, withdrawn=withdrawn)[1]

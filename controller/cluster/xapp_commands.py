@@ -1,0 +1,75 @@
+"""xApps' commands, which count at whichever controller has the UE or the cell."""
+
+import asyncio
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import TypeAdapter
+from pydantic_core import to_jsonable_python
+
+from controller import sdk
+from controller.cluster.bus import Bus
+from controller.engine.mobility.handovers import Handovers
+from controller.engine.nodes.cell_control import CellControl
+from controller.engine.nodes.cell_wishes import Wish
+from controller.engine.state.live import LiveState
+
+_KINDS: dict[str, TypeAdapter[Any]] = {
+    kind.__name__: TypeAdapter(kind)
+    for kind in (sdk.SetCellPower, sdk.SetCellSleep, sdk.SetCellOffset, sdk.SetSliceQuota)
+}
+
+
+@dataclass
+class XAppCommands:
+    """Passes on the handovers of UEs that are not here, and shares the cell commands."""
+
+    bus: Bus
+    live: LiveState
+    handovers: Handovers
+    cell_control: CellControl
+    _untold: list[Wish] = field(default_factory=list)
+
+    def hand_over(self, xapp: str, command: sdk.HandOver) -> None:
+        if command.ue in self.live.ues:
+            self.handovers.on_command(xapp, command)
+        else:
+            self.bus.tell("handover", [xapp, command.ue, command.cell, str(command.reason or "")])
+
+    def on_handover(self, news: list[str]) -> None:
+        xapp, *fields = news
+        self.handovers.on_command(xapp, sdk.HandOver(*fields))
+
+    def tell(self, wish: Wish) -> None:
+        if not self._untold:  # One hook may command thousands of cells.
+            asyncio.get_running_loop().call_soon(self._flush)
+        self._untold.append(wish)
+
+    def on_wishes(self, wishes: list[Any]) -> None:
+        for xapp, kind, fields, time_ms, withdrawn, origin in wishes:
+            command = _KINDS[kind].validate_python(fields)
+            elsewhere = None if origin == self.bus.id else origin
+            self.cell_control.adopt(Wish(xapp, command, time_ms, withdrawn, elsewhere))
+
+    async def all_wishes(self, _: None) -> list[Any]:
+        return [self._written(wish) for wish in self.cell_control.wishes]
+
+    async def reconcile(self, peer: str, within_s: float) -> bool:
+        """Takes in all that a peer holds. False if it is silent."""
+        wishes = await self.bus.ask(peer, "wishes", None, within_s)
+        self.on_wishes(wishes or [])
+        return wishes is not None
+
+    def on_peer_lost(self, peer: str) -> None:
+        self.cell_control.take_over(peer)
+
+    def _flush(self) -> None:
+        untold, self._untold = self._untold, []
+        self.bus.tell("wishes", [self._written(wish) for wish in untold])
+
+    def _written(self, wish: Wish) -> list[Any]:
+        xapp, command, time_ms, withdrawn, origin = wish
+        # An xApp may give NumPy's numbers, and anything as a reason.
+        fields = to_jsonable_python(command, exclude={"reason"}, fallback=float)
+        fields["reason"] = str(command.reason or "")
+        return [xapp, type(command).__name__, fields, time_ms, withdrawn, origin or self.bus.id]
