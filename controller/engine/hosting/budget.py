@@ -31,15 +31,22 @@ _FREE_S = 0.0005
 """Of each call, or each item of a batch. So a quick xApp owes nothing, however busy the network."""
 _OPTIONAL_DEBT_S, _MOST_DEBT_S = 0.2, 2.0
 _METERED_CALLS = 1000
-_FIRST_PAUSE_MS, _LONGEST_PAUSE_MS = 10_000, 600_000
+_HANG_PAUSES_MS, _SHARE_PAUSES_MS = (10_000, 600_000), (2000, 60_000)
+"""The shortest and the longest."""
 _CALM_MS = 10_000
 
 
 class _Pause(NamedTuple):
-    """The time for which a hook that hung is not called."""
+    """A time for which hooks are not called."""
 
-    length_ms: int
-    until_ms: int
+    length_ms: int = 0
+    until_ms: int = 0
+
+    def next(self, now_ms: int, shortest_ms: int, longest_ms: int) -> "_Pause":
+        """Twice as long, unless this one has been over for ten times the shortest."""
+        doubled_ms = self.length_ms * 2 if now_ms < self.until_ms + 10 * shortest_ms else 0
+        length_ms = min(max(doubled_ms, shortest_ms), longest_ms)
+        return _Pause(length_ms, now_ms + length_ms)
 
 
 class Budget:
@@ -61,13 +68,14 @@ class Budget:
         self._to_meter = 0
         self._pauses: dict[tuple[str, bool], _Pause] = {}
         """By the hook, and whether it was in a dry run: a mere question stops nothing real."""
+        self._optional_pause = _Pause()
         self._problem: str | None = None
         self._calm_at_ms = 0
         self._review: Timer | None = None
 
     def reset(self) -> None:
         self.strained, self._paid_at_ms, self._calm_at_ms = False, 0, 0
-        self._pauses.clear()
+        self._pauses, self._optional_pause = {}, _Pause()
         self._clear_alarm()
 
     def why_held_back(self, hook: str, optional: bool) -> str | None:
@@ -79,9 +87,12 @@ class Budget:
             why = f"{hook} is paused, because it hung"
         elif dry_run:
             return None
-        elif self._debt_s > (_OPTIONAL_DEBT_S if optional else _MOST_DEBT_S):
+        elif self._are_optional_paused(now_ms) if optional else self._debt_s > _MOST_DEBT_S:
             why = f"it takes over {self._share:.0%} of the controller's time"
-            self._raise_alarm(f"{why}, so some calls of its hooks are left out", now_ms)
+            self._raise_alarm(
+                f"{why}, so some calls of its hooks are left out",
+                max(now_ms, self._optional_pause.until_ms),
+            )
         else:
             return None
         self._journal.metrics.xapp_skips.labels(self._xapp, hook).inc()
@@ -103,7 +114,7 @@ class Budget:
             return self._watchdog.run(call, function, *arguments)
         except Hung:
             if hook in _STARTING:
-                self._raise_alarm(f"{hook} hung", self._clock.now_ms + _LONGEST_PAUSE_MS)
+                self._raise_alarm(f"{hook} hung", self._clock.now_ms + _HANG_PAUSES_MS[1])
             else:
                 self._pause(hook)
             raise
@@ -138,21 +149,24 @@ class Budget:
     def _debt_s(self) -> float:
         return max(self._paid_at_ms - _monotonic_ms(), 0) / 1000 * self._share
 
+    def _are_optional_paused(self, now_ms: int) -> bool:
+        """They stop altogether: a share of the calls would still delay each step of a handover."""
+        if now_ms >= self._optional_pause.until_ms and self._debt_s > _OPTIONAL_DEBT_S:
+            self._optional_pause = self._optional_pause.next(now_ms, *_SHARE_PAUSES_MS)
+        return now_ms < self._optional_pause.until_ms
+
     def _charge(self, cost_s: float) -> None:
         if cost_s > 0:
             self._paid_at_ms = max(self._paid_at_ms, _monotonic_ms()) + cost_s * 1000 / self._share
-            self.strained = self._debt_s > _OPTIONAL_DEBT_S or bool(self._pauses)
+            self.strained |= self._debt_s > _OPTIONAL_DEBT_S
 
     def _pause(self, hook: str) -> None:
         key, now_ms = (hook, self._in_dry_run), self._clock.now_ms
-        last = self._pauses.get(key)
-        length_ms = _FIRST_PAUSE_MS
-        if last and now_ms < last.until_ms + _LONGEST_PAUSE_MS:
-            length_ms = min(last.length_ms * 2, _LONGEST_PAUSE_MS)
-        self._pauses[key], self.strained = _Pause(length_ms, now_ms + length_ms), True
+        pause = self._pauses.get(key, _Pause()).next(now_ms, *_HANG_PAUSES_MS)
+        self._pauses[key], self.strained = pause, True
         if not self._in_dry_run:
-            problem = f"{hook} hung, and is not called for {length_ms // 1000} s"
-            self._raise_alarm(problem, now_ms + length_ms)
+            problem = f"{hook} hung, and is not called for {pause.length_ms // 1000} s"
+            self._raise_alarm(problem, pause.until_ms)
 
     def _raise_alarm(self, problem: str, until_ms: int) -> None:
         self._calm_at_ms = max(self._calm_at_ms, until_ms + _CALM_MS)

@@ -185,6 +185,7 @@ async def test_a_slow_xapp_loses_optional_hooks_first_and_recovers(
     start, machine, monkeypatch, how
 ):
     monkeypatch.setattr(budget, "_CALM_MS", 0)
+    monkeypatch.setattr(budget, "_SHARE_PAUSES_MS", (50, 50))
     slow = xapp(propose_handover=machine.hook(20, **how), filter_target=lambda _: sdk.Veto("mine"))
     controller = await start(town(), {"slow": slow}, clock="real")
     assert (ask(controller, "propose_handover", 100), machine.calls) == ([], 14)
