@@ -55,12 +55,15 @@ class Budget:
     The share is a leaky bucket: slow calls add to a debt, which `xapp_time_share` pays off.
     """
 
-    def __init__(self, xapp: str, state: State, settings: Settings) -> None:
+    def __init__(
+        self, xapp: str, state: State, settings: Settings, on_overrun: Callable[[str], None]
+    ) -> None:
         self.strained = False
         """Whether any hook may be held back. If not, there is no need to ask."""
         self._xapp, self._alarm = xapp, f"{CONTROLLER}:xapp_slow:{xapp}"
         self._configuration, self._clock, _, self._journal, _ = state
         self._deadline_ms, self._share = settings.hook_deadline_ms, settings.xapp_time_share
+        self._overrun_s, self._on_overrun = settings.hook_budget_ms / 1000, on_overrun
         self._real_time = settings.clock is ClockKind.REAL
         self._watchdog = Watchdog.of_this_thread()
         self._paid_at_ms = 0.0
@@ -101,17 +104,21 @@ class Budget:
     def start(self, stage: str, function: Callable[..., T], *arguments: Any) -> T:
         """Imports or constructs the xApp."""
         call = Call(self._xapp, self._deadline_ms * _STARTING[stage])
-        return self._watchdog.run(call, function, *arguments)
+        return self._watchdog.run(call, function, arguments)
 
     def run(
-        self, hook: str, given: Mapping[str, object], function: Callable[..., T], *arguments: Any
+        self,
+        hook: str,
+        given: Mapping[str, object],
+        function: Callable[..., T],
+        arguments: tuple[Any, ...],
     ) -> T:
         """Runs a hook, or a step of one. `given` is what the hook is given."""
         call = Call(self._xapp, self._deadline_ms * _STARTING.get(hook, 1))
         before = _usage() if self._to_meter else None
         started_s = time.perf_counter()
         try:
-            return self._watchdog.run(call, function, *arguments)
+            return self._watchdog.run(call, function, arguments)
         except Hung:
             if hook in _STARTING:
                 self._raise_alarm(f"{hook} hung", self._clock.now_ms + _HANG_PAUSES_MS[1])
@@ -119,7 +126,9 @@ class Budget:
                 self._pause(hook)
             raise
         finally:
-            if (elapsed_s := time.perf_counter() - started_s) > _FREE_S and self._real_time:
+            if (elapsed_s := time.perf_counter() - started_s) > self._overrun_s:
+                self._on_overrun(hook)
+            if elapsed_s > _FREE_S and self._real_time:
                 self._to_meter = _METERED_CALLS  # Metering costs time, so it starts on suspicion.
                 if before and not (call.overdue or hook in _STARTING or self._in_dry_run):
                     self._charge(_cost_s(call, elapsed_s, before) - _FREE_S * _items_in(given))
@@ -133,7 +142,7 @@ class Budget:
         value = None
         while True:
             try:
-                awaited = self.run(hook, {}, resume, value)
+                awaited = self.run(hook, {}, resume, (value,))
             except StopIteration as stop:
                 return cast(T, stop.value)
             try:

@@ -2,7 +2,6 @@
 
 import asyncio
 import inspect
-import time
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
@@ -69,7 +68,6 @@ class XAppHost:
         """Each is told when the xApps that run, or their order, may have changed."""
         self._settings, self._configuration = settings, state.configuration
         self._observers, self._state = observers, state
-        self._budget_s = settings.hook_budget_ms / 1000
         self._everyone: _Calls = {}
         self._calls: _Calls = {}
         """Those whose answers count."""
@@ -94,14 +92,13 @@ class XAppHost:
                     if not optional:
                         yield Answer(xapp.name, None, why)
                     continue
-            started_s = time.perf_counter()
             try:
-                checked = xapp.budget.run(hook, arguments, _call, implementation, arguments, shape)
+                checked = xapp.budget.run(
+                    hook, arguments, _call, (implementation, arguments, shape)
+                )
             except (Exception, SystemExit) as error:
                 yield Answer(xapp.name, None, xapp.failed(hook, error))
                 continue
-            if time.perf_counter() - started_s > self._budget_s:
-                xapp.overran(hook)
             if xapp.failures_in_a_row and not inspect.iscoroutine(checked):
                 xapp.succeeded(hook)
             if checked is not None:

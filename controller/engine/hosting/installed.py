@@ -63,7 +63,7 @@ class InstalledXApp:
         self.is_asleep, self.offset_db = live.cells.is_asleep, live.cells.offset_db
         self.ues: Mapping[str, Ue] = MappingProxyType(live.ues)
         self.random = Random(None if limits.seed is None else f"{limits.seed}/{name}")
-        self.budget = Budget(name, state, limits)
+        self.budget = Budget(name, state, limits, self.overran)
         self._on_quarantine = on_quarantine
         self.code: type[XApp[Any]] | None = None
         self.config: XAppConfig | None = None

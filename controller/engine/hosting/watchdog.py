@@ -61,7 +61,7 @@ class Watchdog:
     def of_this_thread() -> "Watchdog":
         return _watchdog_of(threading.current_thread(), os.getpid())
 
-    def run(self, call: Call, function: Callable[..., T], *arguments: Any) -> T:
+    def run(self, call: Call, function: Callable[..., T], arguments: tuple[Any, ...] = ()) -> T:
         """Raises `Hung` if the function runs past the call's deadline."""
         call.outer, interrupt = self._call, None
         try:

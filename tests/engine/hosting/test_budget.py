@@ -139,7 +139,7 @@ def test_a_guard_that_swallows_the_interrupt_still_fails():
 
 def test_a_stray_signal_interrupts_nothing():
     call = Call("quick", 60_000)
-    assert Watchdog.of_this_thread().run(call, signal.raise_signal, signal.SIGURG) is None
+    assert Watchdog.of_this_thread().run(call, signal.raise_signal, (signal.SIGURG,)) is None
 
 
 def test_off_the_main_thread_a_hang_is_named_and_fails_when_it_returns(caplog):
