@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -103,8 +104,9 @@ async def test_changing_one_rule_of_a_thousand_stores_little(start):
     table[500]["allow"] = [C]
     with statements() as seen:
         await api.ok("PUT", "/plmn-tables/big", {"rules": table})
-    written = [values for query, values in seen if query.startswith(("INSERT", "DELETE"))]
-    assert len(written) < 10
+    writes = re.compile(r"(INSERT INTO|DELETE FROM) (plmn_|revision)")  # Not the background's.
+    written = [values for query, values in seen if writes.match(query)]
+    assert 0 < len(written) < 10
     assert len(json.dumps(written)) < 1000
 
 
