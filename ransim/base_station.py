@@ -12,11 +12,10 @@ from controller.model.bearers import Secondary
 from controller.model.identities import Plmn
 from controller.model.network import Network
 from controller.model.topology import Cell
+from ransim.cells import CellCommand, SimCell
 from ransim.secondary_role import SecondaryRole
 from ransim.ue import FOR_THE_UE, SimUe
 from ransim.wire import Refusal, Wire
-
-UES_PER_CELL = 40
 
 
 class Air(Protocol):
@@ -54,7 +53,9 @@ class BaseStation:
         self.incoming: dict[str, pb.HandoverRequest] = {}
         self.outgoing: dict[str, pb.HandoverRequestAcknowledge | pb.HandoverCommand] = {}
         self._network, self._ues, self._wire, self._air = network, ues, wire, air
-        self._reported_ues: dict[str, int] = {}
+        self.cells: dict[str, SimCell] = {
+            cell.id: SimCell(cell) for cell in network.cells_of(self.name)
+        }
 
     def holds(self, ue_id: str) -> bool:
         held = (self.contexts, self.incoming, self.outgoing)
@@ -69,7 +70,9 @@ class BaseStation:
             ue_id: (ue, cell) for ue_id, ue in self.contexts.items() if (cell := self._cell_of(ue))
         }
         self.contexts = {ue_id: ue for ue_id, (ue, _) in served.items()}
-        self.incoming, self.outgoing, self._reported_ues = {}, {}, {}
+        self.incoming, self.outgoing = {}, {}
+        for each in self.cells.values():
+            each.reset()
         self.as_secondary.set_up()
         local_id = partial(self._wire.ids.local, self.name)
         return pb.SetupRequest(
@@ -85,21 +88,6 @@ class BaseStation:
         if (ue := self.contexts.get(ue_id)) and (cell := self._cell_of(ue)) and not ue.moving:
             self._wire.send(self.name, pb.UeUpdate(context=self._air.context_of(ue, cell)), ue_id)
 
-    def report_load(self) -> None:
-        """Reports the cells whose number of UEs has changed."""
-        counts = dict.fromkeys(self._reported_ues, 0)
-        for ue in self.contexts.values():
-            if cell := self._cell_of(ue):
-                counts[cell.id] = counts.get(cell.id, 0) + 1
-        changed = [
-            pb.CellMetrics(cell=cell_id, load=min(count / UES_PER_CELL, 1), connected_ues=count)
-            for cell_id, count in counts.items()
-            if count != self._reported_ues.get(cell_id)
-        ]
-        self._reported_ues = counts
-        if changed:
-            self._wire.send(self.name, pb.CellMetricsReport(cells=changed))
-
     def admit(self, ue: SimUe, cell: Cell) -> pb.HandoverRequest | None:
         """The request that announced the UE which has turned up in `cell`, if there was one."""
         request = self.incoming.pop(ue.id, None)
@@ -107,6 +95,8 @@ class BaseStation:
 
     def handle(self, ue_id: str, command: Message) -> pb.ControlAcknowledge | None:
         match command:
+            case pb.SetCellPower() | pb.SetCellSleep() | pb.SetCellOffset() | pb.SetSliceQuota():
+                self._set(command)
             case pb.HandoverRequest() | pb.SnRequestAcknowledge() | pb.RerouteCommand():
                 self._as_target(ue_id, command)
             case pb.HandoverRequestAcknowledge() | pb.HandoverCommand():
@@ -134,6 +124,9 @@ class BaseStation:
                 if not self._cell_of(self._ues[ue_id]):
                     self.forget(ue_id)
                 self.as_secondary.settle(ue_id)
+            case pb.SnAdditionRequest() | pb.SnModificationRequest():
+                self._require_awake(*(each.cell for each in command.secondary.cells))
+                return self.as_secondary.handle(ue_id, command)
             case _ if command.DESCRIPTOR.file in FOR_THE_UE:
                 if terminal := self._ues[ue_id].terminal:
                     terminal.handle(command)
@@ -141,11 +134,36 @@ class BaseStation:
                 return self.as_secondary.handle(ue_id, command)
         return None
 
+    def _set(self, command: CellCommand) -> None:
+        if command.cell not in self.cells:
+            raise Refusal(f"{command.cell} is not a cell of this node")
+        if isinstance(command, pb.SetCellSleep) and command.asleep and self._is_used(command.cell):
+            raise Refusal(f"{command.cell} still serves UEs")
+        try:
+            self.cells[command.cell].apply(command)
+        except ValueError as error:
+            raise Refusal(str(error)) from None
+
+    def _is_used(self, cell_id: str) -> bool:
+        """Whether a UE is in the cell, or is expected there."""
+        legs = self.as_secondary.prepared.values()
+        return (
+            any(cell_id in ue.cells_in_use for ue in self._ues.values())
+            or any(request.target_cell == cell_id for request in self.incoming.values())
+            or any(each.cell == cell_id for leg in legs for each in leg.cells)
+        )
+
+    def _require_awake(self, *cell_ids: str) -> None:
+        for cell_id in cell_ids:
+            if cell_id in self.cells and self.cells[cell_id].asleep:
+                raise Refusal(f"{cell_id} is asleep")
+
     def _as_target(self, ue_id: str, command: Message) -> None:
         if isinstance(command, pb.HandoverRequest):
             cell, _ = self._target(command.target_cell, command.target_plmn)
             if cell.base_station != self.name:
                 raise Refusal(f"{cell.id} is not a cell of this node")
+            self._require_awake(cell.id)
             self.incoming[ue_id] = command
         elif isinstance(command, pb.SnRequestAcknowledge) and ue_id not in self.incoming:
             raise Refusal("this node expects no such UE")

@@ -1,7 +1,7 @@
 """How a UE watches a measurement event (TS 36.331 §5.5.4)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from controller.e2 import v1 as pb
 from controller.model.identities import Plmn
@@ -24,17 +24,28 @@ class EventWatch:
         self._repeat_ms = math.inf
 
     def observe(
-        self, now_ms: int, away_from: Plmn | None, serving: Measured, neighbours: Sequence[Measured]
+        self,
+        now_ms: int,
+        away_from: Plmn | None,
+        serving: Measured,
+        neighbours: Sequence[Measured],
+        offsets_db: Mapping[str, float] | None = None,
     ) -> Sequence[Measured] | None:
         """Takes one measurement. If a report is due, returns the neighbours to list in it.
 
-        `away_from` is the UE's home PLMN, if another one serves it.
+        `away_from` is the UE's home PLMN, if another one serves it. `offsets_db` is what the
+        serving cell has its UEs add to its neighbours in event A3.
         """
         of_serving_cell = self._trigger.event in _OF_SERVING_CELL
         watched = (
             [serving] if of_serving_cell else self._applicable(away_from, serving[0], neighbours)
         )
-        entered = self._update(now_ms, {m[0].id: self._margin_db(serving, m) for m in watched})
+        margins_db: dict[str, float] = {
+            each[0].id: self._margin_db(serving, each) for each in watched
+        }
+        if offsets_db and self._trigger.event == pb.MEASUREMENT_EVENT_A3:
+            margins_db = {cell: db + offsets_db.get(cell, 0) for cell, db in margins_db.items()}
+        entered = self._update(now_ms, margins_db)
         listed = [each for each in watched if each[0].id in self._triggered]
         if not listed or not (entered or now_ms >= self._repeat_ms):
             return None

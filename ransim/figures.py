@@ -1,6 +1,6 @@
 """What the simulator counts. Each figure comes from its UEs, and none from the controller."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(slots=True)
@@ -35,3 +35,15 @@ class Figures:
     protocol_errors: int = 0
     snpn_on_network_pct: float | None = None
     """Of the time of SNPN devices with an active subscription, from each one's first answer."""
+    mobility_failures: int = 0
+    """The next three, and `ping_pongs`."""
+    too_late_handovers: int = 0
+    too_early_handovers: int = 0
+    wrong_cell_handovers: int = 0
+    energy_wh: float = 0
+    throughput_mbps: float = 0
+    """The downlink of all UEs together, as a mean over time."""
+    slice_throughput_mbps: dict[str, float] = field(default_factory=dict)
+    """The same, by slice type."""
+    stream_delivered_pct: float | None = None
+    """Of the data for the streaming slice's UEs while they were in a call."""

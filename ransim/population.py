@@ -8,7 +8,9 @@ from controller.model.topology import Capability, Cell
 from ransim.campus import CampusDevice
 from ransim.ladn_client import LadnClient
 from ransim.ran import Ran
-from ransim.ue import SimUe
+from ransim.ue import BROADBAND, STREAMING, SimUe
+
+_STREAMS_ONE_IN = 5
 
 
 def populate(network: Network, starts: Sequence[Cell]) -> list[SimUe]:
@@ -23,6 +25,7 @@ def populate(network: Network, starts: Sequence[Cell]) -> list[SimUe]:
             plmn=cell.plmns[0],
             dual_connectivity=dual,
             usage_type=usage_types[number % len(usage_types)] if usage_types else None,
+            slice=BROADBAND if number % _STREAMS_ONE_IN else STREAMING,
         )
         for number, cell in enumerate(starts)
     ]

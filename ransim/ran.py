@@ -16,18 +16,23 @@ from ransim.core_lists import CoreLists, core_lists
 from ransim.core_node import CoreNode
 from ransim.figures import Figures
 from ransim.interruptions import Interruptions
+from ransim.link import LINK_FAILS_DBM, NOISE_DBM, Q_OUT_DB, RECENT_HANDOVER_MS, LinkFailure
 from ransim.secondary_role import SecondaryRole
 from ransim.timeline import Timeline
 from ransim.ue import SimUe
 from ransim.wire import Node, Refusal, Wire
 
-LINK_FAILS_DBM = -122
 HANDOVER_MS = 40
 REDIRECTION_MS = 500
 REDIAL_MS = 3000
 PING_PONG_MS = 1000  # TR 36.839 §5.2.2
 
 Signal = Callable[[SimUe, Cell], float]
+"""What a UE receives when it listens to a cell, in dBm."""
+
+
+def noise_only(ue: SimUe, cell: Cell) -> float:
+    return NOISE_DBM
 
 
 class Ran:
@@ -37,9 +42,13 @@ class Ran:
     handover_ms = HANDOVER_MS
 
     def __init__(
-        self, network: Network, signal: Signal, lists: CoreLists = CoreLists.ALTERNATE
+        self,
+        network: Network,
+        signal: Signal,
+        lists: CoreLists = CoreLists.ALTERNATE,
+        disturbance: Signal = noise_only,
     ) -> None:
-        self.network, self.signal = network, signal
+        self.network, self.signal, self._disturbance = network, signal, disturbance
         self.timeline, self.figures = Timeline(), Figures()
         self.core_lists = core_lists(network, lists)
         self.ues: dict[str, SimUe] = {}
@@ -60,6 +69,8 @@ class Ran:
             )
             for name in sorted(network.base_stations)
         }
+        cells = {c: cell for station in self.stations.values() for c, cell in station.cells.items()}
+        self.cells = dict(sorted(cells.items()))
         self.cores: dict[str, CoreNode] = {
             node.id: CoreNode(node, network, self.ues)
             for _, pool in sorted(network.core_pools.items())
@@ -84,6 +95,7 @@ class Ran:
             secondary=ue.secondary,
             core_node=ue.core_node,
             usage_type=ue.usage_type,
+            slices=(ue.slice,),
             off_dedicated_core=self.off_dedicated_core(ue),
         )
         return write_ue(context)
@@ -98,20 +110,23 @@ class Ran:
         """From now on, nodes take commands about the UE."""
         self.ues[ue.id] = ue
 
-    def connect(self, ue: SimUe, cell: Cell) -> None:
-        """The UE starts a call in its home PLMN."""
+    def connect(self, ue: SimUe, cell: Cell, plmn: Plmn | None = None) -> None:
+        """The UE starts a call, by default in its home PLMN."""
         self.add(ue)
         self._moves.pop(ue.id, None)
         self.stations[cell.base_station].admit(ue, cell)  # It uses up what was prepared for it.
         ue.previous_cell = None
-        self._attach(ue, cell, ue.home_plmn)
-        self._camp(ue, cell, ue.home_plmn, pb.UeUpdate)
+        self._attach(ue, cell, plmn or ue.home_plmn)
+        self._camp(ue, cell, plmn or ue.home_plmn, pb.UeUpdate)
 
     def drop(self, ue: SimUe, cell: Cell) -> None:
+        now_ms, previous = self.timeline.now_ms, ue.previous_cell
+        recent = now_ms - ue.arrived_ms <= RECENT_HANDOVER_MS
+        ue.failure = LinkFailure(now_ms, cell, (previous, cell) if previous and recent else None)
         self.figures.dropped_calls += 1
         self._moves.pop(ue.id, None)
         self._disconnect(ue)
-        ue.cell, ue.moving, ue.redial_ms = None, False, self.timeline.now_ms + REDIAL_MS
+        ue.cell, ue.moving, ue.redial_ms = None, False, now_ms + REDIAL_MS
         self.stations[cell.base_station].forget(ue.id)
         released = pb.UeReleased(cause=pb.RELEASE_CAUSE_RADIO_LINK_FAILURE)
         self.wire.send(cell.base_station, released, ue.id)
@@ -132,7 +147,10 @@ class Ran:
 
     def redirect(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None:
         self._disconnect(ue)
-        self._move(ue, REDIRECTION_MS, partial(self._end_redirection, ue, source, target, plmn))
+        if self._is_in_sync(ue, source):
+            self._move(ue, REDIRECTION_MS, partial(self._end_redirection, ue, source, target, plmn))
+        else:
+            self._move(ue, self.handover_ms, partial(self.drop, ue, source))
 
     def _leave(self, ue: SimUe, end_handover: Callable[[], None]) -> None:
         if ue.secondary:
@@ -172,7 +190,11 @@ class Ran:
         self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn, leg: Secondary | None
     ) -> None:
         figures, station = self.figures, self.stations[target.base_station]
-        if self._hears(ue, target) and (request := station.admit(ue, target)):
+        if not self._is_in_sync(ue, source):  # The command has not reached the UE.
+            figures.failed_handovers += 1
+            self.drop(ue, source)
+            return
+        if (reached := self._hears(ue, target)) and (request := station.admit(ue, target)):
             figures.handovers += 1
             figures.inter_plmn_handovers += plmn != ue.plmn
             soon = self.timeline.now_ms - ue.arrived_ms < PING_PONG_MS
@@ -183,16 +205,21 @@ class Ran:
             return
         figures.failed_handovers += 1
         if self._hears(ue, source):
+            figures.too_early_handovers += not reached
             self._fall_back(ue, source)
         else:
-            self.drop(ue, source)
+            self._drop_on_the_way(ue, source, target)
+
+    def _drop_on_the_way(self, ue: SimUe, source: Cell, target: Cell) -> None:
+        self.drop(ue, source)
+        ue.failure = LinkFailure(self.timeline.now_ms, source, (source, target))
 
     def _fall_back(self, ue: SimUe, source: Cell) -> None:
         self._camp(ue, source, ue.plmn, pb.UeArrived)
 
     def _end_redirection(self, ue: SimUe, source: Cell, target: Cell, plmn: Plmn) -> None:
         if not self._hears(ue, target):
-            self.drop(ue, source)
+            self._drop_on_the_way(ue, source, target)
             return
         self.figures.redirections += 1
         self.figures.inter_plmn_redirections += plmn != ue.plmn
@@ -218,4 +245,7 @@ class Ran:
         self.wire.send(cell.base_station, report(context=self.context_of(ue, cell)), ue.id)
 
     def _hears(self, ue: SimUe, cell: Cell) -> bool:
-        return self.signal(ue, cell) >= LINK_FAILS_DBM
+        return self.signal(ue, cell) >= LINK_FAILS_DBM and self._is_in_sync(ue, cell)
+
+    def _is_in_sync(self, ue: SimUe, cell: Cell) -> bool:
+        return self.signal(ue, cell) - self._disturbance(ue, cell) >= Q_OUT_DB

@@ -14,7 +14,7 @@ from controller.model.identities import Plmn, UeId
 from controller.model.network import Network
 from controller.model.topology import Cell
 from ransim.core_lists import CoreLists
-from ransim.ran import Ran, Signal
+from ransim.ran import Ran, Signal, noise_only
 from ransim.ue import SimUe
 from ransim.wire import LINK_DELAY_MS, Refusal
 
@@ -40,9 +40,13 @@ class RealRan(Ran):
     real_nodes = True
 
     def __init__(
-        self, network: Network, signal: Signal, lists: CoreLists = CoreLists.ALTERNATE
+        self,
+        network: Network,
+        signal: Signal,
+        lists: CoreLists = CoreLists.ALTERNATE,
+        disturbance: Signal = noise_only,
     ) -> None:
-        super().__init__(network, signal, lists)
+        super().__init__(network, signal, lists, disturbance)
         self._handovers: dict[str, _Handover] = {}
 
     def add(self, ue: SimUe) -> None:
@@ -60,9 +64,9 @@ class RealRan(Ran):
             raise Refusal("there is no such node")
         return self.nodes[node].handle(ue_id, request)
 
-    def connect(self, ue: SimUe, cell: Cell) -> None:
+    def connect(self, ue: SimUe, cell: Cell, plmn: Plmn | None = None) -> None:
         holders = self._abandon(ue)
-        super().connect(ue, cell)
+        super().connect(ue, cell, plmn)
         self._release(ue, holders)
 
     def drop(self, ue: SimUe, cell: Cell) -> None:

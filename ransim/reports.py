@@ -27,6 +27,7 @@ class Reports:
 
     def send_events(self, ue: SimUe, serving: Measured, neighbours: Sequence[Measured]) -> None:
         """Reports the events that are due, of those that the UE's base station subscribes to."""
+        now_ms, offsets_db = self._ran.timeline.now_ms, self._ran.cells[serving[0].id].offsets_db
         watches = []
         for wanted in self._ran.wire.agent.events(serving[0].base_station):
             known = (watch for watch in ue.watches if watch.subscription == wanted)
@@ -34,7 +35,7 @@ class Reports:
             cells = neighbours
             if wanted.trigger.secondary_cells_only:
                 cells = self._possible_secondaries(ue, serving, neighbours)
-            listed = watch.observe(self._ran.timeline.now_ms, ue.away_from, serving, cells)
+            listed = watch.observe(now_ms, ue.away_from, serving, cells, offsets_db)
             if listed is not None:
                 self._send(ue, serving, listed, wanted.trigger.event)
         ue.watches = watches
@@ -71,6 +72,8 @@ class Reports:
     ) -> None:
         cell, rsrp_dbm = serving
         listed = [self._ran.measurement_of(*each) for each in neighbours]
-        report = pb.MeasurementReport(serving_rsrp_dbm=rsrp_dbm, neighbours=listed, event=event)
+        report = pb.MeasurementReport(
+            serving_rsrp_dbm=rsrp_dbm, serving_sinr_db=ue.sinr_db, neighbours=listed, event=event
+        )
         self._ran.figures.reports += 1
         self._ran.wire.send(cell.base_station, report, ue.id)

@@ -1,7 +1,6 @@
 """A run: UEs drive, measure, report, lose their calls and dial again."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,29 +10,26 @@ from controller.e2 import Credentials
 from controller.e2 import v1 as pb
 from controller.model.errors import Invalid
 from controller.model.network import Network
-from controller.model.topology import Cell
 from ransim.campus import on_network_pct
+from ransim.channel import Channel, Heard, reported
 from ransim.core_lists import CoreLists
+from ransim.downlink import Downlink
 from ransim.events import Measured
 from ransim.figures import Figures
-from ransim.geography import Floats, Map, Traffic
+from ransim.geography import Map, Traffic
+from ransim.link import T311_MS
+from ransim.meters import CellMeters, UeMeters
 from ransim.population import campus_devices, populate, subscribe_to_ladns
 from ransim.radio import Radio
-from ransim.ran import LINK_FAILS_DBM, Ran
+from ransim.ran import Ran
 from ransim.real_ran import RealRan
 from ransim.reports import Reports
+from ransim.totals import Totals
 from ransim.ue import SimUe
 
-T310_MS = 1000
-"""A call drops when its signal has been below `LINK_FAILS_DBM` for this long."""
 CAMPS_DBM = -114
 _LONGEST_TICK_MS = 500
 _SHORTLIST_MS = 5000
-_REPORTED_PER_LAYER = 2
-_MAX_REPORTED = 12
-
-Heard = Iterable[tuple[int, float]]
-"""Cells, by their index, with their signals."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +42,8 @@ class Scenario:
     real_nodes: bool = False
     """Base stations run handovers themselves, report events, and have UE ids of their own."""
     core_lists: CoreLists = CoreLists.ALTERNATE
+    flood: bool = False
+    """The UEs of the broadband slice take all the data that they can get."""
 
 
 async def simulate(
@@ -71,27 +69,28 @@ async def simulate(
 
 
 class _Simulation:
-    """Moves the UEs a tick at a time, and has them measure."""
+    """Moves the UEs a tick at a time, and has them measure and receive."""
 
     def __init__(self, network: Network, scenario: Scenario) -> None:
-        self._cells = [cell for _, cell in sorted(network.cells.items())]
-        self._index = {cell.id: index for index, cell in enumerate(self._cells)}
-        broadcast = sorted({plmn for cell in self._cells for plmn in cell.plmns})
-        self._plmns = {plmn: index for index, plmn in enumerate(broadcast)}
-        self._broadcasts = np.array([[p in cell.plmns for p in broadcast] for cell in self._cells])
-        fading, homes, trips = np.random.default_rng(scenario.seed).spawn(3)
-        self._map = Map(self._cells)
-        self._radio = Radio(self._cells, self._map.sites, fading)
-        public = [n for n, cell in enumerate(self._cells) if not network.snpn_of(cell.id)]
-        starts = homes.choice(public or len(self._cells), size=scenario.ues).tolist()
-        self._ues = populate(network, [self._cells[start] for start in starts])
-        self._traffic = Traffic(self._map.sites, starts, trips)
-        self._nearest = self._radio.nearest(self._traffic.positions)
-        self._busiest_ms = self._in_call_ms = self._on_core_ms = self._on_dedicated_core_ms = 0
         self.ran = (RealRan if scenario.real_nodes else Ran)(
-            network, self._signal, scenario.core_lists
+            network,
+            lambda ue, cell: self._channel.signal_dbm(ue, cell),
+            scenario.core_lists,
+            lambda ue, cell: self._channel.disturbance_dbm(ue, cell),
         )
-        self._reports = Reports(self.ran)
+        cells = list(self.ran.cells.values())
+        self._cells = [cell.config for cell in cells]
+        fading, homes, trips, files = np.random.default_rng(scenario.seed).spawn(4)
+        sites = Map(self._cells).sites
+        public = [n for n, cell in enumerate(self._cells) if not network.snpn_of(cell.id)]
+        starts = homes.choice(public or len(cells), size=scenario.ues).tolist()
+        self._ues = populate(network, [self._cells[start] for start in starts])
+        self._traffic = Traffic(sites, starts, trips)
+        radio = Radio(self._cells, sites, fading)
+        self._channel: Channel = Channel(cells, radio, self._traffic.positions)
+        self._downlink = Downlink(self._ues, cells, files, scenario.flood)
+        self._reports, self._totals = Reports(self.ran), Totals(self.ran, self._ues)
+        self._cell_meters, self._ue_meters = CellMeters(self.ran), UeMeters(self.ran)
         subscribe_to_ladns(self.ran, self._ues)
         self._campus = campus_devices(self.ran, len(self._ues), scenario.ues, scenario.seed)
         self._terminals = [*(ue.terminal for ue in self._ues if ue.terminal), *self._campus]
@@ -106,109 +105,87 @@ class _Simulation:
             return period_ms is not None and self.ran.timeline.now_ms % period_ms < tick_ms
 
         self._traffic.drive(tick_ms / 1000)
-        positions = self._traffic.positions
-        if due(_SHORTLIST_MS):
-            self._nearest = self._radio.nearest(positions)
-        serving = np.array([[self._index[ue.cell.id] if ue.cell else 0] for ue in self._ues])
-        levels = _reported(self._radio.rsrp_dbm(positions, serving))[:, 0].tolist()
-        # Where events stand in for samples, only UEs with a secondary node still send them.
-        dual_sample = due(self._period_ms(pb.REPORT_KIND_MEASUREMENTS))
-        all_sample = due(self._period_ms(pb.REPORT_KIND_MEASUREMENTS, not self.ran.real_nodes))
-        for ue, rsrp_dbm, heard in zip(self._ues, levels, self._measure(), strict=True):
-            if ue.cell is None:
-                self._dial(ue, heard)
-                continue
-            self._count_time(ue, tick_ms)
-            if not ue.moving and self._link_holds(ue, ue.cell, rsrp_dbm):
-                sampled = dual_sample if ue.secondary else all_sample
-                self._report(ue, (ue.cell, rsrp_dbm), heard, sampled)
-        crowds = Counter(ue.cell.id for ue in self._ues if ue.cell)
-        self._busiest_ms += max(crowds.values(), default=0) * tick_ms
+        self._channel.update(shortlist=due(_SHORTLIST_MS))
+        self._send_data(tick_ms, due)
+        self._measure(due)
         if due(_LONGEST_TICK_MS):
             for terminal in self._terminals:
                 terminal.tick()
         if due(self._period_ms(pb.REPORT_KIND_CELL_METRICS)):
-            for station in self.ran.stations.values():
-                station.report_load()
+            self._cell_meters.report(self._ues)
 
     def figures(self) -> Figures:
-        figures, elapsed_ms = self.ran.figures, self.ran.timeline.now_ms
+        figures = self.ran.figures
+        self._totals.write()
         figures.cells, figures.ues = len(self._cells), len(self._ues)
-        figures.duration_s = elapsed_ms / 1000
-        figures.in_call_pct = round(100 * self._in_call_ms / max(elapsed_ms * len(self._ues), 1), 1)
-        figures.busiest_cell_ues = round(self._busiest_ms / max(elapsed_ms, 1), 1)
+        figures.duration_s = self.ran.timeline.now_ms / 1000
+        figures.mobility_failures = (
+            figures.too_late_handovers
+            + figures.too_early_handovers
+            + figures.wrong_cell_handovers
+            + figures.ping_pongs
+        )
         figures.secondary_interruption_ms = self.ran.interruptions.mean_ms
         figures.snpn_locked_out_ues = sum(device.locked_out for device in self._campus)
         figures.snpn_on_network_pct = on_network_pct(self._campus)
-        if self._on_core_ms:
-            share = self._on_dedicated_core_ms / self._on_core_ms
-            figures.on_dedicated_core_pct = round(100 * share, 1)
         return figures
-
-    def _count_time(self, ue: SimUe, tick_ms: int) -> None:
-        self._in_call_ms += tick_ms
-        if ue.core_node and ue.usage_type is not None:
-            self._on_core_ms += tick_ms
-            self._on_dedicated_core_ms += 0 if self.ran.off_dedicated_core(ue) else tick_ms
 
     def _period_ms(self, kind: pb.ReportKind.ValueType, fallback: bool = True) -> int | None:
         return self.ran.wire.agent.period_ms(self._cells[0].base_station, kind, fallback)
 
-    def _signal(self, ue: SimUe, cell: Cell) -> float:
-        position = self._traffic.positions[ue.number, None]
-        return float(self._radio.rsrp_dbm(position, np.array([[self._index[cell.id]]]))[0, 0])
+    def _send_data(self, tick_ms: int, due: Callable[[int | None], bool]) -> None:
+        """A UE with a secondary node gets its data from there."""
+        index, seconds = self._channel.index, tick_ms / 1000
+        cells = [index[ue.data_cell] if ue.data_cell else 0 for ue in self._ues]
+        _, sinr_db = self._channel.links(np.array(cells))
+        deliveries = self._downlink.deliver(seconds, cells, sinr_db)
+        self._totals.count(tick_ms, deliveries)
+        self._cell_meters.count(seconds, deliveries)
+        if period_ms := self._period_ms(pb.REPORT_KIND_UE_METRICS):
+            self._ue_meters.count(seconds, deliveries)
+            if due(period_ms):
+                self._ue_meters.report(sinr_db.round(1).clip(-100, 100).tolist())
 
-    def _measure(self) -> list[Heard]:
-        """For each UE, the best cells of each layer that it can hear, the strongest first."""
-        best_cells, best_levels = [], []
-        for cells in self._nearest:
-            levels = self._radio.rsrp_dbm(self._traffic.positions, cells)
-            best = np.argsort(-levels, axis=1)[:, :_REPORTED_PER_LAYER]
-            best_cells.append(np.take_along_axis(cells, best, axis=1))
-            best_levels.append(np.take_along_axis(levels, best, axis=1))
-        cells, levels = np.hstack(best_cells), np.hstack(best_levels)
-        # Its own PLMN comes first, so that a crowd of foreign cells cannot push it out.
-        plmns = np.array([[self._plmns[ue.plmn if ue.cell else ue.home_plmn]] for ue in self._ues])
-        audible = levels >= LINK_FAILS_DBM
-        order = np.lexsort((-levels, ~self._broadcasts[cells, plmns], ~audible))[:, :_MAX_REPORTED]
-        return [
-            zip(row_cells[:count], row_levels, strict=False)
-            for row_cells, row_levels, count in zip(
-                np.take_along_axis(cells, order, axis=1).tolist(),
-                np.take_along_axis(_reported(levels), order, axis=1).tolist(),
-                audible.sum(axis=1).tolist(),
-                strict=True,
-            )
-        ]
+    def _measure(self, due: Callable[[int | None], bool]) -> None:
+        channel, ues, now_ms = self._channel, self._ues, self.ran.timeline.now_ms
+        serving = np.array([channel.index[ue.cell.id] if ue.cell else 0 for ue in ues])
+        levels, sinrs = channel.links(serving)
+        around = channel.heard([ue.plmn if ue.cell or ue.failure else ue.home_plmn for ue in ues])
+        # Where events stand in for samples, only UEs with a secondary node still send them.
+        dual_sample = due(self._period_ms(pb.REPORT_KIND_MEASUREMENTS))
+        all_sample = due(self._period_ms(pb.REPORT_KIND_MEASUREMENTS, not self.ran.real_nodes))
+        for ue, rsrp_dbm, sinr_db, heard in zip(
+            ues, reported(levels).tolist(), sinrs.clip(-100, 100).tolist(), around, strict=True
+        ):
+            if ue.cell is None:
+                self._reconnect(ue, heard)
+            elif not ue.moving:
+                if ue.link_holds(rsrp_dbm, sinr_db, now_ms):
+                    sampled = dual_sample if ue.secondary else all_sample
+                    self._report(ue, (ue.cell, rsrp_dbm), heard, sampled)
+                else:
+                    self.ran.drop(ue, ue.cell)
 
-    def _dial(self, ue: SimUe, heard: Heard) -> None:
+    def _reconnect(self, ue: SimUe, heard: Heard) -> None:
+        """It re-establishes its link in the PLMN and RAT where that failed, or else dials again."""
+        now_ms, unusable = self.ran.timeline.now_ms, self.ran.network.secondary_only
         strong = [self._cells[index] for index, level in heard if level >= CAMPS_DBM]
-        unusable = self.ran.network.secondary_only
-        usable = [c for c in strong if ue.home_plmn in c.plmns and c.base_station not in unusable]
-        if usable and self.ran.timeline.now_ms >= ue.redial_ms:
-            self.ran.connect(ue, min(usable, key=lambda cell: cell.rat.legacy))
-
-    def _link_holds(self, ue: SimUe, cell: Cell, rsrp_dbm: float) -> bool:
-        now_ms = self.ran.timeline.now_ms
-        if rsrp_dbm >= LINK_FAILS_DBM:
-            ue.weak_since_ms = None
-        elif ue.weak_since_ms is None:
-            ue.weak_since_ms = now_ms
-        elif now_ms - ue.weak_since_ms >= T310_MS:
-            self.ran.drop(ue, cell)
-            return False
-        return True
+        usable = [cell for cell in strong if cell.base_station not in unusable]
+        if (failure := ue.failure) and now_ms - failure.time_ms <= T311_MS:
+            if cells := [c for c in usable if ue.plmn in c.plmns and c.rat is failure.cell.rat]:
+                failure.classify(cells[0], self.ran.figures)
+                self.ran.connect(ue, cells[0], ue.plmn)
+            return
+        ue.failure = None
+        if now_ms >= ue.redial_ms and (cells := [c for c in usable if ue.home_plmn in c.plmns]):
+            self.ran.connect(ue, min(cells, key=lambda cell: cell.rat.legacy))
 
     def _report(self, ue: SimUe, serving: Measured, heard: Heard, sampled: bool) -> None:
         cells = self._cells
         neighbours = [(cells[n], level) for n, level in heard if cells[n] is not serving[0]]
         if sampled or self.ran.real_nodes:
             self._reports.note_coverage(ue, serving, neighbours)
-        self._reports.send_events(ue, serving, neighbours)
+        if self.ran.real_nodes:
+            self._reports.send_events(ue, serving, neighbours)
         if sampled:
             self._reports.send_sample(ue, serving, neighbours)
-
-
-def _reported(rsrp_dbm: Floats) -> Floats:
-    """Whole dB within the range that a UE can report (TS 38.133 §10.1.6)."""
-    return np.clip(rsrp_dbm.round(), -156, -31)

@@ -9,8 +9,11 @@ from controller.e2 import v1 as pb
 from controller.model.bearers import Bearer, BearerKind, Endpoint, Secondary
 from controller.model.identities import Name, Plmn, UeId
 from controller.model.topology import Cell
+from controller.model.ue import Slice
 from ransim.events import EventWatch
+from ransim.link import LINK_FAILS_DBM, Q_IN_DB, Q_OUT_DB, T310_MS, LinkFailure
 
+BROADBAND, STREAMING = Slice(1), Slice(2)
 QCIS = {5: 9, 6: 8, 7: 1}
 """Each UE's bearers, by their ids: best effort, video and voice."""
 FOR_THE_UE = (pb.Paging.DESCRIPTOR.file, pb.SessionAccept.DESCRIPTOR.file)
@@ -34,6 +37,7 @@ class SimUe:
     plmn: Plmn
     dual_connectivity: bool = False
     usage_type: int | None = None
+    slice: Slice = BROADBAND
     cell: Cell | None = None
     secondary: Secondary | None = None
     core_node: Name | None = None
@@ -43,7 +47,11 @@ class SimUe:
     """Between a command to go and the arrival, it hears no cell and sends no report."""
     previous_cell: Cell | None = None
     arrived_ms: int = 0
+    sinr_db: float | None = None
+    """In its cell, as it last measured."""
     weak_since_ms: int | None = None
+    """When T310 started, if it runs."""
+    failure: LinkFailure | None = None
     redial_ms: int = 0
     supi: str = ""
     terminal: Terminal | None = None
@@ -66,6 +74,19 @@ class SimUe:
         return {node for node in (station, self.secondary_node, self.core_node) if node}
 
     @property
+    def cells_in_use(self) -> list[str]:
+        """Its cell, and its secondary cells."""
+        leg = self.secondary.cells if self.secondary else ()
+        return [self.cell.id, *(each.cell for each in leg)] if self.cell else []
+
+    @property
+    def data_cell(self) -> str | None:
+        """The cell that sends its data: its first secondary cell, if it has one."""
+        if self.secondary and self.secondary.cells:
+            return self.secondary.cells[0].cell
+        return self.cell.id if self.cell else None
+
+    @property
     def away_from(self) -> Plmn | None:
         """Its home PLMN, while another one serves it."""
         return self.home_plmn if self.plmn != self.home_plmn else None
@@ -74,6 +95,17 @@ class SimUe:
         """It starts to measure afresh (TS 36.331 §5.5.6.1)."""
         self.cell, self.plmn, self.arrived_ms = cell, plmn, now_ms
         self.moving, self.weak_since_ms, self.watches = False, None, []
+        self.failure = self.sinr_db = None
+
+    def link_holds(self, rsrp_dbm: float, sinr_db: float, now_ms: int) -> bool:
+        """Takes a measurement of its cell. False once T310 has expired (TS 36.331 §5.3.11)."""
+        self.sinr_db = sinr_db
+        needed_db = Q_OUT_DB if self.weak_since_ms is None else Q_IN_DB
+        if rsrp_dbm >= LINK_FAILS_DBM and sinr_db >= needed_db:
+            self.weak_since_ms = None
+        elif self.weak_since_ms is None:
+            self.weak_since_ms = now_ms
+        return self.weak_since_ms is None or now_ms - self.weak_since_ms < T310_MS
 
     def bearers(self, master: str) -> tuple[Bearer, ...]:
         """Its bearers, each with the endpoint that the gateway should send to."""

@@ -10,6 +10,7 @@ from google.protobuf.message import Message
 from controller.e2 import Agent, Credentials
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap
+from ransim.cells import CellCommand
 from ransim.figures import Figures
 from ransim.local_ids import LocalIds
 from ransim.timeline import Timeline
@@ -102,8 +103,8 @@ class Wire:
 
     def carry_out(self, node: str, ue_id: str, command: Message) -> pb.ControlAcknowledge | None:
         """Has a node handle a command, which names the UE as the controller did."""
-        if isinstance(command, pb.SetCellPower):
-            raise Refusal("the simulator's cells send at a fixed power")
+        if isinstance(command, CellCommand):
+            return self._nodes[node].handle("", command)
         lasting = self.ids.lasting(node, ue_id)
         if self.real_nodes and lasting == ue_id and isinstance(command, _FOR_THE_SERVING_NODE):
             raise Refusal("this node serves no UE with that id")

@@ -18,6 +18,7 @@ from controller.cli.kpis import causes_of
 from controller.cli.sim import (
     DEFAULTS,
     Duration,
+    Flood,
     Lists,
     RealNodes,
     Seed,
@@ -75,6 +76,7 @@ def demo(
     duration: Duration = DEFAULTS.duration_s,
     real_nodes: RealNodes = False,
     core_lists: Lists = DEFAULTS.core_lists,
+    flood: Flood = False,
     without: Annotated[
         list[str] | None, typer.Option(metavar="XAPP", help="Switch an xApp off, to compare.")
     ] = None,
@@ -86,7 +88,7 @@ def demo(
 ) -> None:
     """Run a controller and the simulator on the demo network, or on your files."""
     start_logging("warning")
-    scenario = Scenario(seed, ues, duration, real_nodes, core_lists)
+    scenario = Scenario(seed, ues, duration, real_nodes, core_lists, flood)
     run(_demo(paths or [DEMO_NETWORK], xapps or [], without or [], scenario, live, as_json))
 
 

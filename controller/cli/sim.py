@@ -27,6 +27,9 @@ RealNodes = Annotated[
     bool,
     typer.Option("--real-nodes", help="Base stations run handovers themselves, and report events."),
 ]
+Flood = Annotated[
+    bool, typer.Option("--flood", help="The broadband slice takes all the data that it can get.")
+]
 Lists = Annotated[
     CoreLists,
     typer.Option(help="Which PLMNs' cores send a restriction list.", case_sensitive=False),
@@ -40,6 +43,10 @@ _LABELS = {
     "redirections": "Redirections",
     "inter_plmn_redirections": "  to another PLMN",
     "dropped_calls": "Dropped calls",
+    "mobility_failures": "Mobility failures",
+    "throughput_mbps": "Downlink throughput (Mbit/s)",
+    "stream_delivered_pct": "Streamed data delivered (%)",
+    "energy_wh": "Energy (Wh)",
     "in_call_pct": "Time in a call (%)",
     "busiest_cell_ues": "UEs in the busiest cell",
     "secondary_interruption_ms": "Secondary leg's pause per handover (ms)",
@@ -67,6 +74,7 @@ def sim(
     duration: Duration = DEFAULTS.duration_s,
     real_nodes: RealNodes = False,
     core_lists: Lists = DEFAULTS.core_lists,
+    flood: Flood = False,
     as_json: AsJson = False,
     url: Url = DEFAULT_URL,
 ) -> None:
@@ -75,7 +83,7 @@ def sim(
     async def connect() -> Figures:
         async with Client(url) as client:
             address = grpc or await _southbound_of(client)
-            scenario = Scenario(seed, ues, duration, real_nodes, core_lists)
+            scenario = Scenario(seed, ues, duration, real_nodes, core_lists, flood)
             return await run_scenario(client, address, scenario)
 
     start_logging("warning")

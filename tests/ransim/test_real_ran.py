@@ -13,7 +13,7 @@ from controller.model.edits import replace
 from controller.model.network import Network
 from ransim import Scenario, simulate
 from ransim.reports import Reports
-from ransim.wire import Refusal, Wire
+from ransim.wire import Wire
 from tests.engine.mobility.test_call_flows import (
     FLOWS,
     assert_served_with_nothing_stranded,
@@ -120,13 +120,6 @@ async def test_only_a_ue_that_can_use_a_secondary_cell_reports_one(start, field,
     assert (nodes.figures.reports, ue.secondary_node) == ((1, "small") if able else (0, None))
 
 
-@pytest.mark.parametrize("real_nodes", [False, True])
-async def test_cells_refuse_to_change_their_power(start, field, real_nodes):
-    nodes = await field(await start(city()), real_nodes=real_nodes)
-    with pytest.raises(Refusal, match="fixed power"):
-        nodes.wire.carry_out("west", "", pb.SetCellPower(cell=WEST, tx_power_dbm=30))
-
-
 async def test_every_policy_works_on_the_demo_network(start, monkeypatch):
     document = yaml.safe_load(DEMO_NETWORK.read_text())
     controller = await start(document)
@@ -151,3 +144,5 @@ async def test_every_policy_works_on_the_demo_network(start, monkeypatch):
     assert figures.on_dedicated_core_pct == 100
     assert figures.ladn_packets_delivered > 0
     assert (figures.snpn_forged_rejects > 0, figures.snpn_locked_out_ues) == (True, 0)
+    drops = await controller.api.items("/decisions?kind=drop&limit=5000")
+    assert len(drops) == figures.dropped_calls
