@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean
@@ -18,7 +18,8 @@ from controller.cli.terminal import err
 from controller.e2 import Credentials
 from ransim import CoreLists, Scenario
 
-LOAD_BALANCING = Path(__file__).parents[1] / "examples" / "load_balancing.py"
+EXAMPLES = Path(__file__).parents[1] / "examples"
+LOAD_BALANCING = EXAMPLES / "load_balancing.py"
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,15 @@ class Variant:
     """Each is an xApp, a setting and its value. `None` puts it back to its default."""
     core_lists: CoreLists = DEFAULTS.core_lists
     xapps: tuple[Path, ...] = ()
+    switched_on: tuple[str, ...] = ()
+    network: Path | None = None
+    ues: int | None = None
+    """Like `network`, it holds whatever the command line says."""
+    flood: bool = False
 
     def changes(self) -> dict[str, dict[str, Any]]:
         changes: dict[str, dict[str, Any]] = {xapp: {"enabled": False} for xapp in self.without}
+        changes |= {xapp: {"enabled": True} for xapp in self.switched_on}
         for xapp, name, value in self.settings:
             changes.setdefault(xapp, {}).setdefault("settings", {})[name] = value
         return changes
@@ -60,6 +67,11 @@ _AT_ONCE = (("secondary_node", "time_to_trigger_ms", 0),)
 PLAIN = Variant()
 ALL_LISTS_REAL_T3247 = Variant(settings=_REAL_T3247, core_lists=CoreLists.ALL)
 NO_LADN_NO_SNPN = Variant(("ladn_buffering", "snpn_access"))
+FEW_UES = Variant(ues=20)
+FLOODED_CELL = Variant(network=EXAMPLES / "one_cell.yaml", ues=60, flood=True)
+ROBUST = Variant(switched_on=("mobility_robustness",))
+SAVING = replace(FEW_UES, switched_on=("energy_saving",))
+QUOTAS = replace(FLOODED_CELL, xapps=(EXAMPLES / "slice_quotas.py",))
 ROWS = [
     Row(
         "plmn_handover",
@@ -102,6 +114,18 @@ ROWS = [
     ),
     Row("load_balancing", "busiest_cell_ues", "", Variant(xapps=(LOAD_BALANCING,)), PLAIN),
     Row("load_balancing", "handovers", "", Variant(xapps=(LOAD_BALANCING,)), PLAIN),
+    *(
+        Row("mobility_robustness", figure, "", ROBUST, PLAIN)
+        for figure in ("mobility_failures", "ping_pongs", "dropped_calls", "handovers")
+    ),
+    *(
+        Row("energy_saving", figure, "20 UEs", SAVING, FEW_UES)
+        for figure in ("energy_wh", "dropped_calls", "throughput_mbps")
+    ),
+    *(
+        Row("slice_quotas", figure, "60 UEs in one flooded cell", QUOTAS, FLOODED_CELL)
+        for figure in ("stream_delivered_pct", "throughput_mbps")
+    ),
 ]
 
 
@@ -148,9 +172,9 @@ def main(
                 variant,
                 pool.submit(
                     figures_of,
-                    paths or [DEMO_NETWORK],
+                    [variant.network] if variant.network else paths or [DEMO_NETWORK],
                     variant,
-                    Scenario(seed, ues, duration, core_lists=variant.core_lists),
+                    Scenario(seed, variant.ues or ues, duration, core_lists=variant.core_lists, flood=variant.flood),
                 ),
             )
             for seed in range(1, seeds + 1)

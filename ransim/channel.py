@@ -41,8 +41,9 @@ class Channel:
             layers = self._radio.nearest(self._positions)
             self._near = np.hstack(layers)
             self._layer_starts = np.cumsum([layer.shape[1] for layer in layers])[:-1]
+        self._own_power_levels = self._radio.rsrp_dbm(self._positions, self._near)
         self._gain_db = np.array([_gain_db(cell) for cell in self._cells])
-        self._levels = self._radio.rsrp_dbm(self._positions, self._near) + self._gain_db[self._near]
+        self._levels = self._own_power_levels + self._gain_db[self._near]
         activity = np.array([cell.activity for cell in self._cells])
         self._interference_mw = 10 ** (self._levels / 10) * activity[self._near]
 
@@ -52,9 +53,12 @@ class Channel:
         return levels, levels - self._disturbance_dbm(slice(None), cells)
 
     def signal_dbm(self, ue: SimUe, cell: Cell) -> float:
-        index = self.index[cell.id]
-        level = self._radio.rsrp_dbm(self._positions[ue.number, None], np.array([[index]]))
-        return float(level[0, 0]) + _gain_db(self._cells[index])
+        index, near = self.index[cell.id], self._near[ue.number].tolist()
+        if index in near:
+            level = self._own_power_levels[ue.number, near.index(index)]
+        else:
+            level = self._radio.rsrp_dbm(self._positions[[ue.number]], np.array([[index]]))[0, 0]
+        return float(level) + _gain_db(self._cells[index])
 
     def disturbance_dbm(self, ue: SimUe, cell: Cell) -> float:
         """The noise, and what the other cells on the cell's carrier send."""

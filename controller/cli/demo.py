@@ -77,6 +77,9 @@ def demo(
     real_nodes: RealNodes = False,
     core_lists: Lists = DEFAULTS.core_lists,
     flood: Flood = False,
+    with_: Annotated[
+        list[str] | None, typer.Option("--with", metavar="XAPP", help="Switch an xApp on.")
+    ] = None,
     without: Annotated[
         list[str] | None, typer.Option(metavar="XAPP", help="Switch an xApp off, to compare.")
     ] = None,
@@ -89,7 +92,10 @@ def demo(
     """Run a controller and the simulator on the demo network, or on your files."""
     start_logging("warning")
     scenario = Scenario(seed, ues, duration, real_nodes, core_lists, flood)
-    run(_demo(paths or [DEMO_NETWORK], xapps or [], without or [], scenario, live, as_json))
+    if both := set(with_ or ()) & set(without or ()):
+        raise typer.BadParameter(f"{min(both)} is given to both --with and --without")
+    switched = dict.fromkeys(with_ or (), True) | dict.fromkeys(without or (), False)
+    run(_demo(paths or [DEMO_NETWORK], xapps or [], switched, scenario, live, as_json))
 
 
 @asynccontextmanager
@@ -126,14 +132,14 @@ async def demo_controller(
 async def _demo(
     paths: list[Path],
     xapps: list[Path],
-    without: list[str],
+    switched: dict[str, bool],
     scenario: Scenario,
     live: bool,
     as_json: bool,
 ) -> None:
     from controller.engine.hosting.loading import discover
 
-    changes = {xapp: {"enabled": False} for xapp in without}
+    changes = {xapp: {"enabled": enabled} for xapp, enabled in switched.items()}
     async with demo_controller(paths, xapps, changes, scenario.seed, live) as (controller, client):
         if live:
             err.print(f"Watch it at {controller.url}/ and stop it with Ctrl-C.")

@@ -11,7 +11,7 @@ Order = Annotated[Integer, Field(ge=0, le=10_000)]
 
 
 class XAppConfig(Resource):
-    """An installed xApp with no entry runs with these defaults."""
+    """An installed xApp with no entry has these defaults, but is off if its class says so."""
 
     name: Name
     enabled: Flag = True

@@ -74,6 +74,8 @@ class XApp(Generic[S]):
     settings_model: ClassVar[type[BaseModel]] = NoSettings
     policy_types: ClassVar[Mapping[str, type[BaseModel]]] = {}
     """The types of A1 policy that it enforces, each with the model of a policy's body."""
+    on_by_default: ClassVar[bool] = True
+    """Whether it runs while the configuration has no entry for it."""
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)

@@ -148,6 +148,7 @@ class InstalledXApp:
             log.error("xApp %s: %s", self.name, self.problem, exc_info=error)
         else:
             self._stop()
+            self._default = XAppConfig(name=Name(self.name), enabled=code.on_by_default)
             self.code, self.config, self._policies = code, None, ParsedPolicies()
 
     def configure(self) -> None:

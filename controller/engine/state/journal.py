@@ -29,6 +29,8 @@ log = logging.getLogger(__name__)
 
 _MAX_QUEUED = 50_000
 _GATHER_S = 0.1
+_SIMULATED_REST_S = 0.25
+"""A simulation never pauses, so without a rest many small writes would take a third of its time."""
 _RETRY_S = 1.0
 _PATIENCE_S = 10.0  # A UE waits 15 s for the answer to a registration (T3510, TS 24.501 §10.2).
 
@@ -171,6 +173,8 @@ class Journal:
                 log.warning("%d journal entries wait: %s", len(self._queue), self.problem())
                 self._filled.set()
                 await asyncio.sleep(_RETRY_S)
+            elif isinstance(self._clock, SimulatedClock):
+                await asyncio.sleep(_SIMULATED_REST_S)
 
     def _enqueue(self, item: Entry | _AlarmChange) -> None:
         if len(self._queue) < _MAX_QUEUED:

@@ -134,7 +134,7 @@ async def change_xapp(
 async def reset_xapp(call: Call) -> None:
     """Forget an xApp's configuration
 
-    If it is still installed, it runs with its defaults.
+    If it is still installed, it goes back to its defaults, which for some is to be off.
     """
     await write(call, lambda network: edits.delete(network, "xapps", call.key))
 

@@ -1,0 +1,127 @@
+"""Energy saving (TS 38.300 §15.4): cells that only add capacity sleep while it is not needed."""
+
+from collections.abc import Iterator, Sequence
+from typing import Self
+
+from pydantic import BaseModel, Field, model_validator
+
+from controller import sdk
+from controller.sdk import Cell, CellId, Intent, SetCellSleep, Veto, XApp, hookimpl
+
+_REVIEW_MS = 2000
+_SMOOTHING = 0.25
+"""The weight of the latest figure in a cell's load."""
+
+
+class Settings(BaseModel, use_attribute_docstrings=True):
+    cells: list[CellId] = []
+    """Cells that may sleep, besides those of secondary-only nodes. Others must cover their area."""
+    sleep_below_load: float = Field(0.3, ge=0, le=1)
+    """A cell is quiet while its load and that of its busiest covering cell add up to less."""
+    wake_above_load: float = Field(0.6, ge=0, le=1)
+    """A cell wakes when a covering cell is busier than this."""
+    quiet_ms: int = Field(10_000, ge=0, le=86_400_000)
+    """How long a cell must be quiet before it is emptied."""
+    emptying_ms: int = Field(10_000, ge=_REVIEW_MS, le=3_600_000)
+    """A cell that is not asleep after this long takes UEs again."""
+    good_enough_dbm: float = Field(-105, ge=-156, le=-30)
+    """A UE is moved out only to a cell that it hears at least this well."""
+
+    @model_validator(mode="after")
+    def _a_cell_can_stay_asleep(self) -> Self:
+        if self.wake_above_load <= self.sleep_below_load:
+            raise ValueError("set wake_above_load above sleep_below_load")
+        return self
+
+
+class EnergySaving(XApp[Settings]):
+    """Empties quiet cells, puts them to sleep, and wakes them when their neighbours get busy."""
+
+    on_by_default = False
+
+    def __init__(self, context: sdk.Context) -> None:
+        super().__init__(context)
+        self._latest: dict[CellId, sdk.CellLoad] = {}
+        self._loads: dict[CellId, float] = {}
+        self._quiet_since_ms: dict[CellId, int] = {}
+        self._closed_since_ms: dict[CellId, int] = {}
+        """The cells that are being emptied, or are asleep."""
+
+    @hookimpl
+    def subscribe(self) -> Iterator[sdk.Subscription]:
+        """Only UEs that have to be handed over need to report more than they do anyway."""
+        if self.settings.cells:
+            yield sdk.MeasurementReports(_REVIEW_MS)
+        else:
+            yield sdk.MeasurementReports(_REVIEW_MS, sdk.Trigger(), fallback=True)
+
+    @hookimpl
+    def on_start(self) -> Iterator[Intent]:
+        yield sdk.StartTimer("review", _REVIEW_MS, repeat=True)
+
+    @hookimpl
+    def on_cell_metrics(self, cells: Sequence[sdk.CellLoad]) -> None:
+        self._latest |= {each.cell: each for each in cells}
+
+    @hookimpl
+    def on_timer(self) -> Iterator[Intent]:
+        for cell_id, latest in self._latest.items():
+            load = max(latest.load, latest.prb_use or 0)
+            earlier = self._loads.get(cell_id, load)
+            self._loads[cell_id] = earlier + _SMOOTHING * (load - earlier)
+        for cell_id in self._loads:
+            cell = self.context.network.cells.get(cell_id)
+            if cell and self._may_sleep(cell) and (around := self._covering_loads(cell)):
+                yield from self._review(cell_id, max(around))
+            elif cell_id in self._closed_since_ms:
+                yield self._open(cell_id, "it may no longer sleep")
+
+    @hookimpl
+    def propose_handover(self, report: sdk.Report) -> Iterator[sdk.Proposal]:
+        if report.ue.serving_cell in self._closed_since_ms:
+            for cell, rsrp_dbm in report.neighbours:
+                if rsrp_dbm >= self.settings.good_enough_dbm and not self._may_sleep(cell):
+                    yield sdk.Proposal(cell, f"{report.ue.serving_cell} is going to sleep")
+
+    @hookimpl
+    def filter_target(self, target: sdk.Candidate) -> Veto | None:
+        return self.filter_secondary(target.cell)
+
+    @hookimpl
+    def filter_secondary(self, cell: Cell) -> Veto | None:
+        closed = cell.id in self._closed_since_ms
+        return Veto(f"{cell.id} is closed to save energy") if closed else None
+
+    def _review(self, cell: CellId, around: float) -> Iterator[Intent]:
+        settings, now_ms = self.settings, self.context.now_ms
+        if cell not in self._closed_since_ms:
+            if self._loads[cell] + around >= settings.sleep_below_load:
+                self._quiet_since_ms.pop(cell, None)
+            elif now_ms - self._quiet_since_ms.setdefault(cell, now_ms) >= settings.quiet_ms:
+                self._closed_since_ms[cell] = now_ms
+        elif around > settings.wake_above_load:
+            yield self._open(cell, f"a cell that covers its area is {around:.0%} full")
+        elif self.context.is_asleep(cell):
+            return
+        elif now_ms - self._closed_since_ms[cell] > settings.emptying_ms:
+            yield self._open(cell, "it could not be emptied")
+        elif not self._latest[cell].connected_ues:
+            yield SetCellSleep(cell, True, f"it is empty, and no cell around is over {around:.0%}")
+
+    def _open(self, cell: CellId, why: str) -> Intent:
+        del self._closed_since_ms[cell], self._quiet_since_ms[cell]
+        return SetCellSleep(cell, None, why)
+
+    def _may_sleep(self, cell: Cell) -> bool:
+        secondary_only = self.context.network.secondary_only
+        return cell.base_station in secondary_only or cell.id in self.settings.cells
+
+    def _covering_loads(self, cell: Cell) -> list[float]:
+        """Those of its neighbours, and of linked base stations' cells, that never sleep."""
+        network = self.context.network
+        return [
+            self._loads[other.id]
+            for other in network.cells.values()
+            if other.id in cell.neighbours or network.linked(cell.base_station, other.base_station)
+            if other.id in self._loads and not self._may_sleep(other)
+        ]
