@@ -174,7 +174,13 @@ def main(
                     figures_of,
                     [variant.network] if variant.network else paths or [DEMO_NETWORK],
                     variant,
-                    Scenario(seed, variant.ues or ues, duration, core_lists=variant.core_lists, flood=variant.flood),
+                    Scenario(
+                        seed,
+                        variant.ues or ues,
+                        duration,
+                        core_lists=variant.core_lists,
+                        flood=variant.flood,
+                    ),
                 ),
             )
             for seed in range(1, seeds + 1)
