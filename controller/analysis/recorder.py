@@ -1,7 +1,4 @@
-"""Writing down all that the xApps decide on, and what they decided, for a replay.
-
-A recording is JSON lines. Each is a list: its kind, the time, and what that kind has.
-"""
+"""Writing down all that the xApps decide on, and what they decided, for a replay."""
 
 import json
 import logging
@@ -11,6 +8,7 @@ from dataclasses import astuple
 from typing import Any, TextIO
 
 from controller.analysis.outcome_lines import write_outcome
+from controller.analysis.recording import FORMAT
 from controller.analysis.summaries import Summary, cell_summary, summarise
 from controller.e2 import v1 as pb
 from controller.engine.devices.registry import OperatorAsked
@@ -28,7 +26,6 @@ from controller.southbound.setup import NodeDisconnected
 
 log = logging.getLogger(__name__)
 
-FORMAT = "ranctl recording 1"
 _ANSWERS = {"control_acknowledge", "control_failure", "subscription_response"}
 
 

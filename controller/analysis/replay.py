@@ -4,7 +4,6 @@ The UEs go where they went when it was recorded, so the nodes refuse every proce
 xApps do not hear of those refusals: they hear how the recorded handovers ended.
 """
 
-import json
 from base64 import b64decode
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -13,11 +12,9 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any
 
-from google.protobuf.message import DecodeError
-
 from controller import sdk
 from controller.analysis.outcome_lines import read_outcome
-from controller.analysis.recorder import FORMAT
+from controller.analysis.recording import Recording, edit_of, reading_line
 from controller.analysis.summaries import Summary, summarise
 from controller.e2 import v1 as pb
 from controller.engine.devices.transaction import DeviceTransaction
@@ -27,9 +24,7 @@ from controller.engine.nodes.cell_control import SleepRefused
 from controller.engine.runtime.clock import SimulatedClock
 from controller.model import edits
 from controller.model.decisions import Reason, time_of
-from controller.model.document import Entry
-from controller.model.errors import Unreadable, parse
-from controller.model.network import KINDS, Network
+from controller.model.network import Network
 from controller.model.resource import Value
 from controller.settings import Settings
 from controller.southbound.loopback import Loopback
@@ -86,7 +81,7 @@ async def replay(
     on_trial: Iterable[str] = (),
 ) -> Comparison:
     """The overlays are applied after each recorded change of the configuration."""
-    recording = _Recording(lines)
+    recording = Recording(lines)
     entries = iter(recording)
     _, (_, start_ms, seed) = next(entries)
     settings = Settings.of(
@@ -100,10 +95,8 @@ async def replay(
     async with Engine.running(settings, xapps, start_xapps=False) as engine:
         player = _Player(engine, overlays, start_ms)
         for number, (kind, now_ms, *fields) in entries:
-            try:
+            with reading_line(number):
                 await player.play(kind, now_ms, fields)
-            except (ValueError, TypeError, LookupError, DecodeError) as error:
-                raise Unreadable(f"line {number} is damaged: {error}") from None
         await player.end_batch()
         engine.host.require(on_trial)
     return Comparison(
@@ -111,31 +104,6 @@ async def replay(
         differences=_compare(player.recorded, player.replayed),
         cut_off_line=recording.cut_off_line,
     )
-
-
-class _Recording:
-    """A recording's whole lines, parsed and numbered."""
-
-    def __init__(self, lines: Iterable[bytes]) -> None:
-        self._lines = lines
-        self.cut_off_line: int | None = None
-
-    def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
-        number = 0
-        for number, line in enumerate(self._lines, 1):
-            if number == 1 and not line.startswith(f'["{FORMAT}"'.encode()):
-                raise Unreadable(
-                    "it is not a recording of this release; make one with serve --record"
-                )
-            if not line.endswith(b"\n"):
-                self.cut_off_line = number
-                break
-            try:
-                yield number, json.loads(line)
-            except ValueError:
-                raise Unreadable(f"line {number} is damaged") from None
-        if number < 2:
-            raise Unreadable("its only line is cut off" if self.cut_off_line else "it is empty")
 
 
 class _Player:
@@ -195,17 +163,7 @@ class _Player:
     async def _change(self, changes: list[Any]) -> None:
         engine = self._engine
         changes = [c for c in changes if c[0] != "xapps" or c[1] in engine.host.xapps]
-        written = [
-            Entry(kind, parse(KINDS[kind].model, new), (kind, key))
-            for kind, key, new in changes
-            if new
-        ]
-
-        def recorded(network: Network) -> edits.Edit:
-            gone = [(kind, key) for kind, key, _ in changes if key in network.collection(kind)]
-            return edits.edit(network, written, gone)
-
-        await engine.configuration.change(recorded, "replay")
+        await engine.configuration.change(partial(edit_of, changes), "replay")
         if self._kept is not None:  # The xApps start on the network that they started on then.
             engine.configure_xapps()
         # The first changes may be none, and an overlay may name cells that come only later.

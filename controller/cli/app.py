@@ -19,6 +19,7 @@ from controller.cli import (
     run_xapp,
     serve,
     sim,
+    tables,
     tokens,
     trace,
     validate,
@@ -42,6 +43,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "kpis": kpis.kpis,
     "advise": advise.advise,
     "replay": replay.replay,
+    "tables": tables.tables,
 }
 
 app = typer.Typer(

@@ -1,5 +1,6 @@
 """The UEs that nodes say they serve, and which UE a node means by an id of its own."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -106,6 +107,9 @@ class UeContexts:
             known = node.ue_ids.lasting.get(ue.id)
         if known and len({ue.supi, self.live.ues[known].supi} - {None}) < 2:
             return replace(ue, id=known)
-        # The same in every controller if there is a SUPI, and the same in a replay in any case.
-        name = ue.supi or f"{node.name} {node.connected_ms} {next(self.live.serials)}"
-        return replace(ue, id=UeId.of_supi(name))
+        return replace(ue, id=new_lasting_id(ue, node.connected_ms, self.live.serials))
+
+
+def new_lasting_id(ue: Ue, connected_ms: int, serials: Iterator[int]) -> UeId:
+    """The same in every controller if there is a SUPI, and from a recording in any case."""
+    return UeId.of_supi(ue.supi or f"{ue.node} {connected_ms} {next(serials)}")
