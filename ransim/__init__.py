@@ -2,6 +2,6 @@
 
 from ransim.core_lists import CoreLists
 from ransim.figures import Figures
-from ransim.simulation import Scenario, simulate
+from ransim.simulation import Scenario, Simulation, simulate
 
-__all__ = ["CoreLists", "Figures", "Scenario", "simulate"]
+__all__ = ["CoreLists", "Figures", "Scenario", "Simulation", "simulate"]

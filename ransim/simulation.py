@@ -1,6 +1,7 @@
 """A run: UEs drive, measure, report, lose their calls and dial again."""
 
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -54,24 +55,23 @@ async def simulate(
     credentials: Credentials | None = None,
 ) -> Figures:
     """Runs against the controller whose southbound is at `address`, on whichever clock it has."""
-    if not network.cells:
-        raise Invalid("the network has no cells to simulate; apply or import some first")
-    simulation = _Simulation(network, scenario)
-    ran, end_ms = simulation.ran, scenario.duration_s * 1000
-    async with ran.wire.connected(address, credentials):
-        await ran.wire.run_until(0)
-        while ran.timeline.now_ms < end_ms:
-            tick_ms = simulation.tick_ms()
-            ran.timeline.after(tick_ms, partial(simulation.tick, tick_ms))
-            await ran.wire.run_until(ran.timeline.now_ms + tick_ms)
-            on_progress(ran.timeline.now_ms / 1000)
+    simulation = Simulation(network, scenario)
+    async with simulation.connected(address, credentials):
+        while simulation.now_ms < scenario.duration_s * 1000:
+            await simulation.step()
+            on_progress(simulation.now_ms / 1000)
     return simulation.figures()
 
 
-class _Simulation:
-    """Moves the UEs a tick at a time, and has them measure and receive."""
+class Simulation:
+    """Moves the UEs a tick at a time, and has them measure and receive.
+
+    A caller that acts between ticks calls `step` while it is `connected`, and then `figures`.
+    """
 
     def __init__(self, network: Network, scenario: Scenario) -> None:
+        if not network.cells:
+            raise Invalid("the network has no cells to simulate; apply or import some first")
         self.ran = (RealRan if scenario.real_nodes else Ran)(
             network,
             lambda ue, cell: self._channel.signal_dbm(ue, cell),
@@ -95,12 +95,27 @@ class _Simulation:
         self._campus = campus_devices(self.ran, len(self._ues), scenario.ues, scenario.seed)
         self._terminals = [*(ue.terminal for ue in self._ues if ue.terminal), *self._campus]
 
-    def tick_ms(self) -> int:
-        return min(
-            self._period_ms(pb.REPORT_KIND_MEASUREMENTS) or _LONGEST_TICK_MS, _LONGEST_TICK_MS
-        )
+    @property
+    def now_ms(self) -> int:
+        """The time since the start of the run."""
+        return self.ran.timeline.now_ms
 
-    def tick(self, tick_ms: int) -> None:
+    @asynccontextmanager
+    async def connected(
+        self, address: str, credentials: Credentials | None = None
+    ) -> AsyncIterator[None]:
+        async with self.ran.wire.connected(address, credentials):
+            await self.ran.wire.run_until(0)
+            yield
+
+    async def step(self) -> None:
+        """Runs one tick. On a simulated clock, the controller has then heard its reports."""
+        period_ms = self._period_ms(pb.REPORT_KIND_MEASUREMENTS) or _LONGEST_TICK_MS
+        tick_ms = min(period_ms, _LONGEST_TICK_MS)
+        self.ran.timeline.after(tick_ms, partial(self._tick, tick_ms))
+        await self.ran.wire.run_until(self.now_ms + tick_ms)
+
+    def _tick(self, tick_ms: int) -> None:
         def due(period_ms: int | None) -> bool:
             return period_ms is not None and self.ran.timeline.now_ms % period_ms < tick_ms
 

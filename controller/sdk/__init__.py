@@ -105,7 +105,7 @@ from controller.sdk._subscriptions import (
     UeMetrics,
     UeMetricsReports,
 )
-from controller.sdk._xapp import Context, XApp
+from controller.sdk._xapp import Context, NoSettings, XApp
 
 __all__ = [
     "ENFORCED",
@@ -176,6 +176,7 @@ __all__ = [
     "NasEvent",
     "NasReport",
     "Network",
+    "NoSettings",
     "Obligation",
     "Outcome",
     "Page",
