@@ -1,4 +1,5 @@
 import re
+import shutil
 from pathlib import Path
 
 from controller.engine.hosting.installed import HOOKS
@@ -25,8 +26,12 @@ async def test_the_operators_guide_runs_and_prints_what_it_shows(start, tmp_path
         assert_shows(await shell(script, tmp_path, RANCTL_URL=controller.url), expected)
 
 
+def python_blocks(page):
+    return re.findall(r"```python\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
+
+
 def python_in(page):
-    return "\n".join(re.findall(r"```python\n(.*?)```", (DOCS / page).read_text(), re.DOTALL))
+    return "\n".join(python_blocks(page))
 
 
 def test_every_hook_has_an_example_that_runs():
@@ -37,10 +42,23 @@ def test_every_hook_has_an_example_that_runs():
 
 async def test_a_new_xapp_is_the_tutorials_and_passes_its_own_test(tmp_path):
     assert "1 passed" in await shell("ranctl xapp new avoid_busy; pytest avoid_busy", tmp_path)
-    shown = python_in("xapps.md")
+    shown = python_blocks("xapps.md")[0]
     assert (tmp_path / "avoid_busy" / "avoid_busy.py").read_text().endswith(shown)
     assert len([line for line in shown.splitlines() if line]) <= 10
     assert "exists already" in await shell("! ranctl xapp new avoid_busy", tmp_path)
+
+
+def test_the_tutorials_second_xapp_passes_its_test():
+    exec("\n".join(python_blocks("xapps.md")[1:]), {"__name__": "boost"})
+
+
+def test_the_examples_of_learning_run(tmp_path, monkeypatch, capsys):
+    shutil.copy(DOCS.parent / "tests/released/76c5aeb/recording.jsonl", tmp_path / "day.jsonl")
+    monkeypatch.chdir(tmp_path)
+    exec(python_in("learning.md"), {"__name__": "learning"})
+    assert re.search(
+        r"^001-01-0000101 +\d+$.*^\d+ handovers$", capsys.readouterr().out, re.S | re.M
+    )
 
 
 async def test_the_simple_agent_of_the_guide_is_handed_over(start, tmp_path):
