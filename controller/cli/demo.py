@@ -116,6 +116,7 @@ async def demo_controller(
             grpc="127.0.0.1:0",
             clock="real" if live else "simulated",
             seed=seed,
+            hook_budget_ms=10 if live else 100,  # A simulated clock waits for a slow hook.
         )
         async with (
             running(settings, loaders_for(xapps)) as controller,

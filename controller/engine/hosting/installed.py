@@ -24,7 +24,7 @@ from controller.model.ue import Ue
 from controller.model.xapp_config import XAppConfig
 from controller.sdk import Hooks, XApp
 from controller.sdk._hooks import MAY_AWAIT
-from controller.settings import ClockKind, Settings
+from controller.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -200,13 +200,7 @@ class InstalledXApp:
         if self.overruns >= 8 and self.overruns.bit_count() == 1:
             budget_ms = self._limits.hook_budget_ms
             self.problem = f"{hook} has taken over {budget_ms} ms ({self.overruns} overruns so far)"
-            real_time = self._limits.clock is ClockKind.REAL  # A simulated clock waits for it.
-            log.log(
-                logging.WARNING if real_time else logging.INFO,
-                "xApp %s: %s",
-                self.name,
-                self.problem,
-            )
+            log.warning("xApp %s: %s", self.name, self.problem)
 
     @property
     def _alarm(self) -> str:
