@@ -77,7 +77,10 @@ class Client:
         except ValueError:
             raise Failed(f"{self.url} does not answer as a controller does; check --url") from None
 
-    async def text(
+    async def text(self, method: str, path: str, body: Any = None, **query: Any) -> str:
+        return (await self.content(method, path, body, **query)).decode(errors="replace")
+
+    async def content(
         self,
         method: str,
         path: str,
@@ -85,7 +88,7 @@ class Client:
         accept: str = "application/json",
         root: str = "/api/v1",
         **query: Any,
-    ) -> str:
+    ) -> bytes:
         """A body of bytes is sent as it is, and any other as JSON."""
         headers, data = {"Accept": accept, "From": quote(_user())}, None
         if body is not None:
@@ -101,7 +104,7 @@ class Client:
                 method, f"{self.url}{root}{path}", data=data, params=params, headers=headers
             ) as response:
                 if response.ok:
-                    return await response.text()
+                    return await response.read()
                 if response.content_type == "application/problem+json":
                     raise Failed((await response.json(content_type=None))["detail"])
                 raise Failed(f"{self.url} answered {response.status}; is it a controller?")

@@ -16,6 +16,24 @@ from controller.importers.imported import Options
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A file, or - for standard input.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the impact, and change nothing.")]
+Plmns = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="[READ=]MEANT",
+        help="The PLMN of a file that names none (001-01), or a correction (405-25=405-025).",
+    ),
+]
+GnbIdBits = Annotated[
+    int, typer.Option(min=22, max=32, help="The length of the gNB id in NR cell identities.")
+]
+GnbIdBitsFor = Annotated[
+    list[str] | None,
+    typer.Option(metavar="PLMN=BITS", help="The length of the gNB id in one PLMN: 999-02=26."),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="HEADING=FIELD", help="Read a column as this field, or `ignore` it."),
+]
 
 
 class Sheet(StrEnum):
@@ -23,6 +41,8 @@ class Sheet(StrEnum):
 
     PLMN_TABLES = "plmn-tables"
     SNPN_SUBSCRIPTIONS = "snpn-subscriptions"
+    CELLS = "cells"
+    NEIGHBOURS = "neighbours"
 
 
 def apply(
@@ -40,13 +60,10 @@ def apply(
 
 def import_file(
     file: File,
-    plmn: Annotated[
-        list[str] | None,
-        typer.Option(metavar="READ=MEANT", help="Correct a PLMN of a cell export: 405-25=405-025."),
-    ] = None,
-    gnb_id_bits: Annotated[
-        int, typer.Option(min=22, max=32, help="The length of the gNB id in NR cell identities.")
-    ] = Options.gnb_id_bits,
+    plmn: Plmns = None,
+    gnb_id_bits: GnbIdBits = Options.gnb_id_bits,
+    gnb_id_bits_for: GnbIdBitsFor = None,
+    column: Columns = None,
     table: Annotated[
         str | None,
         typer.Option(help="For rules with no table column.", show_default="the file's name"),
@@ -55,19 +72,32 @@ def import_file(
     as_json: AsJson = False,
     url: Url = DEFAULT_URL,
 ) -> None:
-    """Add a cell export, a ran-simulator model, or a sheet of PLMN rules or SNPN subscriptions."""
-    options = {"plmn": ",".join(plmn or ()), "gnb_id_bits": gnb_id_bits}
+    """Add a file of cells, neighbours, PLMN rules or SNPN subscriptions, as it is."""
+    options = {
+        "plmn": ",".join(plmn or ()),
+        "gnb_id_bits": gnb_id_bits,
+        "gnb_id_bits_for": ",".join(gnb_id_bits_for or ()) or None,
+        "column": ",".join(column or ()) or None,
+    }
     run(_apply(url, file, as_json, dry_run, **options | ({"table": table} if table else {})))
 
 
 def export(
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON, not YAML.")] = False,
     csv: Annotated[Sheet | None, typer.Option(help="Write only these, as CSV.")] = None,
+    xlsx: Annotated[
+        bool, typer.Option("--xlsx", help="Write the cells and their neighbours as a workbook.")
+    ] = False,
     url: Url = DEFAULT_URL,
 ) -> None:
     """Write the whole configuration, or one kind of table, to standard output."""
     if as_json and csv:
         raise typer.BadParameter("give --json or --csv, not both")
+    if xlsx:
+        if as_json or csv or sys.stdout.isatty():
+            raise typer.BadParameter("use it alone, like `ranctl export --xlsx > cells.xlsx`")
+        sys.stdout.buffer.write(run(_workbook(url)))
+        return
 
     async def fetch() -> str:
         async with Client(url) as client:
@@ -77,6 +107,11 @@ def export(
             return await client.text("GET", f"/{csv}.csv" if csv else "/network", accept=accept)
 
     sys.stdout.write("\n".join(run(fetch()).splitlines()) + "\n")
+
+
+async def _workbook(url: str) -> bytes:
+    async with Client(url) as client:
+        return await client.content("GET", "/cells.xlsx", accept="*/*")
 
 
 def table_for(file: Path) -> str:
@@ -89,11 +124,15 @@ async def send_file(client: Client, file: Path, **options: Any) -> Any:
         bars.add_task("Applying", total=None)
         options.setdefault("table", table_for(file))
         report = await client.call("POST", "/imports", read_bytes(file), **options)
-    show_notes(file, report["notes"], report["skipped"])
+    show_notes(file, report["notes"], report["skipped"], report.get("columns", []))
     return report
 
 
-def show_notes(file: Path, notes: list[str], skipped: list[Any]) -> None:
+def show_notes(file: Path, notes: list[str], skipped: list[Any], columns: list[Any]) -> None:
+    if read := [f"{c['heading']} as {c['read_as']}" for c in columns if c.get("read_as")]:
+        err.print(printable(f"{file}: columns read: {', '.join(read)}"))
+    if ignored := [c["heading"] for c in columns if not c.get("read_as")]:
+        err.print(printable(f"{file}: columns ignored: {', '.join(ignored)}"))
     for row in skipped:
         err.print(
             printable(f"{file}: line {row['line']} is left out: {row['cause']}"), style="yellow"

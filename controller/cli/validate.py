@@ -1,15 +1,19 @@
 """`ranctl validate`."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from controller.cli.configure import show_notes, table_for
+from controller.cli.configure import Columns, GnbIdBits, GnbIdBitsFor, Plmns, show_notes, table_for
 from controller.cli.differences import show_warnings
 from controller.cli.terminal import about, out, read_bytes, run
 from controller.cli.xapp_files import XAppFiles, loaders_for
 from controller.importers.files import read_document
+from controller.importers.flags import parse_options
 from controller.importers.imported import Options
 from controller.model import edits
 from controller.model.network import KINDS
@@ -22,12 +26,23 @@ def validate(
         list[Path], typer.Argument(metavar="FILE", help="Each may name what is in those before.")
     ],
     xapps: XAppFiles = None,
+    plmn: Plmns = None,
+    gnb_id_bits: GnbIdBits = Options.gnb_id_bits,
+    gnb_id_bits_for: GnbIdBitsFor = None,
+    column: Columns = None,
 ) -> None:
     """Check files as an empty controller would, with no server."""
-    run(_validate(paths, xapps or []))
+    options_for = partial(
+        parse_options,
+        plmn=",".join(plmn or ()),
+        gnb_id_bits=gnb_id_bits,
+        gnb_id_bits_for=",".join(gnb_id_bits_for or ()),
+        column=",".join(column or ()),
+    )
+    run(_validate(paths, xapps or [], options_for))
 
 
-async def _validate(paths: list[Path], xapp_files: list[Path]) -> None:
+async def _validate(paths: list[Path], xapp_files: list[Path], options_for: Callable[[str], Options]) -> None:
     # Slow to import, and the clients do not need them.
     from controller.engine.engine import Engine
     from controller.engine.hosting.loading import discover
@@ -39,11 +54,12 @@ async def _validate(paths: list[Path], xapp_files: list[Path]) -> None:
         network = engine.configuration.network
         for path in paths:
             with about(path):
-                imported, document = read_document(read_bytes(path), Options(table=table_for(path)))
+                options = replace(options_for(table_for(path)), network=network)
+                imported, document = read_document(read_bytes(path), options)
                 with imported.naming_rows():
                     engine.host.check(edit := edits.merge(network, document))
             network = edit.network
-            show_notes(path, imported.notes, [row.plain() for row in imported.skipped])
+            show_notes(path, imported.notes, [row.plain() for row in imported.skipped], [column.plain() for column in imported.columns])
     show_warnings([each.plain() for each in warnings_about(network, network.plmn_tables)])
     counts = {kind.replace("_", " "): len(network.collection(kind)) for kind in KINDS}
     out.print(

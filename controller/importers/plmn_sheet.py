@@ -1,13 +1,15 @@
 """PLMN tables as a sheet: a row for each rule, or several if its PLMNs have different terms."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from controller.importers import values
 from controller.importers.imported import Imported, Options
-from controller.importers.sheets import Record, read_each, words
+from controller.importers.sheets import Record, read_each
 from controller.model.errors import Invalid, Mistake, counted, quoted
-from controller.model.identities import CellId, Name, Plmn, Rat
-from controller.model.plmn_tables import Allowance, PlmnTable
+from controller.model.identities import Name
+from controller.model.plmn_tables import Action, Allowance, PlmnTable
 
 HEADER = (
     "table",
@@ -21,26 +23,38 @@ HEADER = (
     "combine",
     "inter_plmn",
 )
-_MATCH: dict[str, Any] = {"base_station": Name, "cell": CellId, "plmn": Plmn, "rat": Rat}
-COLUMNS = (
-    {name: name for name in HEADER}
-    | {form.format(name): name for name in _MATCH for form in ("serving_{}", "{}_id")}
-    | {"rats": "allow_rats"}
-)
-REQUIRED = ({"allow"},)
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+FIELDS = (*HEADER, "enabled")
+_MATCH = ("base_station", "cell", "plmn", "rat")
+_ANY = ("any", "all", "*")
+# An MCC and an MNC with a space or a slash between them are one word.
+_WORD = re.compile(r"\d{3}[\s/]\d{1,3}(?![\w-])|[^\s,;|/+&()']+")
+
+_Rules = dict[object, tuple[str, dict[str, Any]]]
 
 
 def read(rows: Iterable[Record], options: Options) -> Imported:
-    tables: dict[str, dict[object, tuple[str, dict[str, Any]]]] = {}
+    tables: dict[str, _Rules] = {}
+    disabled: list[str] = []
+    above = Record("", 0, {})
 
     def take(row: Record) -> None:
-        name = row.read("table", Name) if "table" in row.values else options.table
+        nonlocal above
+        above = row = _continued(row, above)
+        name = row.read("table", values.name) if "table" in row.values else options.table
         if name is None:
-            raise Invalid([Mistake(f"{row.place}, table", "give the table's name in every row")])
+            raise Invalid([Mistake(f"{row.place}, table", "give the table's name")])
         rules = tables.setdefault(name, {})
-        if any(value for column, value in row.values.items() if column != "table"):
-            _add(rules, row)
+        if not any(value for column, value in row.values.items() if column != "table"):
+            return
+        if not (enabled := _is_enabled(row)):
+            disabled.append(row.place)
+        for match in _matches(row, options):
+            # A row that is not enabled still makes its rule, lest a wider one apply instead.
+            first, rule = rules.setdefault(
+                tuple(match.items()), (row.place, {"match": match, "allow": []})
+            )
+            if enabled:
+                _add(rule, first, row, options)
 
     read_each(rows, take)
     places = {
@@ -51,8 +65,13 @@ def read(rows: Iterable[Record], options: Options) -> Imported:
     document = [
         {"name": name, "rules": [r for _, r in rules.values()]} for name, rules in tables.items()
     ]
-    note = f"{counted(len(places), 'rule')} in {counted(len(tables), 'PLMN table')}"
-    return Imported({"plmn_tables": document}, [note], places=places)
+    notes = [f"{counted(len(places), 'rule')} in {counted(len(tables), 'PLMN table')}"]
+    if disabled:
+        notes.append(
+            f"{counted(len(disabled), 'row')} not enabled, allowing nothing: "
+            + "; ".join(disabled[:20])
+        )
+    return Imported({"plmn_tables": document}, notes, places=places)
 
 
 def rows_of(tables: Mapping[str, PlmnTable]) -> Iterator[tuple[str, ...]]:
@@ -70,26 +89,82 @@ def _terms(entry: Allowance) -> tuple[str, str, str]:
     return entry.plmn, " ".join(entry.rats or ()), entry.action
 
 
-def _add(rules: dict[object, tuple[str, dict[str, Any]]], row: Record) -> None:
-    match = {column: value for column, kind in _MATCH.items() if (value := row.read(column, kind))}
-    first, rule = rules.setdefault(tuple(match.items()), (row.place, {"match": match, "allow": []}))
+def _continued(row: Record, above: Record) -> Record:
+    """A blank table is the one above. A row whose whole match is blank continues the rule above."""
+    if row.sheet != above.sheet or row.text("table") not in ("", above.text("table")):
+        return row
+    is_blank = not any(map(row.text, _MATCH))
+    inherited = ("table", *_MATCH, "enabled") if is_blank else ("table",)
+    blanks = {c: above.text(c) for c in inherited if c in row.values and not row.text(c)}
+    return row._replace(values=row.values | blanks)
+
+
+def _is_enabled(row: Record) -> bool:
+    if "enabled" in row.values and not row.text("enabled"):
+        raise Invalid([Mistake(f"{row.place}, enabled", "write yes or no")])
+    return row.read("enabled", values.flag) is not False
+
+
+def _matches(row: Record, options: Options) -> list[dict[str, Any]]:
+    """One for each of the row's serving RATs."""
+    row = row._replace(values={c: v for c, v in row.values.items() if v.lower() not in _ANY})
+    match = {
+        "base_station": row.read("base_station", lambda text: _station(text, options)),
+        "cell": row.read("cell", values.cell_id),
+        "plmn": row.read("plmn", lambda text: values.plmn(text, options.known_plmns)),
+    }
+    given = {column: value for column, value in match.items() if value}
+    return [given | {"rat": rat} for rat in row.read("rat", values.rats) or ()] or [given]
+
+
+def _station(text: str, options: Options) -> Name:
+    """By its id, or else by its name."""
+    stations = options.network.base_stations
+    if text in stations:
+        return Name(text)
+    named = options.stations_by_name.get(text.casefold(), [])
+    if len(named) > 1:
+        raise ValueError(f"{quoted(text)} could be {' or '.join(named[:5])}; write which")
+    return named[0] if named else values.name(text)
+
+
+def _add(rule: dict[str, Any], first: str, row: Record, options: Options) -> None:
     for column, value in (
         ("combine", row.read("combine", str.lower)),
-        ("inter_plmn", row.read("inter_plmn", _flag)),
+        ("inter_plmn", row.read("inter_plmn", values.flag)),
     ):
         if value is not None and rule.setdefault(column, value) != value:
             message = f"{first} has the same match, but another {column}; make them agree"
             raise Invalid([Mistake(f"{row.place}, {column}", message)])
-    terms = {"rats": row.read("allow_rats", words), "action": row.read("action", str.lower)}
-    for plmn in (
-        row.read("allow", lambda text: [Plmn(each.lstrip("'")) for each in words(text)]) or ()
-    ):
-        rule["allow"].append(
-            {"plmn": plmn} | {name: value for name, value in terms.items() if value}
-        )
+    any_rat = row.text("allow_rats").lower() in _ANY
+    terms = {
+        "rats": None if any_rat else row.read("allow_rats", values.rats),
+        "action": row.read("action", str.lower),
+    }
+    terms = {name: value for name, value in terms.items() if value}
+    if terms and not row.text("allow"):
+        message = "it gives a RAT or an action, but no PLMN that they are for"
+        raise Invalid([Mistake(f"{row.place}, allow", message)])
+    for entry in row.read("allow", lambda text: _entries(text, terms, options)) or ():
+        last = rule["allow"][-1] if rule["allow"] else {}
+        if "rats" in last and "rats" in entry and last | {"rats": entry["rats"]} == entry:
+            last["rats"] = list(dict.fromkeys(last["rats"] + entry["rats"]))
+        else:
+            rule["allow"].append(entry)
 
 
-def _flag(text: str) -> bool:
-    if text.lower() not in _FLAGS:
-        raise ValueError(f"write yes or no, not {quoted(text)}")
-    return _FLAGS[text.lower()]
+def _entries(text: str, terms: dict[str, Any], options: Options) -> list[dict[str, Any]]:
+    """PLMNs, each followed by its own terms, as in `001-02, 001-03 lte redirect`."""
+    entries: list[dict[str, Any]] = []
+    for word in _WORD.findall(re.sub(r"(?<=\d{5})\.0\b", "", values.dashed(text))):
+        if entries and (rat := values.rat_named(word)):
+            if rat not in terms.get("rats", [rat]):
+                raise ValueError(f"{quoted(word)} is not among the row's RATs; make them agree")
+            entries[-1].setdefault("rats", []).append(rat)
+        elif entries and word.lower() in tuple(Action):
+            if terms.get("action", word.lower()) != word.lower():
+                raise ValueError(f"{quoted(word)} is not the row's action; make them agree")
+            entries[-1]["action"] = word.lower()
+        else:
+            entries.append({"plmn": values.plmn(word, options.known_plmns)})
+    return [terms | entry for entry in entries]

@@ -4,19 +4,17 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from difflib import get_close_matches
-from itertools import islice, zip_longest
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
 
-from controller.importers.budget import FIELDS, ROWS, VALUES, Budget
-from controller.model.errors import MAX_MISTAKES, Invalid, Mistake, TooLarge, Unreadable, quoted
-from controller.model.identities import CellId
+from controller.importers import values
+from controller.importers.budget import FIELDS, ROWS, Budget
+from controller.model.errors import MAX_MISTAKES, Invalid, Mistake, TooLarge, Unreadable
 
 MAX_COLUMNS = 1000
 MAX_ROW_CHARACTERS = 1_000_000
 _SEPARATORS = ",;\t|"
-_HEADER_WITHIN_ROWS = 30
 # What a spreadsheet would run as a formula, or turn into a number or a date.
 _AT_RISK = re.compile(
     r"[=+@\t\r'-].*|[0-9.]+(e-?[0-9]+)?|0?[0-3]?[0-9]-[0-9]+|true|false", re.I | re.S
@@ -38,8 +36,36 @@ class Row(NamedTuple):
 class Record(NamedTuple):
     """A row under a header."""
 
-    place: str
+    sheet: str
+    line: int
     values: dict[str, str]
+
+    @property
+    def place(self) -> str:
+        return f"{self.sheet}line {self.line}"
+
+    def text(self, column: str) -> str:
+        return self.values.get(column, "")
+
+    def known(self, column: str) -> str:
+        """A column's text, unless that is `n/a` or the like."""
+        return "" if values.is_unknown(text := self.text(column)) else text
+
+    def whole(self, column: str, most: int, least: int = 0, *, called: str = "") -> int:
+        try:
+            return values.whole(self.text(column), most, least)
+        except ValueError as error:
+            raise ValueError(f"{called or column} is {error}") from None
+
+    def location(self) -> dict[str, Any]:
+        """A cell's field `location`, or nothing for 0, 0, which stands for unknown."""
+        at = {}
+        for column, most in (("lat", 90), ("lon", 180)):
+            try:
+                at[column] = values.decimal(self.text(column), -most, most)
+            except ValueError as error:
+                raise ValueError(f"{column} is {error}") from None
+        return {"location": at} if any(at.values()) else {}
 
     def read(self, column: str, parse: Callable[[str], T]) -> T | None:
         """A column's value, or `None` if it is empty."""
@@ -49,10 +75,6 @@ class Record(NamedTuple):
             return parse(text)
         except ValueError as error:
             raise Invalid([Mistake(f"{self.place}, {column}", _explained(text, error))]) from None
-
-
-def column_name(field: str) -> str:
-    return re.sub(r"[\s_-]+", "_", field.lower())
 
 
 def read_rows(text: str, budget: Budget) -> Iterator[Row]:
@@ -90,51 +112,6 @@ def within_columns(rows: Iterable[Row]) -> Iterator[Row]:
         yield Row(line, fields[:MAX_COLUMNS])
 
 
-def find_header(rows: list[Row], required: Collection[str]) -> int | None:
-    """The index of the first row that has all of these column names. Titles may stand above it."""
-    for index, row in enumerate(rows[:_HEADER_WITHIN_ROWS]):
-        if {column_name(field) for field in row.fields}.issuperset(required):
-            return index
-    return None
-
-
-def records(
-    header: Row,
-    rows: Iterable[Row],
-    columns: Mapping[str, str],
-    sheet: str,
-    notes: list[str],
-    budget: Budget,
-) -> Iterator[Record]:
-    """The rows under a header. `columns` maps each name that it may use to the one that counts."""
-    names = [column_name(field) for field in header.fields]
-    known = [columns.get(name) for name in names]
-    where = f"{sheet}line {header.line}"
-    for name, column in zip(names, known, strict=True):
-        if column and known.count(column) > 1:
-            raise Unreadable(f"{where}: two columns give the {column}; remove one")
-        if not column and (close := get_close_matches(name, columns, 1, 0.85)):
-            raise Unreadable(f"{where}: there is no column {quoted(name)}; is it {close[0]}?")
-        if name and not column:
-            notes.append(f"column {quoted(name)} is passed over")
-    for line, fields in rows:
-        if any(fields[len(names) :]):
-            raise Unreadable(
-                f"{sheet}line {line} has more fields than the header; "
-                "quote any that holds the separator"
-            )
-        for name, column, field in zip(names, known, fields, strict=False):
-            if field and not column and "cell" in columns and CellId.pattern.fullmatch(field):
-                # To pass it over would widen each rule from its cell to the whole network.
-                raise Unreadable(
-                    f"{where}: column {quoted(name)} holds cells; call it cell, or remove it"
-                )
-        values = {c: _unguarded(f) for c, f in zip_longest(known, fields, fillvalue="") if c}
-        budget.spend(VALUES, 1 + len(words(" ".join(values.values()))))
-        if any(values.values()) and list(map(column_name, fields)) != names:
-            yield Record(f"{sheet}line {line}", values)
-
-
 def read_each(rows: Iterable[Record], read: Callable[[Record], T]) -> list[T]:
     """Reads every row, or raises `Invalid` with the mistakes of all that are bad."""
     found, mistakes = [], list[Mistake]()
@@ -154,7 +131,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\s,;|]+", text)
 
 
-def write_csv(rows: Iterable[Sequence[str | int]]) -> str:
+def write_csv(rows: Iterable[Sequence[str | float]]) -> str:
     """An apostrophe keeps a spreadsheet from running or converting a cell. Reading drops it."""
     text = io.StringIO()
     csv.writer(text).writerows(
@@ -164,7 +141,7 @@ def write_csv(rows: Iterable[Sequence[str | int]]) -> str:
     return text.getvalue()
 
 
-def _unguarded(field: str) -> str:
+def unguarded(field: str) -> str:
     return (
         field[2:-1] if field.startswith('="') and field.endswith('"') else field.removeprefix("'")
     )

@@ -55,8 +55,8 @@ def inflate(data: bytes, budget: Budget) -> bytes:
 def decode(data: bytes) -> str:
     """The text, with `\\n` for line ends.
 
-    Everything that the controller reads from a file is ASCII, so a legacy code page can differ
-    from Windows-1252 only in comments and in columns that are passed over.
+    Identities and numbers are ASCII, so a legacy code page can differ from Windows-1252 only in
+    names and comments.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
     try:

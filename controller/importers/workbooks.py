@@ -2,12 +2,15 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from datetime import datetime, time
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
@@ -24,13 +27,32 @@ def read_workbook(data: bytes, budget: Budget) -> dict[str, list[Row]]:
         reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
         with Archive(data, budget) as reader.archive, warnings.catch_warnings(action="ignore"):
             reader.read()
-            return {sheet.title: list(_rows(sheet, budget)) for sheet in reader.wb.worksheets}
+            return {sheet.title: _read_sheet(sheet, budget) for sheet in reader.wb.worksheets}
     except (Unreadable, CancelledError):
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
         raise Unreadable(
             f"it is not a sound xlsx workbook ({error}); save it again, or as CSV"
         ) from None
+
+
+def write_workbook(sheets: Mapping[str, Iterable[Sequence[str | float]]]) -> bytes:
+    book, data = Workbook(write_only=True), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append([_cell(sheet, value) for value in row])
+    book.save(data)
+    return data.getvalue()
+
+
+def _cell(sheet: Any, value: str | float) -> Any:
+    """Text stays text, even if it looks like a formula."""
+    if not isinstance(value, str):
+        return value
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
+    cell.data_type, cell.number_format = "s", "@"
+    return cell
 
 
 class _SheetParser(WorkSheetParser):
@@ -57,20 +79,37 @@ class _SheetParser(WorkSheetParser):
         return cell["column"], text
 
 
-def _rows(sheet: Any, budget: Budget) -> Iterator[Row]:
+def _read_sheet(sheet: Any, budget: Budget) -> list[Row]:
+    """A cell that is merged over several rows holds for each of them."""
     with sheet._get_source() as source:
-        for line, cells in _SheetParser(source, sheet, budget).parse():
-            if line > ROWS.most:
-                raise TooLarge(
-                    f"sheet {quoted(sheet.title)} has a row {line:,}, past the limit of "
-                    f"{ROWS.most:,} rows; remove it"
-                )
-            budget.spend(ROWS)
-            texts = dict(cells)
-            if any(texts.values()):
-                budget.spend(FIELDS, width := min(max(texts), _COLUMNS_READ))
-                if any(fields := [texts.get(column, "") for column in range(1, width + 1)]):
-                    yield Row(line, fields)
+        parser = _SheetParser(source, sheet, budget)
+        rows = list(_rows(parser, sheet.title, budget))
+    lines = [row.line for row in rows]
+    for area in parser.merged_cells.mergeCell if parser.merged_cells else ():
+        merged = rows[bisect_left(lines, area.min_row) : bisect_right(lines, area.max_row)]
+        budget.spend(FIELDS, len(merged) * (column := area.min_col))
+        if merged and merged[0].line == area.min_row and column <= len(merged[0].fields):
+            text = merged[0].fields[column - 1]
+            budget.spend(CHARACTERS, len(text) * len(merged))
+            for row in merged[1:]:
+                row.fields.extend([""] * (column - len(row.fields)))
+                row.fields[column - 1] = text
+    return rows
+
+
+def _rows(parser: _SheetParser, title: str, budget: Budget) -> Iterator[Row]:
+    for line, cells in parser.parse():
+        if line > ROWS.most:
+            raise TooLarge(
+                f"sheet {quoted(title)} has a row {line:,}, past the limit of "
+                f"{ROWS.most:,} rows; remove it"
+            )
+        budget.spend(ROWS)
+        texts = dict(cells)
+        if any(texts.values()):
+            budget.spend(FIELDS, width := min(max(texts), _COLUMNS_READ))
+            if any(fields := [texts.get(column, "") for column in range(1, width + 1)]):
+                yield Row(line, fields)
 
 
 def _text(value: object) -> str:

@@ -65,6 +65,17 @@ def _is_edit() -> ColumnElement[bool]:
     return edited & ~revisions.c.author.startswith(NODE)
 
 
+async def revision_that_added(database: Database, kind: str, key: str) -> int | None:
+    """The latest, if the resource has been added more than once."""
+    column = revision_changes.c
+    query = select(column.revision).where(
+        column.kind == kind, column.key == key, column.before.is_(None)
+    )
+    async with database.read(patient=True) as connection:
+        number: int | None = await connection.scalar(query.order_by(column.revision.desc()).limit(1))
+    return number
+
+
 async def changes_between(database: Database, start: int, end: int) -> list[Change]:
     """What leads from one revision to another, in either direction."""
     column, (low, high) = revision_changes.c, sorted((start, end))

@@ -1,26 +1,33 @@
-"""Files that operators have: importing any of them, and exporting tables as CSV."""
+"""Files that operators have: importing any of them, and exporting sheets."""
 
 import asyncio
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from aiohttp import web
 from pydantic import Field
 
-from controller.importers import plmn_sheet, subscription_sheet
+from controller.importers import cell_sheet, neighbour_sheet, plmn_sheet, subscription_sheet
 from controller.importers.files import read_document
-from controller.importers.imported import Options, Skipped
+from controller.importers.flags import parse_options
+from controller.importers.imported import Column, Options, Skipped
 from controller.importers.sheets import write_csv
 from controller.model import edits
-from controller.model.errors import Invalid, Mistake
-from controller.model.identities import Name, Plmn
+from controller.model.document import Document
+from controller.model.errors import Conflict, Invalid, counted
+from controller.model.identities import Name
+from controller.model.network import Network
 from controller.northbound.http.bodies import MAX_DOCUMENT_BYTES, read_body
 from controller.northbound.http.routing import Call, Routes
 from controller.northbound.http.writes import Difference
 from controller.northbound.rest.network import NetworkWriter, WriteQuery
+from controller.store.database import Database
+from controller.store.history import revision_that_added
 
 routes = Routes("Files", by_plmn=True)
 
 CSV, FILE = "text/csv", "application/octet-stream"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class ImportQuery(WriteQuery):
@@ -29,19 +36,22 @@ class ImportQuery(WriteQuery):
     replace: bool = False
     """Also removes whatever the file leaves out. Only for a network document."""
     plmn: str = ""
-    """Corrects PLMNs of a cell export, like `405-25=405-025`, with commas between."""
+    """The PLMN of cells whose file names none, like `001-01`; or corrections of those that it
+    names, like `405-25=405-025`, with commas between."""
     gnb_id_bits: int = Field(Options.gnb_id_bits, ge=22, le=32)
-    """The length of the gNB id in a cell export's NR cell identities."""
+    """The length of the gNB id in a sheet's NR cell identities."""
     table: Name = Name(Options.table)
     """The table for a sheet of rules that has no column `table`."""
+    gnb_id_bits_for: str = ""
+    """The length of the gNB id for single PLMNs, like `999-02=26`, with commas between."""
+    column: str = ""
+    """Corrects how columns are read, like `Partner=allow,Region=ignore`."""
 
-    def options(self) -> Options:
-        try:
-            pairs = (each.partition("=") for each in filter(None, self.plmn.split(",")))
-            corrections = {Plmn(read): Plmn(meant) for read, _, meant in pairs}
-        except ValueError as error:
-            raise Invalid([Mistake("plmn", f"{error}; the form is READ=MEANT")]) from None
-        return Options(corrections, self.gnb_id_bits, self.table)
+    def options(self, network: Network) -> Options:
+        options = parse_options(
+            self.table, self.plmn, self.gnb_id_bits, self.gnb_id_bits_for, self.column
+        )
+        return replace(options, network=network)
 
 
 class ImportReport(Difference):
@@ -50,17 +60,19 @@ class ImportReport(Difference):
     notes: list[str]
     """What was read, to be checked."""
     skipped: list[Skipped]
-    """The first 1,000 rows of a cell export that could not be used."""
+    """The first 1,000 rows of cells or neighbours that could not be used."""
+    columns: list[Column]
+    """How each column of a sheet was read."""
 
 
 @routes.add("POST", "/api/v1/imports", upload=FILE, max_bytes=MAX_DOCUMENT_BYTES, conditional=True)
-async def import_file(call: Call, query: ImportQuery, writer: NetworkWriter) -> ImportReport:
+async def import_file(call: Call, query: ImportQuery, writer: NetworkWriter, database: Database) -> ImportReport:
     """Import a file, all or nothing
 
     It is recognised by its contents: a network document, a cell export, a ran-simulator model, or
-    PLMN tables or SNPN subscriptions as CSV or xlsx.
+    cells, neighbours, PLMN tables or SNPN subscriptions as CSV or xlsx.
     """
-    options = query.options()
+    options = query.options(call.network)
     imported, document = await read_body(
         call.request, lambda data, budget: read_document(data, options, budget), is_file=True
     )
@@ -69,9 +81,69 @@ async def import_file(call: Call, query: ImportQuery, writer: NetworkWriter) -> 
             "only a network document can replace the configuration; import this file instead"
         )
     change = edits.replace if query.replace else edits.merge
+
+    def edit_of(network: Network) -> edits.Edit:
+        if imported.columns:
+            _require_same_cells(document, options.network, network)
+        return change(network, document)
+
+    notes = imported.notes + await _about_twins(imported.twins, database)
     with imported.naming_rows():
-        difference = await writer.write(call, query, lambda network: change(network, document))
-    return ImportReport(**dict(difference), notes=imported.notes, skipped=imported.skipped)
+        difference = await writer.write(call, query, edit_of)
+    return ImportReport(
+        **dict(difference), notes=notes, skipped=imported.skipped, columns=imported.columns
+    )
+
+
+def _require_same_cells(document: Document, read_with: Network, network: Network) -> None:
+    """A sheet is read against the configured cells, so it could undo a change to one since."""
+    for cell in (cell.id for station in document.base_stations for cell in station.cells):
+        if network.cells.get(cell) != read_with.cells.get(cell):
+            raise Conflict(f"cell {cell} changed while the file was read; import it again")
+
+
+async def _about_twins(twins: dict[str, str], database: Database) -> list[str]:
+    if not twins:
+        return []
+    new, old = min(twins.items())
+    warning = (
+        f"warning: this repeats {counted(len(twins), 'configured cell')} under another PLMN, "
+        f"such as {old} as {new}"
+    )
+    if revision := await revision_that_added(database, "cells", old):
+        warning += (
+            f". Revision {revision} added that one. If its PLMN was wrong, "
+            f"`ranctl rollback {revision - 1}` takes it back, with every later change; "
+            "then import this file again"
+        )
+    return [warning]
+
+
+@routes.add("GET", "/api/v1/cells.csv", returns=CSV)
+async def export_cells(call: Call) -> web.Response:
+    """Export the cells as CSV"""
+    return await _csv(cell_sheet.rows_of(call.network))
+
+
+@routes.add("GET", "/api/v1/neighbours.csv", returns=CSV)
+async def export_neighbours(call: Call) -> web.Response:
+    """Export the cells' neighbours as CSV"""
+    return await _csv(neighbour_sheet.rows_of(call.network))
+
+
+@routes.add("GET", "/api/v1/cells.xlsx", returns=XLSX)
+async def export_workbook(call: Call) -> web.Response:
+    """Export the cells and their neighbours as a workbook"""
+    body = await asyncio.to_thread(_workbook, call.network)
+    return web.Response(body=body, content_type=XLSX)
+
+
+def _workbook(network: Network) -> bytes:
+    from controller.importers.workbooks import write_workbook  # Slow to import; seldom needed.
+
+    return write_workbook(
+        {"cells": cell_sheet.rows_of(network), "neighbours": neighbour_sheet.rows_of(network)}
+    )
 
 
 @routes.add("GET", "/api/v1/plmn-tables.csv", returns=CSV)
@@ -87,5 +159,5 @@ async def export_subscriptions(call: Call) -> web.Response:
     return await _csv(subscription_sheet.rows_of(subscriptions))
 
 
-async def _csv(rows: Iterable[Sequence[str]]) -> web.Response:
+async def _csv(rows: Iterable[Sequence[str | float]]) -> web.Response:
     return web.Response(text=await asyncio.to_thread(write_csv, rows), content_type=CSV)

@@ -75,8 +75,8 @@ async def test_a_narrow_sheet_may_have_more_commas_than_separators(start):
 
 async def test_a_column_of_cells_is_never_passed_over(start):
     api = (await start(town())).api
-    refused = await api.upload(f"plmn,site,allow\n{A},{WEST},{B}\n", table="roaming")
-    assert "column 'site' holds cells; call it cell" in refused.body["detail"]
+    refused = await api.upload(f"plmn,where,allow\n{A},{WEST},{B}\n", table="roaming")
+    assert "column 'where' is not understood" in refused.body["detail"]
 
 
 async def test_a_comment_does_not_make_a_document_a_sheet(start):

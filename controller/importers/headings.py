@@ -1,0 +1,107 @@
+"""Headings as people write them, and the fields that they stand for in any kind of sheet."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from difflib import get_close_matches
+
+IGNORE = "ignore"
+_MAX_HEADING = 100
+_UNIT = re.compile(r"[(\[ _](deg(rees)?|°|dbm|dec(imal)?|wgs ?84|utc|y(es)?/no?|s)[)\]]?$")
+
+# Each field is also a heading for itself. Where two fields share a heading, a sheet takes the
+# first that its kind has.
+_SYNONYMS = {
+    "table": "table name, plmn table",
+    "plmn": "plmn id, serving plmn, source plmn, from plmn, mcc mnc, serving network",
+    "mcc": "mobile country code",
+    "mnc": "net, mobile network code",
+    "rat": "rat id, serving rat, source rat, radio, technology, tech, radio type, network type",
+    "site": "site name, enb name, enodeb name, gnb name, gnodeb name, base station name",
+    "site_id": "site code",
+    "base_station": "base station id, serving base station, source base station, site, site name",
+    "source": "source cell, source cell id, source cell name, source eci, source nci, from, "
+    "from cell, serving cell, serving, cell, cell id, cell name, eci, nci, src, src cell",
+    "target": "target cell, target cell id, target cell name, target eci, target nci, to, to cell, "
+    "neighbour, neighbours, neighbour cell, neighbour cell id, neighbour cell name, "
+    "neighbour eci, neighbour nci, ncell, dst, dst cell",
+    "source_node": "source enb, source enb id, source gnb, source gnb id, enb id, gnb id",
+    "target_node": "target enb, target enb id, target gnb, target gnb id, neighbour enb id, "
+    "neighbour gnb id",
+    "target_plmn": "neighbour plmn",
+    "eci": "ecell id, eutran cell id, lte cell id",
+    "nci": "nr cell id, nr cell identity",
+    "cell": "cell id, cell identity, cid, ci, serving cell, source cell, cgi, ecgi, ncgi, eci, nci",
+    "local_cell": "local cell id, lcid, lcr id, cell local id, sector id",
+    "enb": "enb id, enodeb, enodeb id",
+    "gnb": "gnb id, gnodeb, gnodeb id",
+    "gnb_id_bits": "gnb id length, gnb id bit length",
+    "name": "cell name, sector name",
+    "plmns": "broadcast plmns",
+    "tac": "area, lac, tracking area, tracking area code, tac lac, lac tac",
+    "pci": "unit, psc, physical cell id, physical cell identity, phys cell id, phy cell id, nr pci",
+    "earfcn": "dl earfcn, earfcn dl",
+    "nr_arfcn": "ssb arfcn, dl nr arfcn",
+    "arfcn": "dl arfcn, arfcn dl, uarfcn, channel, earfcn nr arfcn",
+    "band": "frequency band, freq band, operating band",
+    "lat": "latitude",
+    "lon": "longitude, long, lng",
+    "azimuth": "bearing, azi, direction, antenna azimuth",
+    "tx_power": "power, transmit power",
+    "updated": "last seen",
+    "allow": "allowed, allowed plmn, allowed plmns, allow plmn, allow plmns, target plmn, "
+    "target plmns, to plmn, permitted plmns, partner plmn",
+    "allow_rats": "rats, allow rat, allowed rat, allowed rats, target rat, target rats, "
+    "target technology, to rat",
+    "action": "",
+    "combine": "",
+    "inter_plmn": "other plmns, inter plmn handover",
+    "snpn": "snpn id",
+    "nid": "network identifier",
+    "supi": "imsi, subscriber, subscriber id",
+    "status": "state, subscription status",
+    "enabled": "enable, active, in use, status, state, ho allowed, handover allowed",
+    "valid_from": "start, start date, not before",
+    "valid_until": "valid to, end, end date, expires, expiry, expiry date, not after",
+    "accesses": "access, access type, access types",
+}
+# These describe a row to its readers, and cannot restrict it.
+_REMARKS = (
+    "comment, comments, note, notes, remark, remarks, description, name, rule name, label, owner, "
+    "author, ticket, reference, operator, operator name, partner name, country, id, row, index, "
+    "created, updated, modified, last updated"
+)
+
+
+def unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def heading_key(heading: str) -> str:
+    """What is left without letter case, accents, punctuation and a unit."""
+    text = _UNIT.sub("", unaccented(heading[:_MAX_HEADING]).casefold().strip())
+    return re.sub(r"[\W_]", "", text).replace("neighbor", "neighbour") or text
+
+
+_KEYS = {
+    field: {heading_key(each) for each in (field, *others.split(", ")) if each}
+    for field, others in _SYNONYMS.items()
+}
+_FIELDS = {
+    key: [field for field in _KEYS if key in _KEYS[field]] for key in set().union(*_KEYS.values())
+}
+_REMARK_KEYS = {"#", *map(heading_key, _REMARKS.split(", "))}
+
+
+def field_for(key: str, fields: Collection[str]) -> str | None:
+    return next((field for field in _FIELDS.get(key, ()) if field in fields), None)
+
+
+def closest_field(key: str, fields: Collection[str]) -> str | None:
+    """The field that a heading may be a misspelling of."""
+    close = get_close_matches(key, [each for field in fields for each in _KEYS[field]], 1, 0.85)
+    return field_for(close[0], fields) if close else None
+
+
+def is_remark(key: str) -> bool:
+    return key in _REMARK_KEYS

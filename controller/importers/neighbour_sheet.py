@@ -1,0 +1,97 @@
+"""Neighbour lists: a row for each source cell and target cell."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from controller.importers import values
+from controller.importers.budget import Budget
+from controller.importers.columns import Header
+from controller.importers.imported import Imported, Options
+from controller.importers.omissions import Omissions
+from controller.importers.sheets import Record, words
+from controller.importers.sites import Sites, number_of
+from controller.model.errors import counted, quoted
+from controller.model.identities import CellId, Rat
+from controller.model.network import Network
+
+HEADER = ("source", "target")
+FIELDS = (*HEADER, "source_node", "target_node", "plmn", "target_plmn", "enabled")
+
+
+def recognises(header: Header) -> bool:
+    """Rules and planning sheets may have such columns too, among their own."""
+    return all(map(header.has, HEADER)) and not (
+        "allow" in header.keys or {"neighbours", "pci"} <= set(header.keys)
+    )
+
+
+def read(rows: Iterable[Record], sites: Sites, options: Options, budget: Budget) -> Imported:
+    cells, omissions = _Cells(sites, options), Omissions(budget)
+    found: dict[str, tuple[str, list[str]]] = {}
+    above = None
+    for row in rows:
+        if row.text("source") or above is None or above.sheet != row.sheet:
+            above = row
+        try:
+            if row.text("enabled") and not values.flag(row.text("enabled")):
+                raise ValueError("it is not enabled")
+            source = cells.find(above.text("source"), above.text("source_node"), above.text("plmn"))
+            if source in (targets := cells.targets(row)):
+                raise ValueError(f"{source} cannot be its own neighbour")
+            found.setdefault(source, (row.place, []))[1].extend(targets)
+        except ValueError as error:
+            omissions.skip(row, error)
+    if omissions.rows:
+        omissions.require_some(len(found))
+    for source, (place, targets) in found.items():
+        sites.add_neighbours(source, targets, place)
+    count = sum(len(set(targets)) for _, targets in found.values())
+    note = f"{counted(count, 'neighbour')} of {counted(len(found), 'cell')}"
+    return Imported({}, [f"{note}, {omissions.rows:,} rows unusable"], omissions.skipped)
+
+
+def rows_of(network: Network) -> Iterator[tuple[str, ...]]:
+    yield HEADER
+    for key, cell in sorted(network.cells.items()):
+        yield from ((key, neighbour) for neighbour in cell.neighbours)
+
+
+class _Cells:
+    """Finds a cell, configured or in the same file, by identity, name or number."""
+
+    def __init__(self, sites: Sites, options: Options) -> None:
+        self._options = options
+        self._by = defaultdict[object, list[CellId]](list)
+        names = {key: cell.name for key, cell in options.network.cells.items()}
+        names |= {key: cell.get("name", names.get(key)) for key, cell in sites.cells.items()}
+        for key, name in names.items():
+            cell, number = CellId(key), number_of(key)
+            bits = 36 - options.gnb_id_bits_of(cell.plmn) if cell.rat is Rat.NR else 8
+            for alias in {key.casefold(), (name or key).casefold(), number, divmod(number, 2**bits)}:
+                self._by[alias].append(cell)
+
+    def targets(self, row: Record) -> list[CellId]:
+        text = row.text("target")
+        is_one = self._named(text) or values.integer(text) in self._by
+        return [
+            self.find(each, row.text("target_node"), row.text("target_plmn"))
+            for each in ([text] if is_one else words(text) or [text])
+        ]
+
+    def find(self, text: str, node: str, plmn: str) -> CellId:
+        number = values.integer(text)
+        found = self._by.get((values.integer(node), number), []) if node else []
+        found = found or self._named(text) or self._by.get(number, [])
+        if plmn:
+            meant = values.plmn(plmn, self._options.known_plmns)
+            found = [cell for cell in found if cell.plmn == meant]
+        elif len(found) > 1:
+            found = [cell for cell in found if cell.plmn == self._options.plmn] or found
+        if not found:
+            raise ValueError(f"there is no cell {quoted(text)}; import the cells first")
+        if len(found) > 1:
+            raise ValueError(f"{quoted(text)} could be {' or '.join(found[:5])}; write which")
+        return found[0]
+
+    def _named(self, text: str) -> list[CellId]:
+        return self._by.get(text.casefold()) or self._by.get(values.dashed(text).casefold(), [])

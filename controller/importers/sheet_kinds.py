@@ -1,0 +1,108 @@
+"""Recognising each sheet of a file by its header, and reading them all into one document."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain, islice
+from typing import NamedTuple
+
+from controller.importers import (
+    cell_export,
+    cell_sheet,
+    neighbour_sheet,
+    plmn_sheet,
+    subscription_sheet,
+)
+from controller.importers.budget import Budget
+from controller.importers.columns import Header
+from controller.importers.headings import heading_key
+from controller.importers.imported import Column, Imported, Options
+from controller.importers.sheets import Record, Row
+from controller.importers.sites import Sites
+from controller.model.errors import Unreadable, quoted
+
+HEAD_ROWS = 200
+_HEADER_WITHIN_ROWS = 30
+KNOWN_SHEETS = (
+    "a cell export (with the columns radio, mcc, net, area and cell), "
+    "a planning sheet (with a cell id, and pci or the like), "
+    "a neighbour list (with source and target), "
+    "PLMN rules (with plmn and allow) or SNPN subscriptions (with snpn and supi)"
+)
+NO_CELL_SHEET = "only a sheet of cells can have its PLMNs corrected; change them in the file"
+
+
+class _Kind(NamedTuple):
+    """A kind of sheet: its fields, and how its header is told from the others."""
+
+    fields: tuple[str, ...]
+    recognises: Callable[[Header], bool]
+    grants_access: bool = False
+
+
+_EXPORT = _Kind(cell_export.FIELDS, cell_export.recognises)
+_NEIGHBOURS = _Kind(neighbour_sheet.FIELDS, neighbour_sheet.recognises)
+_RULES = _Kind(plmn_sheet.FIELDS, lambda header: header.has("allow"), grants_access=True)
+_SUBSCRIPTIONS = _Kind(subscription_sheet.FIELDS, lambda h: h.has("supi"), grants_access=True)
+_CELLS = _Kind(cell_sheet.FIELDS, cell_sheet.recognises)
+_KINDS = (_EXPORT, _NEIGHBOURS, _RULES, _SUBSCRIPTIONS, _CELLS)
+
+
+def recognise(head: list[Row], options: Options) -> tuple[_Kind, Header, list[Row]] | None:
+    """The kind of a sheet that starts with these rows, its header, and the rows under that."""
+    for index, row in enumerate(head[:_HEADER_WITHIN_ROWS]):
+        if row.fields[0].startswith("# "):  # A comment in YAML can look like a header.
+            continue
+        for kind in _KINDS:
+            if kind.recognises(header := Header(row, kind.fields, options.columns)):
+                return kind, header, head[index + 1 :]
+    if body := cell_export.headless_rows(head):
+        return _EXPORT, Header(cell_export.HEADER, _EXPORT.fields, options.columns), body
+    return None
+
+
+def read_sheets(sheets: Mapping[str, Iterable[Row]], options: Options, budget: Budget) -> Imported:
+    """Sheets of one kind are read as one. Rows are taken as needed, so a refusal comes early."""
+    notes, columns, parts = list[str](), list[Column](), list[Imported]()
+    found = defaultdict[_Kind, list[Iterator[Record]]](list)
+    absent = {heading_key(heading): heading for heading in options.columns}
+    sites = Sites(options)
+    for sheet, rows in sheets.items():
+        head = list(islice(rest := iter(rows), HEAD_ROWS))
+        if not (recognised := recognise(head, options)):
+            notes += [f"{sheet}of no known kind, is passed over"] if head else []
+            continue
+        kind, header, body = recognised
+        header.check(sheet)
+        columns += header.columns()
+        absent = {key: heading for key, heading in absent.items() if key not in header.keys}
+        if kind is not _EXPORT:
+            found[kind].append(
+                header.records(chain(body, rest), sheet, budget, grants_access=kind.grants_access)
+            )
+        elif parts:
+            raise Unreadable("several sheets are cell exports; import them one by one")
+        else:
+            parts.append(cell_export.read(header, chain(body, rest), sites, options, budget))
+    if not (parts or found):
+        raise Unreadable(f"no sheet is {KNOWN_SHEETS}")
+    if absent:
+        raise Unreadable(f"it has no column {quoted(min(absent.values()))} to correct")
+    if options.plmns and not parts and _CELLS not in found:
+        raise Unreadable(NO_CELL_SHEET)
+    if _CELLS in found:
+        parts.append(cell_sheet.read(chain(*found[_CELLS]), sites, options, budget))
+    if _NEIGHBOURS in found:
+        parts.append(neighbour_sheet.read(chain(*found[_NEIGHBOURS]), sites, options, budget))
+    if _RULES in found:
+        parts.append(plmn_sheet.read(chain(*found[_RULES]), options))
+    if _SUBSCRIPTIONS in found:
+        parts.append(subscription_sheet.read(chain(*found[_SUBSCRIPTIONS]), options))
+    parts.append(sites.imported())
+    return Imported(
+        {key: value for part in parts for key, value in part.document.items()},
+        [note for part in parts for note in part.notes] + notes,
+        [row for part in parts for row in part.skipped],
+        {path: place for part in parts for path, place in part.places.items()},
+        columns=columns,
+        twins=sites.twins(),
+    )

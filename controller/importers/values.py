@@ -1,0 +1,118 @@
+"""Values as people type them. Each reader raises `ValueError` with what to write instead."""
+
+import re
+from collections.abc import Collection
+
+from controller.importers.headings import unaccented
+from controller.model.errors import quoted
+from controller.model.identities import CellId, Name, Plmn, Rat
+
+_DASH = re.compile(r"\s?[-\u2010-\u2015\u2212\ufe58\ufe63\uff0d]\s?")
+# A spreadsheet may add a zero fraction or group the thousands, and neither loses anything.
+_WHOLE = re.compile(r"(-?\d{1,18})(?:[.,]0{1,2})?", re.ASCII)
+_GROUPED = re.compile(
+    r"([1-9]\d{0,2}([.,'\u2019 \u00a0\u202f])\d{3}(?:\2\d{3}){0,4})(?:[.,]0{1,2})?", re.ASCII
+)
+_HEX = re.compile(r"0x[0-9a-f]{1,12}", re.IGNORECASE)
+_DECIMAL = re.compile(r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
+_MCC_AND_MNC = re.compile(r"(\d{3})[-\s/_:]+(\d{1,3})")
+_RATS = {
+    word: rat
+    for rat, words in {
+        Rat.NR: "nr 5g 5gnr nr5g ngran",
+        Rat.LTE: "lte 4g 4glte ltea eutra eutran",
+        Rat.UMTS: "umts 3g wcdma utra utran",
+        Rat.GSM: "gsm 2g geran",
+    }.items()
+    for word in words.split()
+}
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "on", "enabled", "active"), True) | dict.fromkeys(
+    ("no", "n", "false", "0", "off", "disabled", "inactive"), False
+)
+_UNKNOWN = {"", "-", "--", "?", "n/a", "#n/a", "na", "nan", "null", "none", "unknown", "tbd"}
+PLACEHOLDERS = frozenset({-1, 2**16 - 1, 2**28 - 1, 2**31 - 1})
+"""What phones and their apps write for a number that they do not know."""
+
+
+class Ambiguous(ValueError):
+    """The value could mean several things, and only the user can say which."""
+
+
+def dashed(text: str) -> str:
+    """With a plain hyphen for a dash of any kind, and no spaces around it."""
+    return _DASH.sub("-", text)
+
+
+def is_unknown(text: str) -> bool:
+    return dashed(text).lower() in _UNKNOWN
+
+
+def integer(text: str) -> int | None:
+    if match := _WHOLE.fullmatch(text):
+        return int(match[1])
+    if match := _GROUPED.fullmatch(text):
+        return int(re.sub(r"\D", "", match[1]))
+    return int(text, 16) if _HEX.fullmatch(text) else None
+
+
+def whole(text: str, most: int, least: int = 0) -> int:
+    if (number := integer(text)) is None or not least <= number <= most:
+        raise ValueError(f"{quoted(text)}, not a whole number from {least} to {most}")
+    return number
+
+
+def decimal(text: str, least: int, most: int, unit: str = "degrees") -> float:
+    plain = text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+    plain = plain.removesuffix("°")
+    if not _DECIMAL.fullmatch(plain) or not least <= float(plain) <= most:
+        raise ValueError(f"{quoted(text)}, not {unit} from {least} to {most}")
+    return float(plain)
+
+
+def flag(text: str) -> bool:
+    if (value := _FLAGS.get(re.sub(r"[.,]0+$", "", text.lower()))) is None:
+        raise ValueError(f"write yes or no, not {quoted(text)}")
+    return value
+
+
+def rat_named(text: str) -> Rat | None:
+    return _RATS.get(text.lower().replace("-", "").replace(" ", ""))
+
+
+def rats(text: str) -> list[Rat]:
+    """A list like `LTE/NR` or `4G + 5G`."""
+    found = []
+    for word in re.findall(r"[^\s,;|/+&()]+", text):
+        if rat := rat_named(word):
+            found.append(rat)
+        elif word.lower() not in ("and", "or", "only"):
+            raise ValueError(f"{quoted(word)} is no RAT; write nr, lte, umts or gsm, or 5G to 2G")
+    if not found:
+        raise ValueError(f"{quoted(text)} names no RAT; write nr, lte, umts or gsm")
+    return list(dict.fromkeys(found))
+
+
+def plmn(text: str, known: Collection[Plmn]) -> Plmn:
+    """An MNC of one digit has lost one zero or two, and `known` must tell which."""
+    if not (match := _MCC_AND_MNC.fullmatch(dashed(text))):
+        return Plmn(re.sub(r"^(\d{5,6})[.,]0{1,2}$", r"\1", text))
+    mcc, mnc = match.groups()
+    if len(mnc) > 1:
+        return Plmn(f"{mcc}-{mnc}")
+    choices = [Plmn(f"{mcc}-0{mnc}"), Plmn(f"{mcc}-00{mnc}")]
+    if len(meant := [each for each in choices if each in known]) != 1:
+        raise Ambiguous(
+            f"{quoted(text)} could be {' or '.join(choices)}; write it in full, or give --plmn"
+        )
+    return meant[0]
+
+
+def cell_id(text: str) -> CellId:
+    return CellId(dashed(text))
+
+
+def name(text: str) -> Name:
+    """An id for what a person has named: `Cóbh Quay` becomes `Cobh-Quay`."""
+    if Name.pattern.fullmatch(text):
+        return Name(text)
+    return Name(re.sub(r"[^A-Za-z0-9._]+", "-", unaccented(text)).strip(".-")[:64] or text)
