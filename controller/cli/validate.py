@@ -42,7 +42,9 @@ def validate(
     run(_validate(paths, xapps or [], options_for))
 
 
-async def _validate(paths: list[Path], xapp_files: list[Path], options_for: Callable[[str], Options]) -> None:
+async def _validate(
+    paths: list[Path], xapp_files: list[Path], options_for: Callable[[str], Options]
+) -> None:
     # Slow to import, and the clients do not need them.
     from controller.engine.engine import Engine
     from controller.engine.hosting.loading import discover
@@ -59,7 +61,12 @@ async def _validate(paths: list[Path], xapp_files: list[Path], options_for: Call
                 with imported.naming_rows():
                     engine.host.check(edit := edits.merge(network, document))
             network = edit.network
-            show_notes(path, imported.notes, [row.plain() for row in imported.skipped], [column.plain() for column in imported.columns])
+            show_notes(
+                path,
+                imported.notes,
+                [row.plain() for row in imported.skipped],
+                [column.plain() for column in imported.columns],
+            )
     show_warnings([each.plain() for each in warnings_about(network, network.plmn_tables)])
     counts = {kind.replace("_", " "): len(network.collection(kind)) for kind in KINDS}
     out.print(

@@ -11,7 +11,7 @@ from controller.importers.columns import Header
 from controller.importers.headings import field_for
 from controller.importers.imported import Imported, Options
 from controller.importers.omissions import Omissions, plmns_note
-from controller.importers.sheets import Record, Row, unguarded
+from controller.importers.sheets import Record, Row
 from controller.importers.sites import CELL_BITS, Sites, identity, node_name
 from controller.model.errors import Unreadable, counted, quoted
 from controller.model.identities import Plmn, Rat
@@ -103,7 +103,7 @@ def _record(header: Header, row: Row) -> Record:
     if any("\n" in text for text in row.fields):
         raise Unreadable(f"line {row.line}: a field runs over several lines; close its quote")
     texts = zip(header.read_as, row.fields, strict=False)
-    return Record("", row.line, {field: unguarded(text) for field, text in texts if field})
+    return Record("", row.line, {field: text for field, text in texts if field})
 
 
 def _plmn(row: Record) -> Plmn:
@@ -116,9 +116,10 @@ def _sighting(row: Record, plmn: Plmn, options: Options, omissions: Omissions) -
         raise ValueError(f"radio is {quoted(row.text('rat'))}, not one of NR, LTE, UMTS, GSM")
     area = _known(row, "tac", "area", 0xFFFFFF if rat is Rat.NR else 0xFFFF)
     number = _known(row, "cell", "cell", 2 ** CELL_BITS[rat] - 1)
-    if number is None or (area is None and rat.legacy):
-        called, field = ("cell", "cell") if number is None else ("area", "tac")
-        raise ValueError(f"{called} is {row.text(field)}, which phones report for unknown")
+    if number is None:
+        raise ValueError(f"cell is {row.text('cell')}, which phones report for unknown")
+    if area is None and rat.legacy:  # It is part of the identity, so the cell cannot do without.
+        area = row.whole("tac", 0xFFFF, called="area")
     cell: dict[str, Any] = {"id": identity(plmn, rat, number, area or 0), "rat": rat.value}
     if area is not None:
         cell["tac"] = area

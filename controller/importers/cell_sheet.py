@@ -155,7 +155,9 @@ def _number(row: Record, rat: Rat, gnb_id_bits: int) -> int:
 def _facts(row: Record, options: Options, omissions: Omissions) -> dict[str, Any]:
     """Only what the row knows, so that an empty field erases nothing."""
     carrier = next(filter(row.known, _CARRIERS), "arfcn")
-    band = row._replace(values={"band": row.known("band").lower().removeprefix("band").lstrip("bn ")})
+    band = row._replace(
+        values={"band": row.known("band").lower().removeprefix("band").lstrip("bn ")}
+    )
     named = row.known("cell") if values.integer(row.text("cell")) is None else ""
     azimuth = None
     if not row.text("azimuth").lower().startswith("omni"):

@@ -7,7 +7,13 @@ from controller.importers.budget import Budget
 from controller.importers.documents import parse_document
 from controller.importers.imported import Imported, Options
 from controller.importers.ran_simulator import is_model, read_model
-from controller.importers.sheet_kinds import HEAD_ROWS, KNOWN_SHEETS, NO_CELL_SHEET, read_sheets, recognise
+from controller.importers.sheet_kinds import (
+    HEAD_ROWS,
+    KNOWN_SHEETS,
+    NO_CELL_SHEET,
+    read_sheets,
+    recognise,
+)
 from controller.importers.sheets import MAX_COLUMNS, read_rows, within_columns
 from controller.importers.structured import read_json_or_yaml
 from controller.importers.text import decode, decompress
@@ -64,4 +70,7 @@ def _is_sheet(start: str, options: Options) -> bool:
     if _DOCUMENT.search(start):
         return False
     head = list(islice(read_rows(start, Budget(len(start))), HEAD_ROWS))
-    return recognise([row._replace(fields=row.fields[:MAX_COLUMNS]) for row in head], options) is not None
+    return (
+        recognise([row._replace(fields=row.fields[:MAX_COLUMNS]) for row in head], options)
+        is not None
+    )

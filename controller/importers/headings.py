@@ -20,11 +20,13 @@ _SYNONYMS = {
     "site": "site name, enb name, enodeb name, gnb name, gnodeb name, base station name",
     "site_id": "site code",
     "base_station": "base station id, serving base station, source base station, site, site name",
-    "source": "source cell, source cell id, source cell name, source eci, source nci, from, "
-    "from cell, serving cell, serving, cell, cell id, cell name, eci, nci, src, src cell",
-    "target": "target cell, target cell id, target cell name, target eci, target nci, to, to cell, "
-    "neighbour, neighbours, neighbour cell, neighbour cell id, neighbour cell name, "
-    "neighbour eci, neighbour nci, ncell, dst, dst cell",
+    "source": "source cell, source cell id, source eci, source nci, from, from cell, serving cell, "
+    "serving, cell, cell id, eci, nci, src, src cell",
+    "target": "target cell, target cell id, target eci, target nci, to, to cell, neighbour, "
+    "neighbours, neighbour cell, neighbour cell id, neighbour eci, neighbour nci, ncell, dst, "
+    "dst cell",
+    "source_name": "source cell name, serving cell name, cell name",
+    "target_name": "target cell name, neighbour name, neighbour cell name",
     "source_node": "source enb, source enb id, source gnb, source gnb id, enb id, gnb id",
     "target_node": "target enb, target enb id, target gnb, target gnb id, neighbour enb id, "
     "neighbour gnb id",

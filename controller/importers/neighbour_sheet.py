@@ -15,27 +15,38 @@ from controller.model.identities import CellId, Rat
 from controller.model.network import Network
 
 HEADER = ("source", "target")
-FIELDS = (*HEADER, "source_node", "target_node", "plmn", "target_plmn", "enabled")
+FIELDS = (
+    *HEADER,
+    "source_name",
+    "target_name",
+    "source_node",
+    "target_node",
+    "plmn",
+    "target_plmn",
+    "enabled",
+)
 
 
 def recognises(header: Header) -> bool:
     """Rules and planning sheets may have such columns too, among their own."""
-    return all(map(header.has, HEADER)) and not (
+    return all(header.has(end, f"{end}_name") for end in HEADER) and not (
         "allow" in header.keys or {"neighbours", "pci"} <= set(header.keys)
     )
 
 
 def read(rows: Iterable[Record], sites: Sites, options: Options, budget: Budget) -> Imported:
     cells, omissions = _Cells(sites, options), Omissions(budget)
-    found: dict[str, tuple[str, list[str]]] = {}
+    found: dict[CellId, tuple[str, list[CellId]]] = {}
     above = None
     for row in rows:
-        if row.text("source") or above is None or above.sheet != row.sheet:
+        if _end(row, "source") or above is None or above.sheet != row.sheet:
             above = row
         try:
             if row.text("enabled") and not values.flag(row.text("enabled")):
                 raise ValueError("it is not enabled")
-            source = cells.find(above.text("source"), above.text("source_node"), above.text("plmn"))
+            source = cells.find(
+                _end(above, "source"), above.text("source_node"), above.text("plmn")
+            )
             if source in (targets := cells.targets(row)):
                 raise ValueError(f"{source} cannot be its own neighbour")
             found.setdefault(source, (row.place, []))[1].extend(targets)
@@ -56,6 +67,11 @@ def rows_of(network: Network) -> Iterator[tuple[str, ...]]:
         yield from ((key, neighbour) for neighbour in cell.neighbours)
 
 
+def _end(row: Record, end: str) -> str:
+    """The source or the target: its id, or else its name."""
+    return row.text(end) or row.text(f"{end}_name")
+
+
 class _Cells:
     """Finds a cell, configured or in the same file, by identity, name or number."""
 
@@ -67,11 +83,16 @@ class _Cells:
         for key, name in names.items():
             cell, number = CellId(key), number_of(key)
             bits = 36 - options.gnb_id_bits_of(cell.plmn) if cell.rat is Rat.NR else 8
-            for alias in {key.casefold(), (name or key).casefold(), number, divmod(number, 2**bits)}:
+            for alias in {
+                key.casefold(),
+                values.dashed(name or key).casefold(),
+                number,
+                divmod(number, 2**bits),
+            }:
                 self._by[alias].append(cell)
 
     def targets(self, row: Record) -> list[CellId]:
-        text = row.text("target")
+        text = _end(row, "target")
         is_one = self._named(text) or values.integer(text) in self._by
         return [
             self.find(each, row.text("target_node"), row.text("target_plmn"))
@@ -94,4 +115,4 @@ class _Cells:
         return found[0]
 
     def _named(self, text: str) -> list[CellId]:
-        return self._by.get(text.casefold()) or self._by.get(values.dashed(text).casefold(), [])
+        return self._by.get(values.dashed(text).casefold(), [])

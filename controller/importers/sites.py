@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -50,15 +51,16 @@ class Sites:
     def add_sighted(self, cell: dict[str, Any], node: str) -> None:
         """From a crowd-sourced export, which only fills the gaps in an operator's own cell."""
         if (old := self._network.cells.get(cell["id"])) is None:
-            self._add(cell, node)
+            self._add(cell, self._enbs.get(node, node))
             return
         worked_out = _WORKED_OUT.fullmatch(old.base_station)
-        if not worked_out or old.name or old.arfcn is not None:
+        planned = (old.name, old.arfcn, old.band, old.azimuth_deg)  # No export has these.
+        if not worked_out or any(fact is not None for fact in planned):
             known = old.plain() | {"tac": old.tac or None}
             kept = {key: known[key] for key in cell if known.get(key) is not None}
             self._not_replaced += cell | kept != cell
             cell |= kept
-        regrouped = worked_out and self._options.sets_gnb_id_bits(old.id.plmn)
+        regrouped = worked_out and old.rat is Rat.NR and self._options.sets_gnb_id_bits(old.id.plmn)
         self._add(cell, node if regrouped else old.base_station)
 
     def add_planned(
@@ -73,7 +75,7 @@ class Sites:
         self._places[cell["id"]] = place
         self._add(cell, chosen)
 
-    def add_neighbours(self, source: str, targets: list[str], place: str) -> None:
+    def add_neighbours(self, source: str, targets: Iterable[str], place: str) -> None:
         old = self._network.cells.get(source)
         if old and source not in self.cells:
             self._add({"id": source}, old.base_station)

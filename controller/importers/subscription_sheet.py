@@ -33,7 +33,9 @@ def rows_of(subscriptions: Mapping[str, SnpnSubscription]) -> Iterator[tuple[str
 def _subscription(row: Record, options: Options) -> dict[str, Any]:
     """An empty cell means the default. A column that is left out leaves its field as it is."""
     plmn = row.read("plmn", lambda text: values.plmn(text, options.known_plmns)) or options.plmn
-    snpn = row.read("snpn", lambda text: SnpnId(values.dashed(text))) or row.read("nid", lambda nid: SnpnId(f"{plmn}-{nid}"))
+    snpn = row.read("snpn", lambda text: SnpnId(values.dashed(text))) or row.read(
+        "nid", lambda nid: SnpnId(f"{plmn}-{nid}")
+    )
     fields = {
         "status": row.read("status", str.lower) or "active",
         "valid_from": row.read("valid_from", _year_first),

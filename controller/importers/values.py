@@ -1,18 +1,16 @@
 """Values as people type them. Each reader raises `ValueError` with what to write instead."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 
 from controller.importers.headings import unaccented
 from controller.model.errors import quoted
 from controller.model.identities import CellId, Name, Plmn, Rat
 
-_DASH = re.compile(r"\s?[-\u2010-\u2015\u2212\ufe58\ufe63\uff0d]\s?")
 # A spreadsheet may add a zero fraction or group the thousands, and neither loses anything.
 _WHOLE = re.compile(r"(-?\d{1,18})(?:[.,]0{1,2})?", re.ASCII)
-_GROUPED = re.compile(
-    r"([1-9]\d{0,2}([.,'\u2019 \u00a0\u202f])\d{3}(?:\2\d{3}){0,4})(?:[.,]0{1,2})?", re.ASCII
-)
+_GROUPED = re.compile(r"([1-9]\d{0,2}([.,'\u2019 ])\d{3}(?:\2\d{3}){0,4})(?:[.,]0{1,2})?", re.ASCII)
 _HEX = re.compile(r"0x[0-9a-f]{1,12}", re.IGNORECASE)
 _DECIMAL = re.compile(r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _MCC_AND_MNC = re.compile(r"(\d{3})[-\s/_:]+(\d{1,3})")
@@ -38,17 +36,26 @@ class Ambiguous(ValueError):
     """The value could mean several things, and only the user can say which."""
 
 
+def plain(text: str) -> str:
+    """With ordinary characters for full-width ones, no-break spaces and minus signs."""
+    if text.isascii():
+        return text
+    return re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
+
+
 def dashed(text: str) -> str:
     """With a plain hyphen for a dash of any kind, and no spaces around it."""
-    return _DASH.sub("-", text)
+    return re.sub(r"\s?-\s?", "-", plain(text))
 
 
 def is_unknown(text: str) -> bool:
-    return dashed(text).lower() in _UNKNOWN
+    return plain(text).lower() in _UNKNOWN
 
 
 def integer(text: str) -> int | None:
-    if match := _WHOLE.fullmatch(text):
+    if text.isdecimal() and len(text) <= 18:
+        return int(text)
+    if match := _WHOLE.fullmatch(text := plain(text)):
         return int(match[1])
     if match := _GROUPED.fullmatch(text):
         return int(re.sub(r"\D", "", match[1]))
@@ -62,11 +69,10 @@ def whole(text: str, most: int, least: int = 0) -> int:
 
 
 def decimal(text: str, least: int, most: int, unit: str = "degrees") -> float:
-    plain = text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
-    plain = plain.removesuffix("°")
-    if not _DECIMAL.fullmatch(plain) or not least <= float(plain) <= most:
+    number = plain(text).replace(",", ".").removesuffix("°")
+    if not _DECIMAL.fullmatch(number) or not least <= float(number) <= most:
         raise ValueError(f"{quoted(text)}, not {unit} from {least} to {most}")
-    return float(plain)
+    return float(number)
 
 
 def flag(text: str) -> bool:
@@ -76,7 +82,7 @@ def flag(text: str) -> bool:
 
 
 def rat_named(text: str) -> Rat | None:
-    return _RATS.get(text.lower().replace("-", "").replace(" ", ""))
+    return _RATS.get(text.lower()) or _RATS.get(re.sub(r"[-. ]", "", plain(text).lower()))
 
 
 def rats(text: str) -> list[Rat]:

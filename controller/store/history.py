@@ -72,7 +72,9 @@ async def revision_that_added(database: Database, kind: str, key: str) -> int | 
         column.kind == kind, column.key == key, column.before.is_(None)
     )
     async with database.read(patient=True) as connection:
-        number: int | None = await connection.scalar(query.order_by(column.revision.desc()).limit(1))
+        number: int | None = await connection.scalar(
+            query.order_by(column.revision.desc()).limit(1)
+        )
     return number
 
 

@@ -76,6 +76,11 @@ def test_a_reserved_area_does_not_replace_a_real_one():
     assert load(data)[0].cells[NORTH].tac == 7
 
 
+def test_an_unknown_area_is_no_tac_but_stays_in_a_gsm_cells_identity():
+    cells = load("radio,mcc,net,area,cell\nLTE,1,1,65535,257\nGSM,1,1,65535,1\n")[0].cells
+    assert {key: cell.tac for key, cell in cells.items()} == {NORTH: 0, "001-01-FFFF-0001": 65535}
+
+
 def test_the_gnb_id_length_may_differ_by_plmn():
     network, _ = load(sample("export-gnb-bits.csv"), gnb_id_bits_for="999-02=26")
     assert set(network.base_stations) == {"999-01-gnb-1", "999-02-gnb-1", "999-02-gnb-2"}
@@ -127,6 +132,11 @@ def test_neighbours_are_found_by_identity_name_or_number_and_are_added():
     assert [row.line for row in imported.skipped] == [3]
 
 
+def test_a_neighbour_list_may_give_nodes_and_names_too(own):
+    sheet = "Source eNB ID,Source Cell ID,Source Cell Name,Target eNB ID,Target Cell ID\n"
+    assert load(sheet + "1,1,North,\uff12,1\n", own)[0].cells[NORTH].neighbours == (SOUTH,)
+
+
 def test_exported_cells_and_neighbours_come_back_the_same():
     network, _ = load(sample("cellfile.csv").replace(b"Hill", b"=1+1"), plmn="001-01")
     network, _ = load(sample("export-unknowns.csv"), load(sample("plan.csv"), network)[0])
@@ -158,7 +168,9 @@ def test_a_subscription_that_is_not_enabled_is_suspended():
 def test_rules_are_read_as_people_type_them():
     found = rules(sample("rules-as-typed.csv"))
     assert {
-        rule["match"]["plmn"]: [e if isinstance(e, str) else (e["plmn"], e["rats"]) for e in rule["allow"]]
+        rule["match"]["plmn"]: [
+            e if isinstance(e, str) else (e["plmn"], e["rats"]) for e in rule["allow"]
+        ]
         for rule in found
     } == {
         "001-01": [("001-03", ["lte"]), ("001-05", ["lte", "nr"])],

@@ -66,7 +66,9 @@ class ImportReport(Difference):
 
 
 @routes.add("POST", "/api/v1/imports", upload=FILE, max_bytes=MAX_DOCUMENT_BYTES, conditional=True)
-async def import_file(call: Call, query: ImportQuery, writer: NetworkWriter, database: Database) -> ImportReport:
+async def import_file(
+    call: Call, query: ImportQuery, writer: NetworkWriter, database: Database
+) -> ImportReport:
     """Import a file, all or nothing
 
     It is recognised by its contents: a network document, a cell export, a ran-simulator model, or
