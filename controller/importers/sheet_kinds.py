@@ -28,7 +28,7 @@ KNOWN_SHEETS = (
     "a neighbour list (with source and target), "
     "PLMN rules (with plmn and allow) or SNPN subscriptions (with snpn and supi)"
 )
-NO_CELL_SHEET = "only a sheet of cells can have its PLMNs corrected; change them in the file"
+NO_CELL_SHEET = "only a cell export or a planning sheet can have its PLMNs corrected; edit the file"
 
 
 class _Kind(NamedTuple):
