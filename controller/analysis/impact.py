@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Literal
 
 from controller.access.grants import Grant
+from controller.analysis.node_harm import NodeHarm, harm_to_nodes
 from controller.engine.mobility.pipeline import Pipeline
 from controller.engine.state.live import LiveState
 from controller.model.decisions import Reason, Verdict
@@ -58,18 +59,23 @@ class Impact(Value):
     """Counts neighbour relations, once for each serving PLMN, for a UE whose core sends no list."""
     ues: Effects
     """Counts connected UEs, each with its own core's list."""
+    nodes: NodeHarm
     warnings: list[TableWarning]
 
 
 async def assess(
     edit: Edit, grant: Grant, old: Network, live: LiveState, pipeline: Pipeline
 ) -> Impact:
-    """It counts the UEs of this controller."""
+    """It counts the UEs and nodes of this controller."""
     new = edit.network
+    changed = (change.key for change in edit.changes if change.kind == "cells")
     return Impact(
         relations=await _effects(edit, old, pipeline, _imagined_in),
         ues=await effects_on_ues(edit, grant, old, live, pipeline),
-        warnings=await asyncio.to_thread(warnings_about, new, grant.view_of(new).plmn_tables),
+        nodes=harm_to_nodes(edit, grant, old, live),
+        warnings=await asyncio.to_thread(
+            warnings_about, new, grant.view_of(new).plmn_tables, changed
+        ),
     )
 
 

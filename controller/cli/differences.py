@@ -17,6 +17,7 @@ def show_outcome(difference: Any, dry_run: bool) -> None:
     if impact := difference["impact"]:
         _show_effects("Neighbour relations", impact["relations"])
         _show_effects("Connected UEs", impact["ues"])
+        _show_harm(impact.get("nodes"))
         show_warnings(impact["warnings"])
     if not any(counts.values()):
         out.print(f"Nothing to change; revision {difference['revision']} stays in force.")
@@ -56,6 +57,16 @@ def _show_effects(heading: str, effects: Any) -> None:
         out.print(
             f"  {each['change']:8}{who}{move}", style="red" if each["change"] == "lost" else None
         )
+
+
+def _show_harm(nodes: Any) -> None:
+    """An older controller says nothing of nodes."""
+    if not nodes or (nodes["complete"] and not nodes["harmed"]):
+        return
+    partly = "" if nodes["complete"] else " (another controller did not answer for its own)"
+    out.print(f"Connected nodes: {nodes['harmed']:,} would be harmed{partly}")
+    for each in nodes["items"][:_SHOWN]:
+        out.print(printable(f"  {each['message']}"), style="red")
 
 
 def _lines(resource: Any) -> list[str]:

@@ -15,6 +15,7 @@ from controller.importers.sheet_kinds import (
     recognise,
 )
 from controller.importers.sheets import MAX_COLUMNS, read_rows, within_columns
+from controller.importers.stacks import KNOWN_STACKS, read_stack, resembles_document
 from controller.importers.structured import read_json_or_yaml
 from controller.importers.text import decode, decompress
 from controller.model.document import Document
@@ -52,16 +53,19 @@ def read_file(data: bytes, options: Options, budget: Budget | None = None) -> Im
     text = decode(data)
     if not text or text.isspace():
         raise Unreadable("it is empty")
-    if _is_sheet(text[:20_000], options):
+    stack = read_stack(text, options.network, budget)
+    if not stack and _is_sheet(text[:20_000], options):
         return read_sheets({"": within_columns(read_rows(text, budget))}, options, budget)
     if options.plmns:
         raise Unreadable(NO_CELL_SHEET)
+    if stack:
+        return stack
     if is_model(text):
         return read_model(text, budget)
-    if not isinstance(document := read_json_or_yaml(text, budget), dict):
+    if not resembles_document(document := read_json_or_yaml(text, budget)):
         raise Unreadable(
-            "it is neither a network document in YAML or JSON, nor a ran-simulator model, "
-            f"nor {KNOWN_SHEETS}"
+            "it is of no known kind: neither a network document in YAML or JSON, "
+            f"nor a ran-simulator model, nor {KNOWN_STACKS}, nor {KNOWN_SHEETS}"
         )
     return Imported(document, whole=True)
 

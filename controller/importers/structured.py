@@ -40,6 +40,27 @@ class _TextLoader(_Cancellable, _TextBase):  # type: ignore[misc]
     """Reads every scalar as text."""
 
 
+class _JoiningLoader(_TextLoader):
+    """Joins what a repeated key holds, as when several files have been put end to end."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        mapping: dict[str, Any] = {}
+        inherited: dict[str, Any] = {}
+        for key_node, value_node in node.value:
+            key, value = self.construct_scalar(key_node), self.construct_object(value_node, True)
+            if key == "<<" and isinstance(value, dict):
+                inherited |= value
+            else:
+                mapping[key] = _joined(mapping.get(key), value)
+        return inherited | mapping
+
+
+def _joined(earlier: Any, later: Any) -> Any:
+    if isinstance(earlier, dict) and isinstance(later, dict):
+        return earlier | {key: _joined(earlier.get(key), value) for key, value in later.items()}
+    return earlier + later if isinstance(earlier, list) and isinstance(later, list) else later
+
+
 class _Loader(_Cancellable, _Base):  # type: ignore[misc]
     """Refuses repeated keys, and reads numbers as people mean them."""
 
@@ -100,6 +121,11 @@ def read_json(text: str, budget: Budget) -> Any:
 def read_yaml_as_text(text: str, budget: Budget) -> Any:
     """Every scalar stays text, and of a repeated key the last counts."""
     return read_yaml(text, budget, _TextLoader)
+
+
+def read_yaml_joining_repeats(text: str, budget: Budget) -> Any:
+    """Every scalar stays text, and the mappings or lists of a repeated key become one."""
+    return read_yaml(text, budget, _JoiningLoader)
 
 
 def read_yaml(text: str, budget: Budget, loader: Any = _Loader) -> Any:

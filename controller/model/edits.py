@@ -11,6 +11,8 @@ from controller.model.resource import Resource
 from controller.model.xapp_config import XAppConfig
 
 Key = tuple[str, str]
+Additions = Callable[[Network], Iterable[Entry]]
+"""Says what the network that an edit leads to lacks, and must still have."""
 
 _OPERATORS_KINDS = [kind for kind in KINDS if kind != "policies"]
 
@@ -33,10 +35,10 @@ class Edit:
         return [] if self.kinds.isdisjoint(kinds) else [c for c in self.changes if c.kind in kinds]
 
 
-def replace(network: Network, document: Document) -> Edit:
+def replace(network: Network, document: Document, additions: Additions = lambda _: ()) -> Edit:
     """Makes the document the whole configuration."""
     everything = [(kind, key) for kind in _OPERATORS_KINDS for key in network.collection(kind)]
-    return edit(network, document.entries(), dropped=everything)
+    return _with_additions(network, list(document.entries()), everything, additions)
 
 
 def merge(network: Network, document: Document) -> Edit:
@@ -66,13 +68,17 @@ def delete(network: Network, kind: str, key: str) -> Edit:
     return edit(network, (), dropped=[(kind, key), *_contents(network, kind, key)])
 
 
-def restore(
-    network: Network, since: Iterable[Change], additions: Callable[[Network], Iterable[Entry]]
-) -> Edit:
-    """Takes back the changes since some revision. `additions` says what that must still have."""
+def restore(network: Network, since: Iterable[Change], additions: Additions) -> Edit:
+    """Takes back the changes since some revision."""
     undone = [change for change in since if change.kind in _OPERATORS_KINDS]
     entries = [Entry(kind, before, (kind, key)) for kind, key, before, _ in undone if before]
     dropped = [(change.kind, change.key) for change in undone if change.after]
+    return _with_additions(network, entries, dropped, additions)
+
+
+def _with_additions(
+    network: Network, entries: list[Entry], dropped: list[Key], additions: Additions
+) -> Edit:
     plain = edit(network, entries, dropped)
     more = list(additions(plain.network))
     return edit(network, entries + more, dropped) if more else plain

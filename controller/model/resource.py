@@ -1,12 +1,13 @@
 """What every piece of configuration has in common."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from controller.model.errors import Path
+from controller.model.errors import Path, quoted
 
 H = TypeVar("H", bound=Hashable)
 
@@ -23,12 +24,34 @@ def _storable(text: str) -> str:
     return text
 
 
+def read_digits(value: object) -> object:
+    """A number may be in quotes, unless a leading zero leaves its base in doubt."""
+    plain = isinstance(value, str) and re.fullmatch("0|[1-9][0-9]{0,9}|0x[0-9A-Fa-f]{1,8}", value)
+    return int(plain[0], 0) if plain else value
+
+
+def _read_tac(value: object) -> object:
+    """A 5G core writes a TAC as six hex digits, or four for LTE (TS 29.571 §5.4.2)."""
+    if not isinstance(value, str) or not re.fullmatch("[0-9A-Fa-f]{1,6}", value):
+        return read_digits(value)
+    if len(value) < 6 and isinstance(number := read_digits(value), int):
+        return number
+    number = int(value, 16)
+    advice = (
+        f"{quoted(value)} looks like hex, as a core writes it: "
+        f"write 0x{number:X}, which is {number}"
+    )
+    if value.isdecimal():
+        advice += "; if it is decimal, write it with no quotes and no leading zero"
+    raise ValueError(advice)
+
+
 Unique = Annotated[tuple[H, ...], AfterValidator(no_repeats)]
 Integer = Annotated[int, Field(strict=True)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Flag = Annotated[bool, Field(strict=True)]
 Label = Annotated[str, Field(min_length=1, max_length=256), AfterValidator(_storable)]
-Tac = Annotated[Integer, Field(ge=0, le=0xFFFFFF)]
+Tac = Annotated[Integer, Field(ge=0, le=0xFFFFFF), BeforeValidator(_read_tac)]
 
 
 class Value(BaseModel):

@@ -1,10 +1,18 @@
 """Base stations and their cells."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AliasChoices,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from controller.model.identities import CellId, Choice, Name, Plmn, Rat
 from controller.model.resource import (
@@ -17,12 +25,24 @@ from controller.model.resource import (
     Unique,
     Value,
     no_repeats,
+    read_digits,
 )
 
 # TS 38.331 and TS 36.331: the length of the PLMN list in SIB1.
 _MAX_BROADCAST_PLMNS = {Rat.NR: 12, Rat.LTE: 6, Rat.UMTS: 6, Rat.GSM: 6}
 MAX_PCI = 1007
 MAX_ARFCN = 3_279_165  # TS 38.104 §5.4.2.1
+_ARFCN_NAMES = AliasChoices(
+    "arfcn",
+    "earfcn",
+    "dl_earfcn",
+    "earfcn_dl",
+    "nrarfcn",
+    "nr_arfcn",
+    "ssb_arfcn",
+    "dl_arfcn",
+    "uarfcn",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,8 +76,10 @@ class NestedCell(Resource):
     tracking_areas: tuple[TrackingArea, ...] | None = None
     """For the PLMNs of a shared cell whose tracking area code is not `tac`."""
     neighbours: Unique[CellId] = ()
-    pci: Annotated[Integer, Field(ge=0, le=MAX_PCI)] | None = None
-    arfcn: Annotated[Integer, Field(ge=0, le=MAX_ARFCN)] | None = None
+    pci: Annotated[Integer, Field(ge=0, le=MAX_PCI), BeforeValidator(read_digits)] | None = None
+    arfcn: Annotated[Integer, Field(ge=0, le=MAX_ARFCN), BeforeValidator(read_digits)] | None = (
+        Field(default=None, validation_alias=_ARFCN_NAMES)
+    )
     """The carrier: the downlink EARFCN, or the NR-ARFCN of the synchronisation signal."""
     band: Annotated[Integer, Field(ge=1, le=1024)] | None = None
     location: Location | None = None
@@ -81,6 +103,16 @@ class NestedCell(Resource):
                 f"correct the RAT, or write {CellId.form}"
             )
         return rat
+
+    @field_validator("band", mode="before")
+    @classmethod
+    def _band_may_have_its_letter(cls, band: object, info: ValidationInfo) -> object:
+        written = isinstance(band, str) and re.fullmatch("(band|b|n|) ?([0-9]{1,4})", band.lower())
+        if not written:
+            return band
+        if written[1] == "n" and (rat := info.data.get("rat", Rat.NR)) is not Rat.NR:
+            raise ValueError(f"{band} is a band of NR, but the cell's identity is of RAT {rat}")
+        return int(written[2])
 
     @field_validator("plmns")
     @classmethod
@@ -142,6 +174,13 @@ class BaseStation(Resource):
     links: Unique[Name] = ()
     """The base stations that it has an X2 or Xn link to. Either end may list a link."""
     capabilities: Unique[Capability] = ()
+
+    @field_validator("id", "links", mode="before")
+    @classmethod
+    def _may_be_named_by_number(cls, value: object) -> object:
+        if isinstance(value, list):
+            return [str(each) if type(each) is int else each for each in value]
+        return str(value) if type(value) is int else value
 
     @model_validator(mode="after")
     def _is_not_linked_to_itself(self) -> Self:

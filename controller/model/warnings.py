@@ -1,11 +1,12 @@
-"""What is valid in the PLMN tables, but probably not what the operator meant."""
+"""What is valid in the PLMN tables and the cell plan, but probably not what the operator meant."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Literal
 
+from controller.model import cell_plan
 from controller.model.identities import Plmn
 from controller.model.network import Network
 from controller.model.plmn_tables import Combine, PlacedRule
@@ -16,16 +17,46 @@ _MAX_OF_A_KIND = 50
 Agreements = Mapping[Plmn, Mapping[Plmn, PlacedRule]]
 
 
+_Kind = Literal[
+    "never_applies",
+    "not_broadcast",
+    "chain",
+    "no_way_home",
+    "pci_collision",
+    "pci_confusion",
+    "out_of_range",
+]
+
+
 class TableWarning(Value):
-    kind: Literal["never_applies", "not_broadcast", "chain", "no_way_home"]
+    """Something in the PLMN tables or the cell plan that should be looked at."""
+
+    kind: _Kind
     message: str
 
 
-def warnings_about(network: Network, tables: Collection[str]) -> list[TableWarning]:
+def warnings_about(
+    network: Network, tables: Collection[str], first: Iterable[str] = ()
+) -> list[TableWarning]:
+    """About these tables and all cells. Few of a kind are listed, from the cells `first` on."""
+    cells = {key: network.cells[key] for key in first if key in network.cells} | {**network.cells}
+    faults: dict[_Kind, Iterator[str]] = {
+        "pci_collision": cell_plan.collisions(cells),
+        "pci_confusion": cell_plan.confusions(cells),
+        "out_of_range": cell_plan.out_of_range(cells),
+    }
+    return _about_tables(network, tables) + [
+        TableWarning(kind=kind, message=message)
+        for kind, messages in faults.items()
+        for message in islice(messages, _MAX_OF_A_KIND)
+    ]
+
+
+def _about_tables(network: Network, tables: Collection[str]) -> list[TableWarning]:
     """Only about these tables. One who may not see all is told nothing that the others imply."""
     if len(tables) < len(network.plmn_tables):
         own = replace(network, plmn_tables={name: network.plmn_tables[name] for name in tables})
-        return [each for each in warnings_about(own, tables) if each.kind != "no_way_home"]
+        return [each for each in _about_tables(own, tables) if each.kind != "no_way_home"]
     if not network.rules:
         return []
     applied: dict[tuple[Plmn, str, int], PlacedRule] = {}

@@ -240,6 +240,19 @@ async def test_a_rollback_keeps_the_cells_that_the_others_nodes_announced(pair, 
     assert (await first.api.call("POST", "/revisions/0/restore")).status == 503
 
 
+async def test_the_others_nodes_are_in_a_dry_run_and_survive_a_replacement(pair, script):
+    first, second = await pair()
+    await (await script(second)).write(setup("new", cell := "001-01-0009901"))
+    await holds(
+        lambda: "new" in live(first).remote and cell in first.engine.configuration.network.cells
+    )
+    moved = {"base_stations": [{"id": "other", "cells": [{"id": cell}]}]}
+    nodes = (await first.api.ok("PATCH", "/network?dry_run=true", moved))["impact"]["nodes"]
+    assert (nodes["harmed"], nodes["complete"], nodes["items"][0]["node"]) == (1, True, "new")
+    await first.api.ok("PUT", "/network", {})
+    assert [each["id"] for each in await first.api.items("/cells")] == [cell]
+
+
 async def test_reading_a_device_leaves_it_with_its_owner(pair, split):
     ladns = {key: venue()[key] for key in ("ladns", "ladn_subscriptions")}
     first, second = await pair(city() | ladns)

@@ -50,7 +50,7 @@ class TopologyAlarms:
     def compare(self, node: Node, announced: Iterable[NestedCell]) -> None:
         cells = self._configuration.network.cells
         for each in announced:
-            if each.id in cells and (found := list(_differences(node, each, cells[each.id]))):
+            if each.id in cells and (found := list(differences(node, each, cells[each.id]))):
                 message = f"{node.name} announces cell {each.id} {'; '.join(found)}"
                 self.raise_alarm(CELL_MISMATCH, each.id, message)
             else:
@@ -80,7 +80,7 @@ class TopologyAlarms:
             self._journal.clear_alarm(f"{CONTROLLER}:{kind}:{subject}")
 
 
-def _differences(node: Node, announced: NestedCell, cell: Cell) -> Iterator[str]:
+def differences(node: Node, announced: NestedCell, cell: Cell) -> Iterator[str]:
     """What a node leaves unsaid, or the configuration does not know, is no contradiction."""
     said = announced.model_fields_set
     if cell.base_station != node.name:

@@ -71,8 +71,9 @@ async def import_file(
 ) -> ImportReport:
     """Import a file, all or nothing
 
-    It is recognised by its contents: a network document, a cell export, a ran-simulator model, or
-    cells, neighbours, PLMN tables or SNPN subscriptions as CSV or xlsx.
+    It is recognised by its contents: a network document, a cell export, a ran-simulator model, the
+    configuration of srsRAN, UERANSIM or Open5GS, or cells, neighbours, PLMN tables or SNPN
+    subscriptions as CSV or xlsx.
     """
     options = query.options(call.network)
     imported, document = await read_body(
@@ -82,26 +83,30 @@ async def import_file(
         raise Invalid(
             "only a network document can replace the configuration; import this file instead"
         )
-    change = edits.replace if query.replace else edits.merge
 
     def edit_of(network: Network) -> edits.Edit:
-        if imported.columns:
-            _require_same_cells(document, options.network, network)
-        return change(network, document)
+        if not imported.whole:
+            _require_unchanged(document, options.network, network)
+        return edits.merge(network, document)
 
     notes = imported.notes + await _about_twins(imported.twins, database)
     with imported.naming_rows():
-        difference = await writer.write(call, query, edit_of)
+        if query.replace:
+            difference = await writer.replace(call, query, document)
+        else:
+            difference = await writer.write(call, query, edit_of)
     return ImportReport(
         **dict(difference), notes=notes, skipped=imported.skipped, columns=imported.columns
     )
 
 
-def _require_same_cells(document: Document, read_with: Network, network: Network) -> None:
-    """A sheet is read against the configured cells, so it could undo a change to one since."""
+def _require_unchanged(document: Document, read_with: Network, network: Network) -> None:
+    """A file is read against the configured cells and pools, so it could undo a change since."""
     for cell in (cell.id for station in document.base_stations for cell in station.cells):
         if network.cells.get(cell) != read_with.cells.get(cell):
             raise Conflict(f"cell {cell} changed while the file was read; import it again")
+    if document.core_pools and network.core_pools != read_with.core_pools:
+        raise Conflict("the core pools changed while the file was read; import it again")
 
 
 async def _about_twins(twins: dict[str, str], database: Database) -> list[str]:

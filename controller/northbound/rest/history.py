@@ -2,22 +2,15 @@
 
 from pydantic import Field
 
-from controller.access.grants import Grant
-from controller.engine.nodes.announcements import missing
-from controller.engine.state.configuration import Configuration
-from controller.engine.state.live import LiveState
 from controller.model import edits
 from controller.model.errors import Conflict, NotFound, quoted
 from controller.model.network import Network
 from controller.model.resource import Value
-from controller.model.topology import BaseStationWithCells
-from controller.northbound.http.cluster_queries import ClusterQueries, ClusterQuery
 from controller.northbound.http.paging import Limit, Page, page
 from controller.northbound.http.routing import Call, Routes
 from controller.northbound.http.writes import Difference
 from controller.northbound.rest.network import NetworkWriter, WriteQuery
-from controller.settings import Settings
-from controller.store.database import Database, Unavailable
+from controller.store.database import Database
 from controller.store.history import Revision, changes_between, list_revisions
 
 routes = Routes("History")
@@ -45,25 +38,6 @@ class RevisionView(Revision):
     difference: Difference
 
 
-class _Removal(Value):
-    """The cells that going back to a revision would remove."""
-
-    cells: frozenset[str]
-
-
-@ClusterQuery
-async def _announcements(
-    _: Grant, question: _Removal, live: LiveState, configuration: Configuration, settings: Settings
-) -> list[BaseStationWithCells]:
-    """Those of the connected nodes that would be left with a cell that is not configured."""
-    known = configuration.network.cells
-    return [
-        node.announcement
-        for node in (live.nodes.values() if settings.accept_announced_cells else ())
-        if any(cell in question.cells or cell not in known for cell in node.announced)
-    ]
-
-
 @routes.add("GET", "/api/v1/revisions")
 async def list_history(call: Call, query: RevisionQuery, database: Database) -> Page[Revision]:
     """List the revisions, newest first"""
@@ -88,9 +62,6 @@ async def restore_revision(
     query: WriteQuery,
     writer: NetworkWriter,
     database: Database,
-    live: LiveState,
-    settings: Settings,
-    cluster: ClusterQueries,
 ) -> Difference:
     """Bring back the configuration of a revision
 
@@ -103,18 +74,15 @@ async def restore_revision(
         call.configuration.network.revision,
     )
     since = await changes_between(database, number, latest)
-    removal = _Removal(cells=frozenset(c.key for c in since if c.kind == "cells" and not c.before))
-    announced, complete = await cluster.ask_others(_announcements, call.grant, removal)
-    if removal.cells and settings.accept_announced_cells and not complete:
-        raise Unavailable("another controller does not say which cells its nodes have announced")
-    announced += await _announcements.local(call.grant, removal, live, call.configuration, settings)
+    removed = frozenset(c.key for c in since if c.kind == "cells" and not c.before)
+    announced = await writer.announced_cells(call, removed)
 
     def restored(network: Network) -> edits.Edit:
         if network.revision != latest:
             raise Conflict(
                 "the configuration changed meanwhile; look at the history, and try again"
             )
-        return edits.restore(network, since, lambda then: missing(then, announced))
+        return edits.restore(network, since, announced)
 
     return await writer.write(call, query, restored, restores=number)
 

@@ -10,18 +10,24 @@ from aiohttp import web
 
 from controller.access.grants import Grant
 from controller.analysis.impact import Effects, Impact, assess, effects_on_ues, summed
+from controller.analysis.node_harm import NodeHarm, harm_to_nodes, summed_harm
 from controller.engine.mobility.pipeline import Pipeline
+from controller.engine.nodes.announcements import missing
 from controller.engine.nodes.peers import Peers
 from controller.engine.state.configuration import Configuration
 from controller.engine.state.live import LiveState
 from controller.model import edits
 from controller.model.document import Document
+from controller.model.errors import Conflict
 from controller.model.network import KINDS, Change, Network
 from controller.model.resource import Value
+from controller.model.topology import BaseStationWithCells
 from controller.northbound.http.bodies import MAX_DOCUMENT_BYTES
 from controller.northbound.http.cluster_queries import ClusterQueries, ClusterQuery
 from controller.northbound.http.routing import JSON, YAML, Call, Routes
 from controller.northbound.http.writes import Difference, set_etag, write
+from controller.settings import Settings
+from controller.store.database import Unavailable
 
 routes = Routes("Network", by_plmn=True)
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -75,6 +81,35 @@ async def _effects_on_ues(
     return [await effects_on_ues(edit, grant, old, live, pipeline)]
 
 
+@ClusterQuery
+async def _harm_to_nodes(
+    grant: Grant, question: _Proposal, configuration: Configuration, live: LiveState
+) -> list[NodeHarm]:
+    await configuration.catch_up(question.base)
+    if (old := configuration.network).revision != question.base:
+        return [summed_harm([], complete=False)]
+    return [harm_to_nodes(await asyncio.to_thread(question.edit_of, old), grant, old, live)]
+
+
+class _Removal(Value):
+    """The cells that a write would remove."""
+
+    cells: frozenset[str]
+
+
+@ClusterQuery
+async def _announcements(
+    _: Grant, question: _Removal, live: LiveState, configuration: Configuration, settings: Settings
+) -> list[BaseStationWithCells]:
+    """Those of the connected nodes that would be left with a cell that is not configured."""
+    known = configuration.network.cells
+    return [
+        node.announcement
+        for node in (live.nodes.values() if settings.accept_announced_cells else ())
+        if any(cell in question.cells or cell not in known for cell in node.announced)
+    ]
+
+
 @dataclass
 class NetworkWriter:
     """Makes an edit to the network as a whole, or previews it."""
@@ -83,6 +118,7 @@ class NetworkWriter:
     pipeline: Pipeline
     peers: Peers
     cluster: ClusterQueries
+    settings: Settings
 
     async def write(
         self,
@@ -97,6 +133,33 @@ class NetworkWriter:
         impact = await self.assess(call, edit) if query.dry_run else None
         return await asyncio.to_thread(Difference.of, revision, edit.changes, impact)
 
+    async def replace(self, call: Call, query: WriteQuery, document: Document) -> Difference:
+        """Makes a document the whole configuration, but for connected nodes' announced cells."""
+        await call.configuration.catch_up()
+        written = {cell.id for station in document.base_stations for cell in station.cells}
+        removed = frozenset(call.configuration.network.cells.keys() - written)
+        announced = await self.announced_cells(call, removed)
+
+        def replaced(network: Network) -> edits.Edit:
+            if network.cells.keys() - written - removed:
+                raise Conflict("cells were added meanwhile; look at the history, and try again")
+            return edits.replace(network, document, announced)
+
+        return await self.write(call, query, replaced)
+
+    async def announced_cells(self, call: Call, removed: frozenset[str]) -> edits.Additions:
+        """What the connected nodes of every controller need back, if these cells are removed."""
+        removal = _Removal(cells=removed)
+        announced, complete = await self.cluster.ask_others(_announcements, call.grant, removal)
+        if removed and self.settings.accept_announced_cells and not complete:
+            raise Unavailable(
+                "another controller does not say which cells its nodes have announced"
+            )
+        announced += await _announcements.local(
+            call.grant, removal, self.live, call.configuration, self.settings
+        )
+        return lambda network: missing(network, announced)
+
     async def assess(self, call: Call, edit: edits.Edit) -> Impact:
         old = call.configuration.network
         impact = await assess(edit, call.grant, old, self.live, self.pipeline)
@@ -106,7 +169,13 @@ class NetworkWriter:
         theirs, complete = await self.cluster.ask_others(
             _effects_on_ues, call.grant, proposal, _ASSESSMENT_WAIT_S
         )
-        return impact.model_copy(update={"ues": summed([impact.ues, *theirs], complete)})
+        ues, nodes = summed([impact.ues, *theirs], complete), impact.nodes
+        if edit.kinds & {"cells", "core_pools"}:
+            harm, complete = await self.cluster.ask_others(
+                _harm_to_nodes, call.grant, proposal, _ASSESSMENT_WAIT_S
+            )
+            nodes = summed_harm([nodes, *harm], complete)
+        return impact.model_copy(update={"ues": ues, "nodes": nodes})
 
 
 @routes.add("GET", "/api/v1/network", returns=Document)
@@ -128,9 +197,10 @@ async def replace_network(
 ) -> Difference:
     """Replace the whole configuration
 
-    Whatever the document leaves out is removed.
+    Whatever the document leaves out is removed, except for the cells that connected nodes have
+    announced.
     """
-    return await writer.write(call, query, lambda network: edits.replace(network, body))
+    return await writer.replace(call, query, body)
 
 
 @routes.add("PATCH", "/api/v1/network", max_bytes=MAX_DOCUMENT_BYTES, conditional=True)

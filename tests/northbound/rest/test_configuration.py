@@ -42,7 +42,7 @@ REFUSED = [
     ({"basestations": []}, "basestations", "no such field"),
     (stations(station("x", {"id": NEW, "tak": 1})), f"{CELL}.tak", "no such field"),
     (stations(station("x", {"id": NEW, "rat": "nr"})), f"{CELL}.rat", "form of a cell of RAT lte"),
-    (stations(station("x", {"id": NEW, "tac": "1"})), f"{CELL}.tac", "with no quotes"),
+    (stations(station("x", {"id": NEW, "tac": "01"})), f"{CELL}.tac", "with no quotes"),
     (stations(station("x", {"id": NEW, "plmns": [A, A]})), f"{CELL}.plmns", "listed twice"),
     (
         stations(station("x", {"id": NEW, "plmns": [f"001-1{n}" for n in range(7)]})),
@@ -212,4 +212,7 @@ async def test_a_zero_padded_number_is_refused_and_a_zero_padded_plmn_is_read(st
     api = (await start()).api
     document = f"base_stations: [{{id: west, cells: [{{id: {WEST}, plmns: [00101], tac: 0100}}]}}]"
     (message,) = (await api.upload(document)).errors.values()
-    assert message == "'0100' is text; write the number with no quotes and no leading zero"
+    assert message.startswith(
+        "'0100' looks like hex, as a core writes it: write 0x100, which is 256"
+    )
+    assert message.endswith("if it is decimal, write it with no quotes and no leading zero")

@@ -37,10 +37,19 @@ function effects(title, found) {
   ];
 }
 
+const harmView = ({ harmed, complete, items }) =>
+  (harmed > 0 || !complete) && [
+    h("h2", "Connected nodes"),
+    h("div.row", figure(harmed, "would be harmed")),
+    !complete && h("p.warning", "Another controller did not answer for its nodes."),
+    items.slice(0, MAX_SHOWN).map((each) => h("p.error", each.message)),
+  ];
+
 export const impactView = ({ impact, added, changed, removed, stops }) =>
   h("section.card", { "aria-label": "Impact" },
     h("p.muted", !stops && `${added} added, ${changed} changed, ${removed} removed. `, "Nothing has been applied yet."),
     stops?.map((sentence) => h("p.warning", sentence)),
+    harmView(impact.nodes),
     impact.warnings.map((warning) => h("p.warning", warning.message)),
     effects("Neighbour relations", impact.relations),
     effects("Connected UEs", impact.ues),

@@ -6,6 +6,7 @@ import { cellPage } from "./cell.js";
 import { checkPage } from "./check.js";
 import { fill, h } from "./dom.js";
 import { historyPage } from "./history.js";
+import { acceptDrops, importPage } from "./import.js";
 import { journalPage } from "./journal.js";
 import { mapPage } from "./map.js";
 import { overviewPage } from "./overview.js";
@@ -21,6 +22,7 @@ const PAGES = new Map([
   ["cells", ["Cell", cellPage, "map"]],
   ["journal", ["Journal", journalPage]],
   ["tables", ["PLMN tables", tablesPage]],
+  ["import", ["Import", importPage]],
   ["check", ["Handover check", checkPage]],
   ["ues", ["UEs", uesPage]],
   ["nodes", ["Nodes", nodesPage]],
@@ -56,4 +58,5 @@ async function show(event) {
 }
 
 addEventListener("hashchange", show);
+acceptDrops(show);
 show();

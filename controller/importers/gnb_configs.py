@@ -1,0 +1,168 @@
+"""The configurations of srsRAN and UERANSIM gNBs."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from controller.importers.imported import Imported
+from controller.importers.sections import Section
+from controller.model.errors import Unreadable, counted
+from controller.model.identities import Plmn
+from controller.model.network import Network
+from controller.model.topology import MAX_ARFCN, MAX_PCI
+
+_NCI_BITS = 36
+_MAX_NCI = 2**_NCI_BITS - 1
+# Each key's field of a cell, and its least and greatest value.
+_FIELDS = {
+    "tac": ("tac", 0, 0xFFFFFF),
+    "pci": ("pci", 0, MAX_PCI),
+    "band": ("band", 1, 1024),
+    "ssb_arfcn": ("arfcn", 0, MAX_ARFCN),
+}
+_SRSRAN_CELL_KEYS = ("plmn", "dl_arfcn", "sector_id", *_FIELDS)
+_SRSRAN_GNB_ID, _SRSRAN_GNB_ID_BITS, _SRSRAN_PLMN = 411, 22, Plmn("001-01")
+_SRSRAN_CELL_DEFAULTS = {"pci": 1, "tac": 7}
+
+
+@dataclass
+class _Cell:
+    """What a file tells of one NR cell."""
+
+    plmn: Plmn
+    nci: int
+    gnb_id_bits: int
+    stated: dict[str, int] = field(default_factory=dict)
+    assumed: dict[str, int] = field(default_factory=dict)
+    """Defaults and approximations, which are only for a cell that is not yet configured."""
+    neighbours: list[str] = field(default_factory=list)
+    gnb_name: str | None = None
+
+    @property
+    def id(self) -> str:
+        return f"{self.plmn}-{self.nci:09X}"
+
+    @property
+    def gnb(self) -> str:
+        return f"{self.plmn}-gnb-{self.nci >> _NCI_BITS - self.gnb_id_bits}"
+
+
+def read_ueransim(config: Section, network: Network) -> Imported:
+    nci = config["nci"]
+    if nci.text().startswith("0") and nci.text().isdecimal():
+        raise nci.mistake("this may be hex or decimal; put 0x first, or remove the leading zeros")
+    bits = config["idLength"].number(32, 22, default=32)
+    cell = _Cell(config.plmn(), nci.number(_MAX_NCI), bits, _stated(config))
+    return _imported("a UERANSIM gNB", [cell], network, [])
+
+
+def read_srsran(config: Section, network: Network) -> Imported:
+    bits = config["gnb_id_bit_length"].number(32, 22, default=_SRSRAN_GNB_ID_BITS)
+    gnb_id = config["gnb_id"].number(2**bits - 1, default=_SRSRAN_GNB_ID)
+    notes = [] if config["gnb_id"] else [f"no gnb_id is given, so it is srsRAN's default, {gnb_id}"]
+    plmn = _srsran_plmn(config, notes)
+    cells = {cell.nci: cell for cell in _served_cells(config, plmn, gnb_id, bits)}
+    _add_mobility(config["cu_cp"]["mobility"]["cells"].items(), cells, plmn, bits)
+    if not cells:
+        raise Unreadable(
+            "it is a part of an srsRAN configuration that describes no cell; "
+            "import the file that has cell_cfg with the PLMN, TAC and PCI"
+        )
+    if name := config["ran_node_name"]:
+        for cell in cells.values():
+            if cell.nci >> _NCI_BITS - bits == gnb_id:
+                cell.gnb_name = name.text()
+    return _imported("an srsRAN gNB", cells.values(), network, notes)
+
+
+def _srsran_plmn(config: Section, notes: list[str]) -> Plmn:
+    """That of the cells that name none."""
+    named = [each["plmn"] for each in (config["cell_cfg"], *config["cells"].items())]
+    for amf in config["cu_cp"]["amf"].items():
+        for area in amf["supported_tracking_areas"].items():
+            named += [each["plmn"] for each in area["plmn_list"].items()]
+    if first := next(filter(None, named), None):
+        return first.plmn()
+    notes.append(f"no plmn is given, so it is srsRAN's default, {_SRSRAN_PLMN}")
+    return _SRSRAN_PLMN
+
+
+def _served_cells(config: Section, plmn: Plmn, gnb_id: int, bits: int) -> Iterator[_Cell]:
+    """Each of `cells` overrides `cell_cfg`. Sector ids count up from the highest so far."""
+    common, sectors, following = config["cell_cfg"], set[int](), 0
+    described = any(common[key] for key in _SRSRAN_CELL_KEYS) or (config["gnb_id"] and common)
+    for own in config["cells"].items() or ([common] if described else []):
+        given = own["sector_id"] or common["sector_id"]
+        sector = given.number(2 ** (_NCI_BITS - bits) - 1, default=following)
+        if sector in sectors or sector >> _NCI_BITS - bits:
+            raise given.mistake(f"{sector} is taken or too large; give each cell a free sector_id")
+        sectors.add(sector)
+        following = max(following, sector + 1)
+        assumed = dict(_SRSRAN_CELL_DEFAULTS)
+        if centre := own["dl_arfcn"] or common["dl_arfcn"]:
+            assumed["arfcn"] = centre.number(MAX_ARFCN)
+        its_plmn = own["plmn"].plmn() if own["plmn"] else plmn
+        nci = gnb_id << _NCI_BITS - bits | sector
+        yield _Cell(its_plmn, nci, bits, _stated(common) | _stated(own), assumed)
+
+
+def _add_mobility(listed: list[Section], cells: dict[int, _Cell], plmn: Plmn, bits: int) -> None:
+    """Adds neighbours, and the cells of other gNBs."""
+
+    def cell_of(entry: Section) -> _Cell:
+        # Early versions list a neighbour by its number alone.
+        nci = (entry["nr_cell_id"] if isinstance(entry.value, dict) else entry).number(_MAX_NCI)
+        return cells.setdefault(nci, _Cell(plmn, nci, bits))
+
+    for entry in listed:
+        cell = cell_of(entry)
+        cell.stated = _stated(entry) | cell.stated
+        cell.gnb_id_bits = entry["gnb_id_bit_length"].number(32, 22, default=bits)
+        if entry["plmn"]:
+            cell.plmn = entry["plmn"].plmn()
+    for entry in listed:
+        cell, others = cell_of(entry), map(cell_of, entry["ncells"].items())
+        cell.neighbours += [other.id for other in others if other is not cell]
+
+
+def _stated(section: Section) -> dict[str, int]:
+    return {
+        name: section[key].number(most, least)
+        for key, (name, least, most) in _FIELDS.items()
+        if section[key]
+    }
+
+
+def _imported(kind: str, cells: Collection[_Cell], network: Network, notes: list[str]) -> Imported:
+    """A configured cell keeps its base station, its neighbours and what the file leaves out."""
+    known = network.cells
+    configured = {cell.gnb: known[cell.id].base_station for cell in cells if cell.id in known}
+    stations: dict[str, dict[str, Any]] = defaultdict(lambda: {"cells": []})
+    for cell in cells:
+        old = known.get(cell.id)
+        owner = old.base_station if old else configured.get(cell.gnb, cell.gnb)
+        assumed = {} if old else {k: v for k, v in cell.assumed.items() if k not in cell.stated}
+        neighbours = list(dict.fromkeys([*(old.neighbours if old else ()), *cell.neighbours]))
+        stations[owner]["cells"].append(
+            {"id": cell.id, "neighbours": neighbours, **assumed, **cell.stated}
+        )
+        if cell.gnb_name and owner not in network.base_stations:
+            stations[owner]["name"] = cell.gnb_name
+        notes += [_assumption(cell, name, value) for name, value in assumed.items()]
+    plmns = ", ".join(sorted({cell.plmn for cell in cells}))
+    summary = (
+        f"{kind}: {counted(len(cells), 'NR cell')} on {counted(len(stations), 'base station')}, "
+        f"in PLMN {plmns}"
+    )
+    document = {"base_stations": [{"id": name, **fields} for name, fields in stations.items()]}
+    return Imported(document, [summary, *notes])
+
+
+def _assumption(cell: _Cell, name: str, value: int) -> str:
+    if name == "arfcn":
+        return (
+            f"{cell.id} gets its dl_arfcn, {value}, as its carrier; "
+            "correct that if its synchronisation signal is on another NR-ARFCN"
+        )
+    return f"{cell.id} gets srsRAN's default {name.upper()}, {value}"
