@@ -58,7 +58,7 @@ class Indications:
             case pb.UeUpdate() | pb.UeArrived():
                 self.contexts.on_context(node, read_ue(ue_id, node.name, body.context), body)
             case pb.UeReleased():
-                self._on_released(self.contexts.served(node, ue_id), body)
+                self._on_released(node, ue_id, body)
             case pb.HandoverFailed():
                 run = self.ues.procedures.get(self.contexts.served(node, ue_id).id)
                 if not (run and run.on_handover_failed(node.name, body)):
@@ -84,8 +84,13 @@ class Indications:
             self.dual_connectivity.on_report(report)
         return True
 
-    def _on_released(self, ue: Ue, released: pb.UeReleased) -> None:
-        if failed := released.cause == pb.RELEASE_CAUSE_RADIO_LINK_FAILURE:
+    def _on_released(self, node: Node, ue_id: str, released: pb.UeReleased) -> None:
+        failed = released.cause == pb.RELEASE_CAUSE_RADIO_LINK_FAILURE
+        back = self.state.live.ues.get(ue_id.lower())
+        if failed and back and self.drops.on_late_link_failure(node, back):
+            return
+        ue = self.contexts.served(node, ue_id)
+        if failed:
             self.drops.on_link_failure(ue)
         self.ues.on_released(ue, "the UE's radio link failed" if failed else "the UE was released")
 

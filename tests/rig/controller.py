@@ -41,7 +41,7 @@ class Api:
         path = path[1:] if path.startswith("//") else f"/api/v1{path}"
         options["headers"] = self.headers | options.get("headers", {})
         async with self.session.request(method, self.url + path, json=body, **options) as response:
-            text = await response.text()
+            text = await response.text(errors="replace")  # Some answers are workbooks.
             parsed = json.loads(text) if text and "json" in response.content_type else text
             return Reply(response.status, parsed, response.headers)
 

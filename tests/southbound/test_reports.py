@@ -135,6 +135,7 @@ async def test_an_announcement_that_contradicts_the_configuration_raises_an_alar
         EAST: f"west announces cell {EAST} as its own, but it is configured on east",
     }
     await api.ok("PATCH", "/network", {"base_stations": [station("west", {"id": WEST, "tac": 9})]})
+    await agent.tell(setup("east", EAST))
     assert [each["subject"] for each in await api.items("/alarms")] == [EAST]
 
 

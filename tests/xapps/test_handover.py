@@ -155,3 +155,12 @@ async def test_the_ping_pong_guard_lifts_for_a_cell_that_drowns_the_serving_one(
     assert ue.cell.id == EAST
     await field.report(ue, -70, {WEST: -65})
     assert ue.cell.id == WEST
+
+
+async def test_a_long_silence_between_events_is_no_time_to_trigger(scene):
+    api, field, ue = scene
+    await api.configure("handover", time_to_trigger_ms=320)
+    for _ in range(2):
+        await field.tell(ue, fired("A4", -100, {EAST: -96}))
+        await field.skip(60_000)
+    assert field.steps == []

@@ -18,7 +18,7 @@ class _Run(NamedTuple):
     first_ms: int
     latest_ms: int
     absent_since: bool = False
-    """Whether a report since the latest has left the cell out."""
+    """Whether the cell has gone unmeasured since: left out of a report, or told of by an event."""
 
 
 _Runs = dict[tuple[str, CellId, CellId], _Run]
@@ -72,7 +72,7 @@ class Handover(XApp[Settings]):
                 key = (event.name, ue.serving_cell, event.cell.id)
                 run = earlier.get(key)
                 first_ms = run.first_ms if run and not self._has_lapsed(run) else now_ms
-                runs[key] = _Run(first_ms, now_ms)
+                runs[key] = _Run(first_ms, now_ms, absent_since=report.event is not None)
                 due |= now_ms - first_ms >= settings.time_to_trigger_ms
             if due and (failing or not self._too_soon(report, event)):
                 reason = explain(report, event, settings)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from controller.engine.mobility.pipeline import Judgement, Pipeline
+from controller.model.decisions import CONTROLLER
 from controller.model.drops import ClosedBy, Closure, DropCause
 from controller.model.identities import CellId, Plmn
 from controller.model.network import Network
@@ -87,7 +88,9 @@ def _forbidden(failure: LinkFailure, judged: Judgement, verb: str) -> Drop:
         ClosedBy.TABLE: f"no PLMN table opens {plmn} on {cell.rat.upper()}",
         ClosedBy.CORE_LIST: f"the core's list does not have {plmn}",
         ClosedBy.CORE_FORBIDS: ue.barred_from(cell, plmn),
-        ClosedBy.XAPP: f"xApp {judged.refused_by} refuses it",
+        ClosedBy.XAPP: "an xApp has put it to sleep"
+        if _is_asleep(judged)
+        else f"xApp {judged.refused_by} refuses it",
     }[closed_by]
     reason = f"forbidden: the UE {verb} {cell.id}, but {closer}"
     return Drop(
@@ -95,11 +98,16 @@ def _forbidden(failure: LinkFailure, judged: Judgement, verb: str) -> Drop:
     )
 
 
+def _is_asleep(judged: Judgement) -> bool:
+    """Nothing else refuses a cell that could serve before its PLMN is resolved."""
+    return judged.refused_by == CONTROLLER and not judged.allowed_plmns
+
+
 def _closed_by(network: Network, judged: Judgement, plmn: Plmn) -> ClosedBy:
     ue = judged.move.ue
     if ue.barred_from(judged.move.cell, plmn):
         return ClosedBy.CORE_FORBIDS
-    if plmn in judged.allowed_plmns:
+    if plmn in judged.allowed_plmns or _is_asleep(judged):
         return ClosedBy.XAPP
     if ue.core_plmns is None or plmn in (ue.serving_plmn, *ue.core_plmns):
         return ClosedBy.TABLE

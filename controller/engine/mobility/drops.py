@@ -1,5 +1,6 @@
 """Lost calls: each is journalled with its cause, and the xApps hear of it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from controller.engine.hosting.events import XAppEvents
@@ -78,6 +79,16 @@ class Drops:
         )
         if is_plain(failure):
             self._conclude(key)
+
+    def on_late_link_failure(self, node: Node, ue: Ue) -> bool:
+        """For a node that tells of it when the UE is back elsewhere. False if it was not there."""
+        left = self._configuration.network.cells.get(ue.previous_cell or "")
+        recent = self._clock.now_ms - ue.arrived_ms <= self._settings.drop_wait_ms
+        if not (left and recent and left.base_station == node.name != ue.node):
+            return False
+        self.on_link_failure(replace(ue, node=node.name, serving_cell=left.id, previous_cell=None))
+        self.on_connected(ue)
+        return True
 
     def on_connected(self, ue: Ue) -> None:
         self._conclude(_key_of(ue), ue.serving_cell)

@@ -174,10 +174,11 @@ class Handovers:
         return best.candidate is not None
 
     def _attempts(self, judgements: Sequence[Judgement]) -> list[_Attempt]:
-        """The allowed targets, best first but those that have failed last; then the last resort."""
+        """The allowed targets, best first but the failed and absent last; then the last resort."""
         backoff = self._ues.backoff
         allowed = [(j, j.candidate) for j in judgements if j.candidate]
         allowed.sort(key=lambda attempt: backoff.latest(attempt[1]) is not None)
+        allowed.sort(key=lambda attempt: not self._live.reach(attempt[1].cell.base_station))
         attempts = [each for each in allowed if not backoff.is_paused(each[1])]
         del attempts[self._most_attempts :]
         for judgement, target in allowed:

@@ -50,6 +50,7 @@ class _Setting:
     decided: CellDecided | None = None
     sent: Message | None = None
     """`None` if the node has been told nothing since it set up."""
+    sent_to: str | None = None
     acknowledged: Message | None = None
     failure: str | None = None
     sent_ms: int = 0
@@ -179,9 +180,11 @@ class CellControl:
             setting.decided = CellDecided(command.cell, words, reason)
             self._observers.notify(setting.decided)
         may_retry = setting.failure and self._clock.now_ms - setting.sent_ms >= _RETRY_AFTER_MS
+        cell = self._configuration.network.cells.get(command.cell)
+        if cell and cell.base_station != setting.sent_to:  # Its new owner has been told nothing.
+            setting.sent, setting.acknowledged, setting.sent_to = None, None, cell.base_station
         if message == setting.sent and not may_retry:
             return
-        cell = self._configuration.network.cells.get(command.cell)
         if cell and cell.base_station in self._live.nodes and (winner or setting.sent):
             setting.sent, setting.sent_ms = message, self._clock.now_ms
             self._tasks.spawn(self._send(cell.base_station, setting, message, reason))

@@ -29,6 +29,8 @@ class TopologyAlarms:
     def __init__(self, state: State) -> None:
         self._configuration, self._clock, _, self._journal, self._live = state
         self._raised_ms: dict[str, dict[str, int]] = {kind: {} for kind in KINDS}
+        self._claimants: dict[str, str] = {}
+        """The node whose announcement each mismatch is about."""
 
     async def load(self) -> None:
         for alarm in (await self._journal.standing_alarms()).values():
@@ -53,7 +55,9 @@ class TopologyAlarms:
             if each.id in cells and (found := list(differences(node, each, cells[each.id]))):
                 message = f"{node.name} announces cell {each.id} {'; '.join(found)}"
                 self.raise_alarm(CELL_MISMATCH, each.id, message)
-            else:
+                if each.id in self._raised_ms[CELL_MISMATCH]:
+                    self._claimants[each.id] = node.name
+            elif self._claimants.get(each.id, node.name) == node.name:
                 self._clear(CELL_MISMATCH, each.id)
 
     def on_edit(self, edit: Edit) -> None:
@@ -77,6 +81,7 @@ class TopologyAlarms:
 
     def _clear(self, kind: str, subject: str) -> None:
         if self._raised_ms[kind].pop(subject, None) is not None:
+            self._claimants.pop(subject, None)
             self._journal.clear_alarm(f"{CONTROLLER}:{kind}:{subject}")
 
 

@@ -1,6 +1,8 @@
 import pytest
 
-from tests.networks import EAST, NORTH, WEST, town
+from tests.networks import EAST, NORTH, UE, WEST, town
+from tests.rig.nodes import commands
+from tests.rig.script import measured, say, setup
 
 
 def refuses(field):
@@ -40,3 +42,10 @@ async def test_a_target_that_has_recovered_is_tried_again(scene):
     field.signal_dbm.clear()
     await field.report(ue, -100, {EAST: -90})
     assert ue.cell.id == EAST
+
+
+async def test_targets_that_are_not_connected_do_not_use_up_the_attempts(start, script):
+    agent = await script(await start(town(), max_handover_attempts=1))
+    report = say("west", measured(-100, {EAST: -80, NORTH: -90}), UE)
+    sent = await agent.tell(setup("west", ues={UE: WEST}), setup("north"), report)
+    assert [node for node, *_ in commands(sent)] == ["north"]

@@ -1,9 +1,13 @@
 import pytest
 
 from controller import sdk
+from controller.e2 import v1 as pb
 from controller.model.ue import Restrictions
-from tests.networks import EAST, NORTH, PARTNER, WEST, A, B, rule, town
+from controller.sdk.testing import Harness
+from tests.networks import EAST, NORTH, PARTNER, UE, WEST, A, B, rule, town
 from tests.rig import said
+from tests.rig.nodes import connects
+from tests.rig.script import say, setup
 
 
 class NotNorth(sdk.XApp):
@@ -85,3 +89,27 @@ async def test_forbidden_says_what_closed_the_cell(scene, rules, core_list, cell
     drop = await lose(api, field, ue)
     assert (drop["cause"], drop["closure"]["closed_by"]) == ("forbidden", closed_by)
     assert words in said(drop)
+
+
+async def test_a_drop_counts_though_the_comeback_is_heard_first(start, script):
+    controller = await start(town())
+    agent = await script(controller)
+    failure = say("west", pb.UeReleased(cause=pb.RELEASE_CAUSE_RADIO_LINK_FAILURE), UE)
+    await agent.tell(setup("west", ues={UE: WEST}), setup("east"), connects("east"), failure)
+    (drop,) = await controller.api.decisions(kind="drop")
+    assert (drop["cause"], drop["serving_cell"], drop["target_cell"]) == ("too_late", WEST, EAST)
+    assert (await controller.api.get(f"/ues/{UE}"))["node"] == "east"
+
+
+def test_a_cell_that_sleeps_is_not_blamed_on_the_tables():
+    class Sleeper(sdk.XApp):
+        @sdk.hookimpl
+        def on_cell_metrics(self):
+            return [sdk.SetCellSleep(EAST, True)]
+
+    with Harness(Sleeper) as ran:
+        ue = ran.connect(ran.add_cell(WEST))
+        ran.add_cell(EAST, load=0.1)
+        ran.report(ue, {WEST: -123, EAST: -90})
+        drop = ran.send(ue, pb.UeReleased(cause=pb.RELEASE_CAUSE_RADIO_LINK_FAILURE))
+    assert (drop.closure.closed_by, "sleep" in drop.reasons[0].message) == ("xapp", True)

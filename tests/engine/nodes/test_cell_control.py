@@ -117,3 +117,12 @@ async def test_a_shadows_commands_are_withdrawn_and_only_noted(west):
     assert await give(sdk.SetCellSleep(WEST, True)) == [pb.SetCellSleep(cell=WEST)]
     assert "would do SetCellSleep" in said((await api.decisions(outcome="shadow"))[0])
     assert await may_enter(api)
+
+
+async def test_a_standing_command_goes_to_a_cells_new_owner(start, script):
+    controller = await start(town(), xapps={"dim": wanting(20)})
+    agent = await script(controller)
+    await agent.tell(*acknowledged(await agent.tell(self_run("west"), self_run("east"))))
+    moved = {"base_stations": [{"id": "east", "cells": [{"id": WEST}]}]}
+    await controller.api.ok("PATCH", "/network", moved)
+    assert [node for node, *_ in commands(await agent.tell())] == ["east"]
