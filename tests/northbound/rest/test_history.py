@@ -133,7 +133,10 @@ async def test_a_file_is_validated_with_no_server(tmp_path):
     (rules := tmp_path / "rules.csv").write_text(f"plmn,allow\n{A},{B}\n")
     finished = await ranctl("validate", network, rules)
     assert (finished.status, "no rule leads it home" in finished.out) == (0, True)
-    assert finished.err == f"{rules}: 1 rule in 1 PLMN table\n"
+    assert finished.err.splitlines() == [
+        f"{rules}: columns read: plmn as plmn, allow as allow",
+        f"{rules}: 1 rule in 1 PLMN table",
+    ]
     network.write_text("xapps: [{name: mine}, {name: handover, settings: {hysteresis_db: -1}}]")
     (mine := tmp_path / "mine.py").write_text("import controller.sdk as s\nclass Mine(s.XApp): ...")
     refused = await ranctl("validate", network, "--xapp", mine)
