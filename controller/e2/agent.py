@@ -19,7 +19,7 @@ from controller.e2.framing import batches, within_limit
 log = logging.getLogger(__name__)
 
 _RETRY_S = (0.05, 0.1, 0.2, 0.5, 1.0)
-_CLOSING_S = 1
+_CLOSING_S = 3
 _REFUSALS = (grpc.StatusCode.UNAUTHENTICATED, grpc.StatusCode.PERMISSION_DENIED)
 _SETUP_ERRORS = {
     pb.ERROR_CODE_FORBIDDEN: PermissionError,
@@ -215,6 +215,7 @@ class Agent:
             try:
                 async for frame in stream:
                     self._read(frame)
+                await stream.code()  # Else closing the channel would cancel the wait for it.
             finally:
                 writer.cancel()
                 await asyncio.gather(writer, return_exceptions=True)

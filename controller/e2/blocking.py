@@ -10,6 +10,9 @@ from controller.e2 import v1 as pb
 from controller.e2.agent import Agent
 
 _CLOSING_S = 5
+# gRPC may report the end of a stream late, and prints a traceback if its event loop has closed by
+# then. So loops are used again, and never closed.
+_idle_runners: list[asyncio.Runner] = []
 
 
 class BlockingAgent:
@@ -22,9 +25,13 @@ class BlockingAgent:
     def __init__(
         self, address: str, describe: Callable[[], Mapping[str, pb.SetupRequest]], **options: Any
     ) -> None:
-        self._runner, self._agent = asyncio.Runner(), Agent(address, describe, **options)
+        self._agent = Agent(address, describe, **options)
 
     def __enter__(self) -> Self:
+        try:
+            self._runner = _idle_runners.pop()
+        except IndexError:
+            self._runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)
         try:
             self._runner.run(self._agent.__aenter__())
         except BaseException:
@@ -33,9 +40,9 @@ class BlockingAgent:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._runner:
-            self._runner.run(self._agent.__aexit__())
-            self._runner.run(_finish_other_tasks())
+        self._runner.run(self._agent.__aexit__())
+        self._runner.run(_finish_other_tasks())
+        _idle_runners.append(self._runner)
 
     @property
     def now_ms(self) -> int:

@@ -77,7 +77,7 @@ async def test_a_call_that_drops_during_preparation_frees_the_target(scene):
     field.ran.drop(ue, ue.cell)
     await field.run(1000)
     assert (field.holders(ue), await api.items("/ues")) == (set(), [])
-    assert "radio link failed" in said((await api.decisions())[0])
+    assert "radio link failed" in said((await api.decisions(kind="handover"))[0])
 
 
 async def test_the_next_best_target_is_tried_when_the_best_refuses(scene):
