@@ -18,6 +18,15 @@ from controller.settings import Address
 from ransim import CoreLists, Figures, Scenario, simulate
 
 DEFAULTS = Scenario()
+Grpc = Annotated[
+    str | None,
+    typer.Option(
+        envvar="RANCTL_GRPC",
+        metavar="HOST:PORT",
+        help="The southbound; several with commas.",
+        show_default="that of --url",
+    ),
+]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same run.")]
 Ues = Annotated[int, typer.Option(min=1, max=100_000, help="How many UEs to simulate.")]
 Duration = Annotated[
@@ -60,15 +69,7 @@ _LABELS = {
 
 
 def sim(
-    grpc: Annotated[
-        str | None,
-        typer.Option(
-            envvar="RANCTL_GRPC",
-            metavar="HOST:PORT",
-            help="The southbound; several with commas.",
-            show_default="that of --url",
-        ),
-    ] = None,
+    grpc: Grpc = None,
     seed: Seed = DEFAULTS.seed,
     ues: Ues = DEFAULTS.ues,
     duration: Duration = DEFAULTS.duration_s,
@@ -82,7 +83,7 @@ def sim(
 
     async def connect() -> Figures:
         async with Client(url) as client:
-            address = grpc or await _southbound_of(client)
+            address = grpc or await southbound_of(client)
             scenario = Scenario(seed, ues, duration, real_nodes, core_lists, flood)
             return await run_scenario(client, address, scenario)
 
@@ -90,16 +91,20 @@ def sim(
     show_figures(run(connect()), as_json)
 
 
-async def _southbound_of(client: Client) -> str:
+async def southbound_of(client: Client) -> str:
     port = (await client.call("GET", "/southbound"))["port"]
     return str(Address(urlsplit(client.url).hostname or "", port))
+
+
+async def network_of(client: Client) -> Network:
+    document = parse(Document, await client.call("GET", "/network"))
+    return replace(Network(), document).network
 
 
 async def run_scenario(
     client: Client, grpc: str, scenario: Scenario, credentials: Credentials | None = None
 ) -> Figures:
-    document = parse(Document, await client.call("GET", "/network"))
-    network = replace(Network(), document).network
+    network = await network_of(client)
     with progress() as bars:
         bar = bars.add_task("Simulating", total=scenario.duration_s)
         return await simulate(

@@ -74,7 +74,7 @@ def start_logging(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Discreet("%(asctime)s %(levelname)s %(message)s"))
     logging.basicConfig(handlers=[handler])
-    for package in ("controller", "xapps", "ransim"):
+    for package in ("controller", "xapps", "ransim", "e2gateway"):
         logging.getLogger(package).setLevel(level.upper())
 
 
