@@ -161,9 +161,8 @@ async def _show_examples(client: Client, own_xapps: list[str]) -> None:
         found = await client.call("GET", "/decisions", limit=500 if search else 5000, **search)
         if decision := next(filter(fits, found["items"]), None):
             move = " → ".join(filter(None, (decision["serving_cell"], decision["target_cell"])))
-            out.print(
-                f"\n{heading}: UE {decision['ue']}, {move}, {decision['outcome']}", style="bold"
-            )
+            facts = ", ".join(filter(None, (decision["ue"], move, decision["outcome"])))
+            out.print(f"\n{heading}: UE {facts}", style="bold")
             show_reasons(decision["reasons"])
 
 
