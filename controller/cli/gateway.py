@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-import yaml
 
 from controller.cli.client import DEFAULT_URL, Client, Url
 from controller.cli.sim import Grpc, network_of, southbound_of
 from controller.cli.terminal import Failed, about, read_bytes, run, start_logging
-from controller.model.errors import parse
+from controller.importers.structured import read_structured
+from controller.model.errors import Unreadable, parse
 from controller.model.network import Network
 from controller.settings import Address
 
@@ -67,6 +67,6 @@ async def _serve(listen: str, config: Path | None, grpc: str | None, url: str) -
 
 def _read_yaml(path: Path) -> object:
     try:
-        return yaml.safe_load(read_bytes(path)) or {}
-    except yaml.YAMLError as error:
+        return read_structured(read_bytes(path)) or {}
+    except Unreadable as error:
         raise Failed(f"is not YAML: {error}") from None

@@ -31,6 +31,7 @@ def test_without_the_extra_it_says_how_to_install_it(refusal, monkeypatch):
         ("gnbs: {001-01-gnb-1: {amf_ue_ids: {1: 7}}}", "needs the guami"),
         ("alow: []", "alow"),
         ("{", "is not YAML"),
+        ("allow: [001-01-gnb-1]\nallow: []", "is given twice"),
         ("", "--listen:"),
     ],
 )
