@@ -76,6 +76,8 @@ class Runner:
                 pb.XAppMessage.SerializeToString,
                 pb.ControllerMessage.FromString,
             )(metadata=self._credentials.metadata)
+            # gRPC would replace the cause of a refusal with that of a write which crossed it.
+            await stream.initial_metadata()
             await _write(stream, pb.XAppMessage(hello=self._hello))
             if isinstance(first := await stream.read(), pb.ControllerMessage):
                 log.info("xApp %s is connected to %s", self._hello.name, address)

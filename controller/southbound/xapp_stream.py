@@ -20,6 +20,7 @@ from controller.southbound.admission import Context, admitted, authorization_in
 async def serve_xapp(parts: Parts, messages: AsyncIterator[bytes], context: Context) -> None:
     authenticator = parts[Authenticator]
     grant = await admitted(authenticator, context, Role.XAPP)
+    await context.send_initial_metadata(())  # Tells the xApp that it is admitted.
     messages = aiter(messages)
     try:
         async with asyncio.timeout(parts[Settings].external_xapp_deadline_ms / 1000):
