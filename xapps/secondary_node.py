@@ -14,6 +14,7 @@ from controller.sdk import (
     MeasurementEvent,
     Report,
     SecondaryPlan,
+    SecondaryTrigger,
     Ue,
     XApp,
     hookimpl,
@@ -56,12 +57,16 @@ class SecondaryNode(XApp[Settings]):
         self._due: dict[str, tuple[Ue, int]] = {}
 
     @hookimpl
-    def subscribe(self) -> Iterator[EventReports]:
+    def subscribe(self) -> Iterator[EventReports | SecondaryTrigger]:
+        settings = self.settings
+        yield SecondaryTrigger(
+            settings.add_threshold_dbm, settings.release_threshold_dbm, self._due
+        )
         yield EventReports(
             _REPEAT_MS,
             MeasurementEvent.B1,
-            neighbour_threshold_dbm=self.settings.add_threshold_dbm,
-            time_to_trigger_ms=self.settings.time_to_trigger_ms,
+            neighbour_threshold_dbm=settings.add_threshold_dbm,
+            time_to_trigger_ms=settings.time_to_trigger_ms,
             secondary_cells_only=True,
         )
 

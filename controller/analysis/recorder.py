@@ -15,7 +15,7 @@ from controller.engine.devices.registry import OperatorAsked
 from controller.engine.mobility.handovers import MoveEnded
 from controller.engine.mobility.listeners import BatchEnded
 from controller.engine.nodes.cell_control import CellControl, SleepRefused
-from controller.engine.nodes.report_filter import ReportFilter
+from controller.engine.reports.filter import ReportFilter
 from controller.engine.runtime.clock import Clock
 from controller.engine.runtime.observers import Observers
 from controller.engine.state.bundle import State

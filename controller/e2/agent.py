@@ -12,6 +12,7 @@ import grpc
 from google.protobuf.message import Message
 
 from controller.e2 import v1 as pb
+from controller.e2.columns import in_columns
 from controller.e2.credentials import Credentials
 from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES, unwrap, wrap
 from controller.e2.framing import batches, within_limit
@@ -71,7 +72,7 @@ class Agent:
         self._outbox: list[pb.AgentMessage] = []
         self._inbox: list[pb.ControllerMessage] = []
         self._awaited_setups: set[str] = set()
-        self._connected = self._closing = False
+        self._connected = self._closing = self._reads_columns = False
         self._time_to_tell: int | None = None
         self._time_awaited: int | None = None
         self._unsettled = 0
@@ -125,6 +126,7 @@ class Agent:
     def send(self, node: str, body: Message, ue_id: str = "") -> None:
         """Queues a message. All that is queued before the next `await` leaves together.
 
+        Periodic measurement reports that follow one another leave as columns.
         Raises `ValueError` for one that is too large for any frame.
         """
         if self._connected:
@@ -221,7 +223,7 @@ class Agent:
                 await asyncio.gather(writer, return_exceptions=True)
 
     def _set_up(self) -> None:
-        self._connected = True
+        self._connected, self._reads_columns = True, False
         self._outbox.clear()
         self._inbox.clear()
         self._subscriptions.clear()
@@ -244,7 +246,7 @@ class Agent:
             messages, self._outbox = self._outbox, []
             queued_ms = self._queued_ms
             now_ms, self._time_to_tell = self._time_to_tell, None
-            to_send = list(batches(messages))
+            to_send = list(batches(in_columns(messages) if self._reads_columns else messages))
             if now_ms is not None:
                 to_send = to_send or [[]]
                 self._unsettled += len(to_send)
@@ -282,7 +284,7 @@ class Agent:
 
     def _on_setup(self, node: str, response: pb.SetupResponse) -> None:
         self._awaited_setups.discard(node)
-        self.simulated_clock = response.simulated_clock
+        self.simulated_clock, self._reads_columns = response.simulated_clock, response.reads_columns
         self._clock_ms, self._clock_read_s = response.now_ms, time.monotonic()
         if response.ignored_cells:
             log.warning(

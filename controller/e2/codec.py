@@ -35,10 +35,12 @@ def read_level(rsrp_dbm: float) -> float:
 
 
 def read_optional(wire: Any, name: str, least: float, most: float) -> float | None:
-    """An optional number, without the digits that 32 bits have added to it."""
-    if not wire.HasField(name):
-        return None
-    if not least <= (value := getattr(wire, name)) <= most:
+    return read_within(getattr(wire, name), name, least, most) if wire.HasField(name) else None
+
+
+def read_within(value: float, name: str, least: float, most: float) -> float:
+    """A number, without the digits that 32 bits have added to it."""
+    if not least <= value <= most:
         raise ValueError(f"{name} must be from {least:g} to {most:g}, not {value:g}")
     return float(f"{value:.7g}")
 

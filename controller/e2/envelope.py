@@ -13,6 +13,8 @@ MAX_FRAME_BYTES = 16 * 2**20
 """The largest frame that this side reads."""
 MESSAGES_PER_FRAME = 2000
 """How many messages this side puts in a frame. Larger frames are read all the same."""
+MAX_NEIGHBOURS = 64
+"""In one measurement report."""
 
 
 def wrap(envelope: type[E], body: Message, **fields: Any) -> E:

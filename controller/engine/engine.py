@@ -13,6 +13,7 @@ from controller.engine.hosting.loading import Loader
 from controller.engine.mobility.drops import Drops
 from controller.engine.mobility.dual_connectivity import DualConnectivity
 from controller.engine.mobility.handovers import Handovers
+from controller.engine.mobility.intake import ReportIntake
 from controller.engine.mobility.listeners import MobilityListeners
 from controller.engine.mobility.pipeline import Pipeline
 from controller.engine.mobility.planning import Planner
@@ -22,9 +23,12 @@ from controller.engine.nodes.commands import CommandSender
 from controller.engine.nodes.lost_nodes import LostNodes
 from controller.engine.nodes.peers import Peers
 from controller.engine.nodes.registry import NodeRegistry
-from controller.engine.nodes.report_filter import ReportFilter
 from controller.engine.nodes.subscriptions import Subscriptions
 from controller.engine.nodes.topology_alarms import TopologyAlarms
+from controller.engine.reports.filter import ReportFilter
+from controller.engine.reports.latest import LatestReports
+from controller.engine.reports.reader import ReportReader
+from controller.engine.reports.triggers import Triggers
 from controller.engine.runtime.clock import Clock, RealClock, SimulatedClock
 from controller.engine.runtime.metrics import Metrics
 from controller.engine.runtime.observers import Observers
@@ -82,21 +86,27 @@ class Engine:
         self.topology_alarms = TopologyAlarms(state)
         self.lost_nodes = LostNodes(state)
         self.ues = ues = UeTracker(live, commands, host, tasks, settings)
-        self.report_filter = ReportFilter(state, ues.procedures)
+
+        self.report_reader = ReportReader(configuration, self.topology_alarms, metrics)
+        self.latest_reports = latest = LatestReports(state, self.report_reader)
+        self.triggers = triggers = Triggers(state)
+        self.report_filter = ReportFilter(state, host, triggers, latest, ues.procedures)
         own = CellMetricsReports(settings.cell_metrics_period_ms)
-        self.subscriptions = Subscriptions(host, live, self.report_filter, own)
+        self.subscriptions = Subscriptions(host, live, triggers.replace, own)
 
         self.pipeline = pipeline = Pipeline(host, live, configuration)
         planner = Planner(host, pipeline, live, configuration)
-        self.handovers = Handovers(pipeline, planner, ues, state, observers, settings)
+        self.handovers = Handovers(pipeline, planner, ues, latest, state, observers, settings)
         self.dual_connectivity = DualConnectivity(planner, ues, state, observers)
-        self.drops = Drops(pipeline, ues, self.xapp_events, state, observers, settings)
+        self.intake = ReportIntake(live, triggers, latest, self.handovers, self.dual_connectivity)
+        self.drops = Drops(pipeline, ues, latest, self.xapp_events, state, observers, settings)
         self.devices = DeviceRegistry(state, host, commands, self.ownership, tasks, observers)
         self.signalling = Signalling(host)
         self.listeners = MobilityListeners(host, self.xapp_events, tasks, observers)
         ShadowMode(host, pipeline, ues, state, tasks).attach(observers)
         self.parts = Parts(*vars(self).values(), Peers())
 
+        ues.release_listeners += [latest.forget, triggers.forget]
         self.nodes.reset_listeners += [ues.on_node_gone, self.drops.on_node_gone]
         self.nodes.reachable_listeners.insert(0, ues.on_node_back)  # It withdraws commands.
         self.nodes.reachable_listeners.append(self.devices.outbox.on_setup)
@@ -148,8 +158,9 @@ class Engine:
     def _on_edit(self, edit: Edit) -> None:
         if "xapps" in edit.kinds:
             self.configure_xapps()
+        if edit.kinds & {"cells", "base_stations"}:
+            self.live.quiet.clear()
         if "cells" in edit.kinds:
-            self.report_filter.reconsider()
             self.cell_control.review()
             self.topology_alarms.on_edit(edit)
         if edit.kinds & {"base_stations", "core_pools"}:

@@ -1,5 +1,6 @@
 """Asking the xApps that run in shadow mode, and journalling what they would have changed."""
 
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -45,10 +46,10 @@ class ShadowMode:
 
     def _on_report(self, judged: ReportJudged) -> None:
         """Decides again with each of them taking part, one at a time."""
-        report, proposed, decided = judged
+        report, selected, proposed, decided = judged
         for xapp in self._host.shadows:
-            proposals = proposed + self._pipeline.propose(report, only=xapp)
             with self._host.including(xapp):
+                proposals = proposed + self._pipeline.propose(report, {xapp} & {*selected})
                 imagined = self._pipeline.rank(report, proposals)
             real, other = summary_of(decided), summary_of(imagined)
             if other != real and self._ues.is_unjournalled(report.ue.id, {(xapp, real, other)}):
@@ -69,9 +70,10 @@ class ShadowMode:
     def _on_secondary(self, judged: SecondaryJudged) -> None:
         if self._host.shadows:
             arguments = {"report": judged.report}
-            self._consult(HookConsulted("propose_secondary", one(SecondaryPlan), arguments))
+            consulted = HookConsulted("propose_secondary", one(SecondaryPlan), arguments)
+            self._consult(consulted, judged.xapps)
 
-    def _consult(self, consulted: HookConsulted) -> None:
+    def _consult(self, consulted: HookConsulted, among: Sequence[str] | None = None) -> None:
         """Notes their answers to a planning or admission hook. Nothing waits for them."""
         hook, shape, arguments = consulted
         kind, argument, ue_of = _ABOUT[hook]
@@ -84,7 +86,7 @@ class ShadowMode:
                     self._record(kind, [Reason(xapp=xapp, message=words)], ue=ue, supi=supi)
 
         for xapp in self._host.shadows:
-            if xapp in self._host.implementers(hook):
+            if xapp in (self._host.implementers(hook) if among is None else among):
                 self._tasks.spawn(ask(xapp))
 
     def _record(self, kind: DecisionKind, reasons: list[Reason], **about: Any) -> None:

@@ -77,7 +77,7 @@ def read_call(call: pb.Call, network: sdk.Network, ues: Ues) -> dict[str, object
             return {"name": call.on_timer.name}
         case "on_reports":
             reports = (_read_report(each, network, ues) for each in call.on_reports.reports)
-            return {"reports": tuple(filter(None, reports))}
+            return {"reports": sdk.ReportBatch(filter(None, reports))}
         case "on_cell_metrics":
             return {
                 "cells": tuple(fields.read(sdk.CellLoad, c) for c in call.on_cell_metrics.cells)

@@ -63,6 +63,8 @@ def tally(changes: Sequence[Change]) -> dict[str, int]:
 _INDEXES = {
     "rules": "plmn_tables",
     "secondary_only": "base_stations",
+    "secondary_nodes": "base_stations",
+    "broadcast_plmns": "cells",
     "_pools_by_area": "core_pools",
     "_snpn_by_cell": "snpns",
     "_ladns_by_identifier": "ladns",
@@ -121,7 +123,7 @@ class Network:
         return station is not None and capability in station.capabilities
 
     def can_be_secondary(self, base_station: str) -> bool:
-        return base_station in self.secondary_only or self.can(base_station, Capability.SECONDARY)
+        return base_station in self.secondary_nodes
 
     def why_not_secondary(self, cell: Cell, ue: Ue, master: str, plmn: Plmn) -> str | None:
         """Why `cell` cannot be a secondary cell of a UE that `master` serves in `plmn`, if so."""
@@ -174,6 +176,19 @@ class Network:
         """The base stations that no UE can be handed over to."""
         stations = self.base_stations.values()
         return frozenset(s.id for s in stations if Capability.SECONDARY_ONLY in s.capabilities)
+
+    @cached_property
+    def secondary_nodes(self) -> frozenset[str]:
+        """The base stations that can be a secondary node."""
+        stations = self.base_stations.values()
+        return self.secondary_only | {
+            s.id for s in stations if Capability.SECONDARY in s.capabilities
+        }
+
+    @cached_property
+    def broadcast_plmns(self) -> frozenset[Plmn]:
+        """Those that any cell broadcasts."""
+        return frozenset().union(*{cell.plmns for cell in self.cells.values()})
 
     @cached_property
     def _snpn_by_cell(self) -> Mapping[str | None, SnpnId]:

@@ -29,6 +29,7 @@ from controller.model.policies import (
 from controller.model.snpns import Access, Snpn, SnpnSubscription, SubscriptionStatus
 from controller.model.topology import BaseStation, Capability, Cell
 from controller.model.ue import Restrictions, Slice, TrackingArea, Ue
+from controller.sdk._batches import ReportBatch, ReportColumns
 from controller.sdk._cells import (
     CellCommand,
     SetCellOffset,
@@ -99,6 +100,7 @@ from controller.sdk._subscriptions import (
     CellMetricsReports,
     EventReports,
     MeasurementReports,
+    SecondaryTrigger,
     SliceLoad,
     Subscription,
     Trigger,
@@ -197,6 +199,8 @@ __all__ = [
     "ReleaseSession",
     "Relocation",
     "Report",
+    "ReportBatch",
+    "ReportColumns",
     "RequireSession",
     "Resolution",
     "Restrictions",
@@ -206,6 +210,7 @@ __all__ = [
     "Save",
     "Secondary",
     "SecondaryPlan",
+    "SecondaryTrigger",
     "ServiceRequested",
     "Session",
     "SessionEnded",

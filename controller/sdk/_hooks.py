@@ -9,6 +9,7 @@ from controller.model.devices import AccessStatus, Device, Session
 from controller.model.policies import PolicyStatus
 from controller.model.topology import Cell
 from controller.model.ue import Ue
+from controller.sdk._batches import ReportBatch
 from controller.sdk._events import DeviceEvent, Registration, Rejection
 from controller.sdk._intents import Intent
 from controller.sdk._mobility import (
@@ -23,7 +24,7 @@ from controller.sdk._mobility import (
 )
 from controller.sdk._outcomes import Drop, HandoverOutcome
 from controller.sdk._plans import CorePlan, Relocation, SecondaryPlan
-from controller.sdk._subscriptions import CellLoad, Subscription, UeMetrics
+from controller.sdk._subscriptions import CellLoad, SecondaryTrigger, Subscription, UeMetrics
 
 hookspec = pluggy.HookspecMarker("ranctl")
 hookimpl = pluggy.HookimplMarker("ranctl")
@@ -55,7 +56,7 @@ class Hooks:
         """Gives one base station's figures of its UEs. Subscribe to `UeMetricsReports` for them."""
 
     @hookspec
-    def on_reports(self, reports: Sequence[Report]) -> Iterable[Intent] | None:
+    def on_reports(self, reports: ReportBatch) -> Iterable[Intent] | None:
         """Gives every measurement report, in batches, but for those of UEs in a procedure."""
 
     @hookspec
@@ -67,7 +68,7 @@ class Hooks:
         """Tells that a call was lost, and why. Finding out why can take a few seconds."""
 
     @hookspec
-    def subscribe(self) -> Iterable[Subscription] | None:
+    def subscribe(self) -> Iterable[Subscription | SecondaryTrigger] | None:
         """Names what nodes should report. Asked again whenever xApps or their settings change."""
 
     @hookspec
@@ -110,7 +111,8 @@ class Hooks:
     def propose_secondary(self, report: Report) -> SecondaryPlan | None:
         """Adds, changes or releases a secondary node outside a handover. The first answer counts.
 
-        Asked for each report of a UE that is able to use one, unless the report starts a handover.
+        Asked for the reports of UEs that are able to use one, unless the report starts a handover:
+        for all, or for those of events and those that the xApp's `SecondaryTrigger` selects.
         """
 
     @hookspec(firstresult=True)

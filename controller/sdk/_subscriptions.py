@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import final
+from typing import Any, final
 
 from controller.model.identities import CellId, UeId
 from controller.model.ue import Slice
 from controller.sdk._mobility import MeasurementEvent
+
+UeIds = set[str] | dict[str, Any]
 
 _THRESHOLDS = {
     "serving_threshold_dbm": ("A1", "A2", "A5", "B2"),
@@ -17,10 +19,7 @@ _THRESHOLDS = {
 @final
 @dataclass(frozen=True, slots=True)
 class Trigger:
-    """Selects a report if any of these holds, and then also the UE's next one.
-
-    The xApp may get other reports too, which another xApp's trigger has selected.
-    """
+    """Selects a periodic report for `propose_handover` if any of these holds."""
 
     neighbour_margin_db: float = math.inf
     """A neighbour is at least this much stronger than the serving cell. It may be negative."""
@@ -28,12 +27,43 @@ class Trigger:
     """The serving cell is this weak, or weaker."""
     roaming: bool = False
     """The UE is not in its home PLMN."""
-    hold_ms: int = 0
-    """After a report that it selects, it selects all of the UE's for this long."""
+    home_above_dbm: float = math.inf
+    """The UE is not in its home PLMN, and a cell that broadcasts it is at least this strong."""
+    following: UeIds | None = field(default=None, compare=False)
+    """The UE's id is in this set or dict, which the xApp changes as it hears of that UE.
+
+    With `None`, the report that follows one which met a threshold is selected.
+    """
 
     def __post_init__(self) -> None:
-        if math.isnan(self.neighbour_margin_db) or math.isnan(self.serving_below_dbm):
-            raise ValueError("a trigger's thresholds must be numbers")
+        thresholds = self.neighbour_margin_db, self.serving_below_dbm, self.home_above_dbm
+        _check_trigger(thresholds, self.following)
+
+
+@final
+@dataclass(frozen=True, slots=True)
+class SecondaryTrigger:
+    """Selects a periodic report for `propose_secondary` if any of these holds.
+
+    An xApp gives it from `subscribe`. It selects among the reports that nodes send in any case.
+    """
+
+    candidate_above_dbm: float = math.inf
+    """The UE has no secondary node, and a cell that could be added is at least this strong."""
+    pscell_below_dbm: float = -math.inf
+    """The UE's primary secondary cell is this weak or weaker, or is not in the report."""
+    following: UeIds | None = field(default=None, compare=False)
+    """As in `Trigger`."""
+
+    def __post_init__(self) -> None:
+        _check_trigger((self.candidate_above_dbm, self.pscell_below_dbm), self.following)
+
+
+def _check_trigger(thresholds: tuple[float, ...], following: object) -> None:
+    if any(map(math.isnan, thresholds)):
+        raise ValueError("a trigger's thresholds must be numbers")
+    if not isinstance(following, set | dict | None):
+        raise TypeError("a trigger's `following` must be a set or a dict of UE ids")
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,11 +16,20 @@ from controller.engine.state.bundle import State
 from controller.engine.state.configuration import Configuration
 from controller.engine.state.live import LiveState, Node
 from controller.model.decisions import CONTROLLER, DecisionKind, Outcome, Reason, time_of
-from controller.model.identities import UeId
+from controller.model.identities import CellId, UeId
+from controller.model.network import Network
+from controller.model.topology import Cell
 from controller.model.ue import Ue
 from controller.settings import Settings
 from controller.southbound.errors import Rejected, exhausted
-from controller.southbound.measurements import own_cell
+
+
+def own_cell(network: Network, node: str, cell_id: str) -> Cell:
+    cell = network.cells.get(cell_id) or network.cells.get(CellId(cell_id))
+    if cell is None or cell.base_station != node:
+        owner = f"belongs to {cell.base_station}" if cell else "is not in the configuration"
+        raise Rejected(pb.ERROR_CODE_UNKNOWN_CELL, f"cell {cell_id} {owner}")
+    return cell
 
 
 class UeAppeared(NamedTuple):

@@ -9,8 +9,6 @@ from controller.e2.codec import read_ue
 from controller.engine.devices.registry import DeviceRegistry
 from controller.engine.devices.signalling import Signalling
 from controller.engine.mobility.drops import Drops
-from controller.engine.mobility.dual_connectivity import DualConnectivity
-from controller.engine.mobility.handovers import Handovers
 from controller.engine.mobility.ues import UeTracker
 from controller.engine.nodes.commands import CommandSender
 from controller.engine.nodes.registry import NodeRegistry
@@ -19,11 +17,10 @@ from controller.engine.state.bundle import State
 from controller.engine.state.live import Node
 from controller.engine.state.trace import TracedMessage
 from controller.model.identities import UeId
-from controller.model.ue import Ue
 from controller.settings import Settings
 from controller.southbound.contexts import UeContexts
 from controller.southbound.errors import Rejected, exhausted
-from controller.southbound.measurements import MeasurementReader
+from controller.southbound.measurements import Measurements
 from controller.southbound.metric_reports import MetricReports
 
 
@@ -39,18 +36,16 @@ class Indications:
     ues: UeTracker
     devices: DeviceRegistry
     signalling: Signalling
-    handovers: Handovers
-    dual_connectivity: DualConnectivity
     drops: Drops
     contexts: UeContexts
-    measurements: MeasurementReader
+    measurements: Measurements
     metric_reports: MetricReports
 
     def handle(self, node: Node, ue_id: str, body: Message | None) -> bool:
         """False if the message is valid, but was passed over."""
         match body:
             case pb.MeasurementReport():
-                return self._on_report(self.contexts.served(node, ue_id), body)
+                return self.measurements.on_message(node, ue_id, body)
             case pb.ControlAcknowledge() | pb.ControlFailure():
                 if not self.commands.on_reply(node, body):
                     detail = f"nothing waits for transaction {body.transaction_id}"
@@ -74,14 +69,6 @@ class Indications:
                 node.send(pb.ResetResponse())
             case _:
                 self._on_signalling(node, ue_id, body)
-        return True
-
-    def _on_report(self, ue: Ue, wire: pb.MeasurementReport) -> bool:
-        if ue.id in self.ues.procedures:
-            return False
-        report = self.measurements.read(ue, wire)
-        if not self.handovers.on_report(report) and ue.dual_connectivity:
-            self.dual_connectivity.on_report(report)
         return True
 
     def _on_released(self, node: Node, ue_id: str, released: pb.UeReleased) -> None:

@@ -12,8 +12,8 @@ from controller.engine.state.live import LiveState, Node
 from controller.model.errors import quoted
 from controller.model.identities import UeId
 from controller.sdk import CellLoad, SliceLoad, UeMetrics
+from controller.southbound.contexts import own_cell
 from controller.southbound.errors import Rejected
-from controller.southbound.measurements import own_cell
 
 _MAX_SLICES = 64
 _HUGE = 1e9

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
+from google.protobuf.message import Message
+
 from controller.access.grants import ANYONE, Grant
 from controller.e2 import v1 as pb
 from controller.e2.envelope import unwrap
-from controller.engine.nodes.report_filter import ReportFilter
+from controller.engine.reports.columns import Columns
+from controller.engine.reports.filter import ReportFilter
 from controller.engine.runtime.clock import SimulatedClock
 from controller.engine.runtime.metrics import Metrics
 from controller.engine.runtime.observers import Observers
@@ -22,14 +25,15 @@ from controller.southbound.backlog import Backlog
 from controller.southbound.contexts import UeContexts
 from controller.southbound.errors import Rejected, reject
 from controller.southbound.indications import Indications
-from controller.southbound.measurements import MeasurementReader
+from controller.southbound.measurements import Measurements
 from controller.southbound.metric_reports import MetricReports
-from controller.southbound.setup import AgentNodes, announces
+from controller.southbound.setup import ANNOUNCEMENTS, AgentNodes, announces
 
 log = logging.getLogger(__name__)
 
 _LATEST_MS = 253_370_764_800_000  # The year 9999, after which a time cannot be written.
 _MESSAGES_AT_ONCE = 2000
+_REPORTS = ("measurement_report", "measurement_columns")
 
 
 @dataclass(slots=True, eq=False)
@@ -39,6 +43,7 @@ class Session:
     link: Link
     nodes: AgentNodes
     indications: Indications
+    measurements: Measurements
     report_filter: ReportFilter
     settings: Settings
     tasks: Tasks
@@ -58,7 +63,7 @@ class Session:
         for start in range(0, len(messages), _MESSAGES_AT_ONCE):
             if start and not timed:
                 await asyncio.sleep(0)  # One large frame must not hold the other agents up.
-            await self._handle(messages[start : start + _MESSAGES_AT_ONCE])
+            await self._handle(messages[start : start + _MESSAGES_AT_ONCE], timed)
         if not timed:
             return None
         if isinstance(clock, SimulatedClock):
@@ -73,19 +78,26 @@ class Session:
     def reject(self, error: Exception, node: str = "", ue_id: str = "") -> None:
         reject(self.link, self.metrics, error, node, ue_id)
 
-    async def _handle(self, messages: Sequence[pb.AgentMessage]) -> None:
-        while messages:
-            with self.tasks.clock.held():
-                for message in self.report_filter.apply(messages, self.link):
-                    if announces(message):
-                        break
-                    self._on_message(message)
-                else:
-                    return
-            start = next(index for index, each in enumerate(messages) if each is message)
-            run = list(takewhile(announces, messages[start:]))
-            await self.nodes.on_announcements(run)
+    async def _handle(self, messages: Sequence[pb.AgentMessage], timed: bool) -> None:
+        while (start := self._handle_at_once(messages)) < len(messages):
+            if run := list(takewhile(announces, messages[start:])):
+                await self.nodes.on_announcements(run)
+            elif not timed:
+                await asyncio.sleep(0)
             messages = messages[start + len(run) :]
+
+    def _handle_at_once(self, messages: Sequence[pb.AgentMessage]) -> int:
+        """Stops at an announcement, or after many reports in columns. Returns how far it got."""
+        rows = 0
+        with self.tasks.clock.held():
+            for message in self.report_filter.messages(messages, self.link):
+                body = unwrap(message)
+                if isinstance(body, ANNOUNCEMENTS) or rows >= _MESSAGES_AT_ONCE:
+                    return next(index for index, each in enumerate(messages) if each is message)
+                self._on_message(message, body)
+                if isinstance(body, pb.MeasurementColumns):
+                    rows += len(body.ue_ids)
+        return len(messages)
 
     def _without_stale(self, frame: pb.AgentFrame) -> Sequence[pb.AgentMessage]:
         clock = self.tasks.clock
@@ -93,8 +105,10 @@ class Session:
             return frame.messages
         if self._backlog.age_ms(frame.sent_ms, clock.now_ms) <= self.settings.stale_report_ms:
             return frame.messages
-        kept = [each for each in frame.messages if not each.HasField("measurement_report")]
-        self.metrics.reports_shed.inc(len(frame.messages) - len(kept))
+        kept = [each for each in frame.messages if each.WhichOneof("body") not in _REPORTS]
+        singles = sum(each.HasField("measurement_report") for each in frame.messages)
+        rows = sum(len(each.measurement_columns.ue_ids) for each in frame.messages)
+        self.metrics.reports_shed.inc(singles + rows)
         return kept
 
     async def _reach(self, now_ms: int) -> None:
@@ -108,26 +122,41 @@ class Session:
             return
         self.reject(Rejected(pb.ERROR_CODE_CLOCK, problem))
 
-    def _on_message(self, message: pb.AgentMessage) -> None:
-        body = unwrap(message)
+    def _on_message(self, message: pb.AgentMessage, body: Message | None) -> None:
         if isinstance(body, pb.ErrorIndication):
             self._complaints += 1
             if self._complaints.bit_count() == 1:  # Ever more rarely, so as not to flood the log.
                 log.warning("node %s reports: %s", quoted(message.node), quoted(body.detail))
             return
         try:
-            if self.indications.handle(self.nodes.get(message.node), message.ue_id, body):
+            if isinstance(body, pb.MeasurementColumns):
+                self._on_columns(Columns(body))
+            elif self.indications.handle(self.nodes.get(message.node), message.ue_id, body):
                 self.observers.notify(message)
         except (Rejected, ValueError) as error:
             self.reject(error, message.node, message.ue_id)
 
+    def _on_columns(self, columns: Columns) -> None:
+        self.metrics.messages.inc(max(len(columns) - 1, 0))  # Each report counts as one.
+        if not self.measurements.can_take_at_once(columns):
+            for row in range(len(columns)):
+                self._on_message(message := columns.message(row), message.measurement_report)
+            return
+        self.measurements.on_columns(self.link, columns)
+        for row in self.report_filter.rows(columns, self.link):
+            try:
+                self.measurements.on_row(self.nodes.get(columns.nodes[row]), columns, row)
+            except (Rejected, ValueError) as error:
+                self.reject(error, columns.nodes[row], columns.ue_ids[row])
+
 
 def open_session(parts: Parts, link: Link, grant: Grant = ANYONE) -> Session:
     contexts = parts.bind(UeContexts)()
+    measurements = parts.bind(Measurements)(contexts=contexts)
     indications = parts.bind(Indications)(
-        contexts=contexts,
-        measurements=parts.bind(MeasurementReader)(),
-        metric_reports=parts.bind(MetricReports)(),
+        contexts=contexts, measurements=measurements, metric_reports=parts.bind(MetricReports)()
     )
     nodes = parts.bind(AgentNodes)(link=link, grant=grant, contexts=contexts)
-    return parts.bind(Session)(link=link, nodes=nodes, indications=indications)
+    return parts.bind(Session)(
+        link=link, nodes=nodes, indications=indications, measurements=measurements
+    )

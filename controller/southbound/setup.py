@@ -27,6 +27,8 @@ from controller.settings import Settings
 from controller.southbound.contexts import UeContexts
 from controller.southbound.errors import Rejected, exhausted, reject
 
+ANNOUNCEMENTS = (pb.SetupRequest, pb.ConfigurationUpdate)
+
 _NODE_KINDS = {
     pb.NODE_KIND_UNSPECIFIED: NodeKind.BASE_STATION,
     pb.NODE_KIND_BASE_STATION: NodeKind.BASE_STATION,
@@ -145,6 +147,7 @@ class AgentNodes:
                 now_ms=clock.now_ms,
                 simulated_clock=isinstance(clock, SimulatedClock),
                 ignored_cells=ignored_cells,
+                reads_columns=True,
             )
         )
         self.subscriptions.on_setup(node)
@@ -162,7 +165,7 @@ class AgentNodes:
 
 
 def announces(message: pb.AgentMessage) -> bool:
-    return message.WhichOneof("body") in ("setup_request", "configuration_update")
+    return isinstance(unwrap(message), ANNOUNCEMENTS)
 
 
 def _read_announcement(message: pb.AgentMessage) -> _Announcement:

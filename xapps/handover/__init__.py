@@ -41,8 +41,8 @@ class Handover(XApp[Settings]):
         trigger = sdk.Trigger(
             neighbour_margin_db=settings.a3_offset_db + hysteresis_db - max(offsets) + min(offsets),
             serving_below_dbm=max(weak_dbm - hysteresis_db, failing_dbm),
-            roaming=True,
-            hold_ms=settings.absence_ms,
+            home_above_dbm=settings.home_threshold_dbm + hysteresis_db,
+            following=self._runs,
         )
         yield sdk.MeasurementReports(settings.report_period_ms, trigger, fallback=True)
         event = partial(

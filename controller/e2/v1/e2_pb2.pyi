@@ -117,6 +117,7 @@ class AgentMessage(_message.Message):
     CELL_METRICS_REPORT_FIELD_NUMBER: _builtins.int
     HANDOVER_FAILED_FIELD_NUMBER: _builtins.int
     UE_METRICS_REPORT_FIELD_NUMBER: _builtins.int
+    MEASUREMENT_COLUMNS_FIELD_NUMBER: _builtins.int
     SETUP_REQUEST_FIELD_NUMBER: _builtins.int
     CONFIGURATION_UPDATE_FIELD_NUMBER: _builtins.int
     SUBSCRIPTION_RESPONSE_FIELD_NUMBER: _builtins.int
@@ -152,6 +153,8 @@ class AgentMessage(_message.Message):
     def handover_failed(self) -> _indications_pb2.HandoverFailed: ...
     @_builtins.property
     def ue_metrics_report(self) -> _indications_pb2.UeMetricsReport: ...
+    @_builtins.property
+    def measurement_columns(self) -> _indications_pb2.MeasurementColumns: ...
     @_builtins.property
     def setup_request(self) -> _nodes_pb2.SetupRequest: ...
     @_builtins.property
@@ -192,6 +195,7 @@ class AgentMessage(_message.Message):
         cell_metrics_report: _indications_pb2.CellMetricsReport | None = ...,
         handover_failed: _indications_pb2.HandoverFailed | None = ...,
         ue_metrics_report: _indications_pb2.UeMetricsReport | None = ...,
+        measurement_columns: _indications_pb2.MeasurementColumns | None = ...,
         setup_request: _nodes_pb2.SetupRequest | None = ...,
         configuration_update: _nodes_pb2.ConfigurationUpdate | None = ...,
         subscription_response: _nodes_pb2.SubscriptionResponse | None = ...,
@@ -206,11 +210,11 @@ class AgentMessage(_message.Message):
         session_released: _sessions_pb2.SessionReleased | None = ...,
         downlink_data_report: _sessions_pb2.DownlinkDataReport | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "cell_metrics_report", b"cell_metrics_report", "configuration_update", b"configuration_update", "control_acknowledge", b"control_acknowledge", "control_failure", b"control_failure", "deregistered", b"deregistered", "downlink_data_report", b"downlink_data_report", "error_indication", b"error_indication", "handover_failed", b"handover_failed", "location_report", b"location_report", "measurement_report", b"measurement_report", "nas_report", b"nas_report", "registration_request", b"registration_request", "reset_request", b"reset_request", "service_request", b"service_request", "session_released", b"session_released", "session_request", b"session_request", "setup_request", b"setup_request", "subscription_response", b"subscription_response", "ue_arrived", b"ue_arrived", "ue_metrics_report", b"ue_metrics_report", "ue_released", b"ue_released", "ue_update", b"ue_update"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "cell_metrics_report", b"cell_metrics_report", "configuration_update", b"configuration_update", "control_acknowledge", b"control_acknowledge", "control_failure", b"control_failure", "deregistered", b"deregistered", "downlink_data_report", b"downlink_data_report", "error_indication", b"error_indication", "handover_failed", b"handover_failed", "location_report", b"location_report", "measurement_columns", b"measurement_columns", "measurement_report", b"measurement_report", "nas_report", b"nas_report", "registration_request", b"registration_request", "reset_request", b"reset_request", "service_request", b"service_request", "session_released", b"session_released", "session_request", b"session_request", "setup_request", b"setup_request", "subscription_response", b"subscription_response", "ue_arrived", b"ue_arrived", "ue_metrics_report", b"ue_metrics_report", "ue_released", b"ue_released", "ue_update", b"ue_update"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "cell_metrics_report", b"cell_metrics_report", "configuration_update", b"configuration_update", "control_acknowledge", b"control_acknowledge", "control_failure", b"control_failure", "deregistered", b"deregistered", "downlink_data_report", b"downlink_data_report", "error_indication", b"error_indication", "handover_failed", b"handover_failed", "location_report", b"location_report", "measurement_report", b"measurement_report", "nas_report", b"nas_report", "node", b"node", "registration_request", b"registration_request", "reset_request", b"reset_request", "service_request", b"service_request", "session_released", b"session_released", "session_request", b"session_request", "setup_request", b"setup_request", "subscription_response", b"subscription_response", "ue_arrived", b"ue_arrived", "ue_id", b"ue_id", "ue_metrics_report", b"ue_metrics_report", "ue_released", b"ue_released", "ue_update", b"ue_update"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "cell_metrics_report", b"cell_metrics_report", "configuration_update", b"configuration_update", "control_acknowledge", b"control_acknowledge", "control_failure", b"control_failure", "deregistered", b"deregistered", "downlink_data_report", b"downlink_data_report", "error_indication", b"error_indication", "handover_failed", b"handover_failed", "location_report", b"location_report", "measurement_columns", b"measurement_columns", "measurement_report", b"measurement_report", "nas_report", b"nas_report", "node", b"node", "registration_request", b"registration_request", "reset_request", b"reset_request", "service_request", b"service_request", "session_released", b"session_released", "session_request", b"session_request", "setup_request", b"setup_request", "subscription_response", b"subscription_response", "ue_arrived", b"ue_arrived", "ue_id", b"ue_id", "ue_metrics_report", b"ue_metrics_report", "ue_released", b"ue_released", "ue_update", b"ue_update"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_body: _TypeAlias = _typing.Literal["measurement_report", "control_acknowledge", "control_failure", "ue_update", "ue_arrived", "ue_released", "cell_metrics_report", "handover_failed", "ue_metrics_report", "setup_request", "configuration_update", "subscription_response", "reset_request", "error_indication", "registration_request", "deregistered", "location_report", "nas_report", "session_request", "service_request", "session_released", "downlink_data_report"]  # noqa: Y015
+    _WhichOneofReturnType_body: _TypeAlias = _typing.Literal["measurement_report", "control_acknowledge", "control_failure", "ue_update", "ue_arrived", "ue_released", "cell_metrics_report", "handover_failed", "ue_metrics_report", "measurement_columns", "setup_request", "configuration_update", "subscription_response", "reset_request", "error_indication", "registration_request", "deregistered", "location_report", "nas_report", "session_request", "service_request", "session_released", "downlink_data_report"]  # noqa: Y015
     _WhichOneofArgType_body: _TypeAlias = _typing.Literal["body", b"body"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_body) -> _WhichOneofReturnType_body | None: ...
 

@@ -88,6 +88,79 @@ class MeasurementReport(_message.Message):
 Global___MeasurementReport: _TypeAlias = MeasurementReport  # noqa: Y015
 
 @_typing.final
+class MeasurementColumns(_message.Message):
+    """Periodic MeasurementReports of any of an agent's nodes, as columns, which cost the controller far
+    less. They are handled in order, as if each were a message. The AgentMessage names no node or UE.
+    Send it only if the SetupResponse has `reads_columns`.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NODES_FIELD_NUMBER: _builtins.int
+    CELLS_FIELD_NUMBER: _builtins.int
+    NODE_INDEXES_FIELD_NUMBER: _builtins.int
+    UE_IDS_FIELD_NUMBER: _builtins.int
+    SERVING_RSRP_DBM_FIELD_NUMBER: _builtins.int
+    NEIGHBOUR_COUNTS_FIELD_NUMBER: _builtins.int
+    SERVING_RSRQ_DB_FIELD_NUMBER: _builtins.int
+    SERVING_SINR_DB_FIELD_NUMBER: _builtins.int
+    NEIGHBOUR_INDEXES_FIELD_NUMBER: _builtins.int
+    NEIGHBOUR_RSRP_DBM_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def nodes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The nodes and the cells that the columns name by their index here."""
+
+    @_builtins.property
+    def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def node_indexes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """One entry for each report, of which there are at most 10,000."""
+
+    @_builtins.property
+    def ue_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The number that a UE id's 16 hex digits write."""
+
+    @_builtins.property
+    def serving_rsrp_dbm(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def neighbour_counts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """At most 64 each."""
+
+    @_builtins.property
+    def serving_rsrq_db(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each of these two is empty, or has NaN where a report lacks the value."""
+
+    @_builtins.property
+    def serving_sinr_db(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def neighbour_indexes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """One entry for each neighbour: those of the first report, then those of the second, and so on."""
+
+    @_builtins.property
+    def neighbour_rsrp_dbm(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        nodes: _abc.Iterable[_builtins.str] | None = ...,
+        cells: _abc.Iterable[_builtins.str] | None = ...,
+        node_indexes: _abc.Iterable[_builtins.int] | None = ...,
+        ue_ids: _abc.Iterable[_builtins.int] | None = ...,
+        serving_rsrp_dbm: _abc.Iterable[_builtins.float] | None = ...,
+        neighbour_counts: _abc.Iterable[_builtins.int] | None = ...,
+        serving_rsrq_db: _abc.Iterable[_builtins.float] | None = ...,
+        serving_sinr_db: _abc.Iterable[_builtins.float] | None = ...,
+        neighbour_indexes: _abc.Iterable[_builtins.int] | None = ...,
+        neighbour_rsrp_dbm: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "neighbour_counts", b"neighbour_counts", "neighbour_indexes", b"neighbour_indexes", "neighbour_rsrp_dbm", b"neighbour_rsrp_dbm", "node_indexes", b"node_indexes", "nodes", b"nodes", "serving_rsrp_dbm", b"serving_rsrp_dbm", "serving_rsrq_db", b"serving_rsrq_db", "serving_sinr_db", b"serving_sinr_db", "ue_ids", b"ue_ids"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeasurementColumns: _TypeAlias = MeasurementColumns  # noqa: Y015
+
+@_typing.final
 class UeUpdate(_message.Message):
     """The node serves this UE: it has just connected, or its context has changed."""
 

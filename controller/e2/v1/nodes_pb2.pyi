@@ -299,9 +299,12 @@ class SetupResponse(_message.Message):
     NOW_MS_FIELD_NUMBER: _builtins.int
     SIMULATED_CLOCK_FIELD_NUMBER: _builtins.int
     IGNORED_CELLS_FIELD_NUMBER: _builtins.int
+    READS_COLUMNS_FIELD_NUMBER: _builtins.int
     now_ms: _builtins.int
     simulated_clock: _builtins.bool
     """Whether agents drive the clock, with `AgentFrame.now_ms`."""
+    reads_columns: _builtins.bool
+    """Whether the controller takes MeasurementColumns."""
     @_builtins.property
     def ignored_cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Announced cells that the configuration does not give to this node."""
@@ -312,10 +315,11 @@ class SetupResponse(_message.Message):
         now_ms: _builtins.int = ...,
         simulated_clock: _builtins.bool = ...,
         ignored_cells: _abc.Iterable[_builtins.str] | None = ...,
+        reads_columns: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ignored_cells", b"ignored_cells", "now_ms", b"now_ms", "simulated_clock", b"simulated_clock"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ignored_cells", b"ignored_cells", "now_ms", b"now_ms", "reads_columns", b"reads_columns", "simulated_clock", b"simulated_clock"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -28,13 +28,17 @@ def one(kind: type[T]) -> Shape[T]:
     return check
 
 
-def many(kind: type[T]) -> Shape[list[T]]:
-    """The shape of a hook that returns a list of `kind`, or yields them."""
-    check_item = one(kind)
+def many(*kinds: type[T]) -> Shape[list[T]]:
+    """The shape of a hook that returns a list of these kinds, or yields them."""
+    name = kinds[0].__name__
 
     def check(value: object) -> list[T]:
-        if not isinstance(value, list | tuple | Iterator):
-            raise TypeError(f"it returned {quoted(value)}, not a list of {kind.__name__}")
-        return [check_item(item) for item in value]
+        if not isinstance(value, (list, tuple, Iterator)):
+            raise TypeError(f"it returned {quoted(value)}, not a list of {name}")
+        items = list(value)
+        for item in items:
+            if not isinstance(item, kinds):
+                raise TypeError(f"it returned {quoted(item)}, not a {name}")
+        return items
 
     return check

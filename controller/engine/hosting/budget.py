@@ -11,6 +11,7 @@ from controller.engine.hosting.watchdog import TICK_MS, Call, Hung, Watchdog
 from controller.engine.runtime.clock import Timer
 from controller.engine.state.bundle import State
 from controller.model.decisions import CONTROLLER
+from controller.sdk import ReportBatch
 from controller.settings import ClockKind, Settings
 
 if sys.platform == "linux":
@@ -30,6 +31,7 @@ _STARTING = {"import": 60, "start": 10, "on_start": 10, "subscribe": 1}
 _FREE_S = 0.0005
 """Of each call, or each item of a batch. So a quick xApp owes nothing, however busy the network."""
 _OPTIONAL_DEBT_S, _MOST_DEBT_S = 0.2, 2.0
+_BATCHES = (list, tuple, ReportBatch)
 _METERED_CALLS = 1000
 _HANG_PAUSES_MS, _SHARE_PAUSES_MS = (10_000, 600_000), (2000, 60_000)
 """The shortest and the longest."""
@@ -225,7 +227,7 @@ def _cost_s(call: Call, elapsed_s: float, before: _Usage) -> float:
 
 
 def _items_in(given: Mapping[str, object]) -> int:
-    return max([1, *(len(each) for each in given.values() if isinstance(each, list | tuple))])
+    return max([1, *(len(each) for each in given.values() if isinstance(each, _BATCHES))])
 
 
 def _monotonic_ms() -> float:

@@ -2,7 +2,7 @@
 
 import asyncio
 import inspect
-from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
+from collections.abc import AsyncIterator, Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
@@ -73,16 +73,24 @@ class XAppHost:
         """Those whose answers count."""
 
     def ask(
-        self, hook: str, shape: Shape[T], only: str | None = None, **arguments: object
+        self,
+        hook: str,
+        shape: Shape[T],
+        only: str | None = None,
+        *,
+        among: Container[str] | None = None,
+        **arguments: Any,
     ) -> Iterator[Answer[T]]:
         """The answers and failures, in order. An xApp is not called until its turn is reached.
 
-        One in shadow mode is asked only by name.
+        One in shadow mode is asked only as `only`. With `among`, no other xApp is asked.
         """
         calls = self._calls.get(hook, ())
         if only:
             calls = [call for call in self._everyone.get(hook, ()) if call.xapp.name == only]
         for xapp, implementation in calls:
+            if among is not None and xapp.name not in among:
+                continue
             if xapp.quarantined or implementation is None:
                 yield Answer(xapp.name, None, f"quarantined: {xapp.problem}")
                 continue
@@ -105,7 +113,7 @@ class XAppHost:
                 yield Answer(xapp.name, checked)
 
     async def consult(
-        self, hook: str, shape: Shape[T], only: str | None = None, **arguments: object
+        self, hook: str, shape: Shape[T], only: str | None = None, **arguments: Any
     ) -> AsyncIterator[Answer[T]]:
         """Like `ask`, for a hook that may be `async def`. Each has a wall-clock deadline."""
 
@@ -134,7 +142,7 @@ class XAppHost:
             if checked is not None:
                 yield Answer(xapp.name, checked)
 
-    def tell(self, hook: str, **arguments: object) -> None:
+    def tell(self, hook: str, **arguments: Any) -> None:
         """Calls a hook whose answers do not matter."""
         for xapp in self.implementers(hook):
             for _ in self.ask(hook, one(object), xapp, **arguments):

@@ -33,7 +33,7 @@ class IntentBatch:
         self.reasons.append(Reason(xapp=xapp, message=str(message)))
 
     def ask(
-        self, xapp: str, hook: str, shape: Shape[list[sdk.Intent]], **arguments: object
+        self, xapp: str, hook: str, shape: Shape[list[sdk.Intent]], **arguments: Any
     ) -> Iterator[sdk.Intent]:
         """The intents of one xApp's answer that are to be carried out."""
         for answer in self._host.ask(hook, shape, xapp, **arguments):

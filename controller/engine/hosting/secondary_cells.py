@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from controller.engine.hosting.answers import Answer, one
-from controller.sdk import Bias, Cell, Ue, Veto
+from controller.sdk import Bias, Cell, Network, Ue, Veto
 
 _VETO, _BIAS = one(Veto), one(Bias)
 
@@ -18,6 +18,13 @@ class SecondaryCells:
     def veto(self, ue: Ue, cell: Cell) -> str | None:
         for xapp, veto, failure in self._ask("filter_secondary", _VETO, ue=ue, cell=cell):
             return f"{xapp} rules {cell.id} out ({veto.reason if veto else failure})"
+        return None
+
+    def veto_of_own(self, ue: Ue, network: Network) -> str | None:
+        """Why the UE may not keep the secondary cells that it has, if it may not."""
+        for each in ue.secondary.cells if ue.secondary else ():
+            if (cell := network.cells.get(each.cell)) and (veto := self.veto(ue, cell)):
+                return veto
         return None
 
     def bias_db(self, ue: Ue, cell: Cell) -> float:

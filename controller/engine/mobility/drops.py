@@ -12,6 +12,7 @@ from controller.engine.mobility.drop_causes import (
 )
 from controller.engine.mobility.pipeline import Pipeline
 from controller.engine.mobility.ues import UeTracker
+from controller.engine.reports.latest import LatestReports
 from controller.engine.runtime.clock import Timer
 from controller.engine.runtime.observers import Observers
 from controller.engine.state.bundle import State
@@ -22,8 +23,6 @@ from controller.model.identities import CellId
 from controller.model.ue import Ue
 from controller.sdk import Drop, Report
 from controller.settings import Settings
-
-_REPORT_COUNTS_FOR_MS = 10_000
 
 
 class CallDropped(NamedTuple):
@@ -48,6 +47,7 @@ class Drops:
         self,
         pipeline: Pipeline,
         ues: UeTracker,
+        latest: LatestReports,
         xapp_events: XAppEvents,
         state: State,
         observers: Observers,
@@ -55,16 +55,14 @@ class Drops:
     ) -> None:
         self._pipeline, self._ues, self._xapp_events = pipeline, ues, xapp_events
         self._configuration, self._clock, _, self._journal, _ = state
-        self._observers, self._settings = observers, settings
+        self._observers, self._settings, self._latest = observers, settings, latest
         self._pending: dict[str, _Pending] = {}
         """By SUPI or, if the UE has none, by its id."""
 
     def on_link_failure(self, ue: Ue) -> None:
         """It must be called while the UE is still known."""
         network, now_ms, key = self._configuration.network, self._clock.now_ms, _key_of(ue)
-        reported_ms, report = self._ues.last_reports.get(ue.id, (0, None))
-        if now_ms - reported_ms > _REPORT_COUNTS_FOR_MS:
-            report = None
+        reported_ms, report = self._latest.get(ue.id)
         better = []
         if report and report.serving.cell.id == ue.serving_cell:
             usable_dbm = self._settings.usable_signal_dbm

@@ -1,5 +1,6 @@
 """From a report to a secondary node that is added, changed or released outside a handover."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ class SecondaryJudged(NamedTuple):
     """An observation: the xApp that wants another secondary node after a report, and its plan."""
 
     report: Report
+    xapps: Sequence[str]
+    """Those whose triggers selected it."""
     proposed: tuple[str, SecondaryPlan] | None
 
 
@@ -30,9 +33,11 @@ class DualConnectivity:
         self._planner, self._ues, self._observers = planner, ues, observers
         self._configuration, self._journal = state.configuration, state.journal
 
-    def on_report(self, report: Report) -> None:
-        proposed = self._planner.propose_secondary(report)
-        self._observers.notify(SecondaryJudged(report, proposed))
+    def on_report(self, report: Report, xapps: Sequence[str]) -> None:
+        if not (xapps or report.ue.secondary):
+            return
+        proposed = self._planner.propose_secondary(report, xapps)
+        self._observers.notify(SecondaryJudged(report, xapps, proposed))
         if proposed:
             self._ues.start(report.ue, partial(self._carry_out, *proposed))
 

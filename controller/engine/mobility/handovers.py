@@ -15,6 +15,7 @@ from controller.engine.mobility.procedures.plan import Plan
 from controller.engine.mobility.procedures.procedure import Procedure, StepFailed, Withdrawn
 from controller.engine.mobility.procedures.redirection import redirect
 from controller.engine.mobility.ues import UeTracker
+from controller.engine.reports.latest import LatestReports
 from controller.engine.runtime.observers import Observers
 from controller.engine.state.bundle import State
 from controller.engine.state.journal import Entry
@@ -52,6 +53,8 @@ class ReportJudged(NamedTuple):
     """An observation: what was proposed for a report, and what came of it, the best first."""
 
     report: Report
+    xapps: Sequence[str]
+    """Those whose triggers selected it."""
     proposed: Proposed
     judgements: list[Judgement]
 
@@ -96,6 +99,7 @@ class Handovers:
         pipeline: Pipeline,
         planner: Planner,
         ues: UeTracker,
+        latest: LatestReports,
         state: State,
         observers: Observers,
         settings: Settings,
@@ -106,14 +110,13 @@ class Handovers:
             settings.max_handover_attempts,
             settings.ping_pong_ms,
         )
-        self._observers, self._metrics = observers, state.journal.metrics
+        self._observers, self._metrics, self._latest = observers, state.journal.metrics, latest
 
-    def on_report(self, report: Report) -> bool:
+    def on_report(self, report: Report, xapps: Sequence[str]) -> bool:
         """Whether the UE should move, even if its targets are left alone for now."""
-        self._ues.last_reports[report.ue.id] = self._clock.now_ms, report
-        proposed = self._pipeline.propose(report)
+        proposed = self._pipeline.propose(report, xapps)
         judgements = self._pipeline.rank(report, proposed)
-        self._observers.notify(ReportJudged(report, proposed, judgements))
+        self._observers.notify(ReportJudged(report, xapps, proposed, judgements))
         if not judgements:
             return False
         revision = self._configuration.network.revision
@@ -156,7 +159,7 @@ class Handovers:
                 command.cell,
             )
             return
-        reported_ms, report = self._ues.last_reports.get(ue.id, (0, None))
+        reported_ms, report = self._latest.get(ue.id)
         heard = report.neighbours if report and reported_ms >= ue.arrived_ms else ()
         judgement = Judgement(Move(ue, source, target))
         judgement.say(xapp, command.reason or f"commanded a handover to {target.id}")

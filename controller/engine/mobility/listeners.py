@@ -1,11 +1,13 @@
 """Telling xApps of the reports that came, and of how moves ended."""
 
+from itertools import groupby
+
 from controller.engine.hosting.events import XAppEvents
 from controller.engine.hosting.host import XAppHost
-from controller.engine.mobility.handovers import MoveEnded, ReportJudged
+from controller.engine.mobility.handovers import MoveEnded
 from controller.engine.runtime.observers import Observers
 from controller.engine.runtime.tasks import Tasks
-from controller.sdk import HandoverOutcome, Report
+from controller.sdk import HandoverOutcome, Report, ReportBatch
 
 
 class BatchEnded:
@@ -13,7 +15,7 @@ class BatchEnded:
 
 
 class MobilityListeners:
-    """An observer that calls `on_reports` and `on_handover`, once the work at hand is done."""
+    """Calls `on_reports` and `on_handover`, once the work at hand is done."""
 
     def __init__(
         self, host: XAppHost, events: XAppEvents, tasks: Tasks, observers: Observers
@@ -21,26 +23,31 @@ class MobilityListeners:
         self.replaying = False
         """If so, the recording says where batches end and how moves ended."""
         self._host, self._events, self._tasks, self._observers = host, events, tasks, observers
-        self._reports: list[Report] = []
-        observers.attach(ReportJudged, self._on_report)
+        self._unheard: list[Report | ReportBatch] = []
         observers.attach(MoveEnded, self._on_move)
 
+    @property
+    def want_reports(self) -> bool:
+        return bool(self._host.implementers("on_reports"))
+
+    def hear(self, reports: Report | ReportBatch) -> None:
+        self._unheard.append(reports)
+        if len(self._unheard) == 1 and not self.replaying:
+            self._tasks.spawn(self.tell_reports())
+
     async def tell_reports(self) -> None:
-        reports, self._reports = tuple(self._reports), []
-        if reports:
+        """Reports that came one by one share a batch, until one that came as columns."""
+        unheard, self._unheard = self._unheard, []
+        if unheard:
             self._observers.notify(BatchEnded())
-            self._events.tell("on_reports", reports=reports)
+        for _, run in groupby(unheard, type):
+            alike = list(run)
+            singles = [each for each in alike if isinstance(each, Report)]
+            for batch in [ReportBatch(singles)] if singles else alike:
+                self._events.tell("on_reports", reports=batch)
 
     async def tell_outcome(self, outcome: HandoverOutcome) -> None:
         self._events.tell("on_handover", outcome=outcome)
-
-    def _on_report(self, judged: ReportJudged) -> None:
-        if self._reports:
-            self._reports.append(judged.report)
-        elif self._host.implementers("on_reports"):
-            self._reports.append(judged.report)
-            if not self.replaying:
-                self._tasks.spawn(self.tell_reports())
 
     def _on_move(self, ended: MoveEnded) -> None:
         # In a task, so that the procedure has ended unless it tries another target.

@@ -1,6 +1,6 @@
 """The stages of a handover decision, and the one place where xApps' conflicts are settled."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
 from controller.engine.hosting.answers import many, one
@@ -59,8 +59,8 @@ class Pipeline:
     def __init__(self, host: XAppHost, live: LiveState, configuration: Configuration) -> None:
         self._host, self._live, self._configuration = host, live, configuration
 
-    def propose(self, report: Report, only: str | None = None) -> Proposed:
-        answers = self._host.ask("propose_handover", _PROPOSALS, only=only, report=report)
+    def propose(self, report: Report, xapps: Container[str]) -> Proposed:
+        answers = self._host.ask("propose_handover", _PROPOSALS, among=xapps, report=report)
         return [(answer.xapp, each) for answer in answers for each in answer.value or ()]
 
     def rank(self, report: Report, proposals: Proposed) -> list[Judgement]:

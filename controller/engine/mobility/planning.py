@@ -41,16 +41,19 @@ class Planner:
             run.say(f"{ue.node} has no link to {node}, so the handover goes through the core")
         return Plan(target, secondary, ue.core_node if core or not direct else None, core)
 
-    def propose_secondary(self, report: Report) -> tuple[str, SecondaryPlan] | None:
+    def propose_secondary(
+        self, report: Report, xapps: Sequence[str]
+    ) -> tuple[str, SecondaryPlan] | None:
         """The first xApp that wants a change outside a handover, and that change.
 
         A plan whose every cell is vetoed gives way to the next xApp's. If there is no other, it is
         returned for `why_not` to refuse.
         """
         ue, vetoed = report.ue, None
-        if veto := self._veto_of_present_cells(ue):
+        if veto := self._host.secondary_cells.veto_of_own(ue, self._configuration.network):
             return CONTROLLER, SecondaryPlan((), f"release {ue.secondary_node}: {veto}")
-        for xapp, plan, _ in self._host.ask("propose_secondary", _SECONDARY_PLAN, report=report):
+        answers = self._host.ask("propose_secondary", _SECONDARY_PLAN, among=xapps, report=report)
+        for xapp, plan, _ in answers:
             if plan and (plan.cells or ue.secondary):
                 permitted = self._without_vetoed(plan, ue)
                 if permitted.cells or not plan.cells:
@@ -67,13 +70,6 @@ class Planner:
                 return bar
             if source and (bar := self._pipeline.why_closed(Move(ue, source, cell, plmn))):
                 return bar
-        return None
-
-    def _veto_of_present_cells(self, ue: Ue) -> str | None:
-        cells = self._configuration.network.cells
-        for each in ue.secondary.cells if ue.secondary else ():
-            if each.cell in cells and (veto := self._veto(ue, cells[each.cell])):
-                return veto
         return None
 
     def _without_vetoed(self, plan: SecondaryPlan, *ues: Ue) -> SecondaryPlan:

@@ -21,7 +21,6 @@ from controller.engine.state.live import LiveState, Node, NodeKind
 from controller.model.bearers import Bearer
 from controller.model.identities import Name
 from controller.model.ue import Ue
-from controller.sdk import Report
 from controller.settings import Settings
 
 T = TypeVar("T")
@@ -42,8 +41,8 @@ class UeTracker:
     ) -> None:
         self.procedures: dict[str, Procedure] = {}
         self.backoff = Backoff(tasks.clock, settings)
-        self.last_reports: dict[str, tuple[int, Report]] = {}
-        """The latest that xApps were shown of each UE, and when."""
+        self.release_listeners: list[Callable[[str], None]] = []
+        """Each is given the id of a UE that has gone."""
         self._journalled: dict[str, set[object]] = {}
         """For each UE, the fruitless decisions journalled since its context last changed."""
         self._out_of_sight = OutOfSight()
@@ -54,6 +53,7 @@ class UeTracker:
         """Runs a procedure for a UE that is in none."""
         run = Procedure(ue, self._live, self._commands, self._tasks, self._settings)
         self.procedures[ue.id] = run
+        self._live.end_quiet(ue)
         return self._tasks.spawn(self._run(run, flow))
 
     def is_unjournalled(self, ue_id: str, facts: Set[object]) -> bool:
@@ -218,5 +218,6 @@ class UeTracker:
     def _forget(self, ue_id: str) -> None:
         self._journalled.pop(ue_id, None)
         self.backoff.forget(ue_id)
-        self.last_reports.pop(ue_id, None)
+        for listener in self.release_listeners:
+            listener(ue_id)
         self._host.tell("on_ue_released", ue=self._live.remove(ue_id))

@@ -1,21 +1,28 @@
 """Subscriptions belong to the controller: equal ones are merged, and every node gets them all."""
 
 import itertools
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 
 from controller.e2 import v1 as pb
-from controller.engine.hosting.answers import many
+from controller.engine.hosting.answers import Shape, many
 from controller.engine.hosting.host import XAppHost
-from controller.engine.nodes.report_filter import EVERYTHING, ReportFilter
 from controller.engine.state.live import LiveState, Node, NodeKind
 from controller.sdk import (
     CellMetricsReports,
     EventReports,
     MeasurementReports,
+    SecondaryTrigger,
     Subscription,
     Trigger,
     UeMetricsReports,
 )
+
+OnTriggers = Callable[
+    [Mapping[str, Sequence[Trigger] | None], Mapping[str, Sequence[SecondaryTrigger] | None]], None
+]
+_Wish = Subscription | SecondaryTrigger
+_WISHES: Shape[list[_Wish]] = many(Subscription, SecondaryTrigger)
 
 _WIRE_KINDS = {
     MeasurementReports: pb.REPORT_KIND_MEASUREMENTS,
@@ -29,32 +36,37 @@ class Subscriptions:
     """Keeps the base stations subscribed to what the xApps ask for."""
 
     def __init__(
-        self, host: XAppHost, live: LiveState, report_filter: ReportFilter, own: Subscription
+        self, host: XAppHost, live: LiveState, on_triggers: OnTriggers, own: Subscription
     ) -> None:
         self.active: dict[Subscription, pb.SubscriptionRequest] = {}
-        self._host, self._live, self._own = host, live, own
-        self._report_filter = report_filter
+        self._host, self._live, self._own, self._on_triggers = host, live, own, on_triggers
         self._ids = itertools.count(1)
 
     def refresh(self) -> None:
         """Asks the xApps what they want, and tells the nodes the difference."""
-        host, shape = self._host, many(Subscription)
+        host = self._host
         by_xapp = {
-            xapp: [each for a in host.ask("subscribe", shape, xapp) for each in a.value or ()]
+            xapp: [each for a in host.ask("subscribe", _WISHES, xapp) for each in a.value or ()]
             for xapp in host.implementers("subscribe")
         }
-        proposers = [by_xapp.get(xapp, []) for xapp in host.implementers("propose_handover")]
-        proposers += [[] for _ in host.implementers("on_reports")]  # They want every report.
-        self._report_filter.select([each for own in proposers for each in _triggers(own)])
+        handover, secondary = (
+            {xapp: by_xapp.get(xapp, []) for xapp in host.implementers(hook)}
+            for hook in ("propose_handover", "propose_secondary")
+        )
+        self._on_triggers(
+            {xapp: _triggers(own) for xapp, own in handover.items()},
+            {xapp: _secondary_triggers(own) for xapp, own in secondary.items()},
+        )
         # An xApp that proposes and names no reports lives on those that the others ask for.
-        may_fall_back = all(
+        may_fall_back = not host.implementers("on_reports") and all(
             any(isinstance(each, MeasurementReports | EventReports) for each in own)
-            for own in proposers
+            for own in handover.values()
         )
         wanted: dict[Subscription, pb.SubscriptionRequest] = {}
         for each in itertools.chain([self._own], *by_xapp.values()):
-            request = wanted.setdefault(each, _request_for(each, may_fall_back))
-            request.fallback &= isinstance(each, MeasurementReports) and each.fallback
+            if isinstance(each, Subscription):
+                request = wanted.setdefault(each, _request_for(each, may_fall_back))
+                request.fallback &= isinstance(each, MeasurementReports) and each.fallback
         self._change_to(wanted)
 
     def _change_to(self, wanted: dict[Subscription, pb.SubscriptionRequest]) -> None:
@@ -83,10 +95,16 @@ class Subscriptions:
             node.subscriptions[response.subscription_id] = response.refusal[:200]
 
 
-def _triggers(own: list[Subscription]) -> list[Trigger]:
-    """Those of an xApp that proposes handovers."""
-    triggers = [each.trigger or EVERYTHING for each in own if isinstance(each, MeasurementReports)]
-    return triggers if triggers or any(isinstance(s, EventReports) for s in own) else [EVERYTHING]
+def _triggers(own: list[_Wish]) -> list[Trigger] | None:
+    """Those of an xApp that proposes handovers. `None` if it needs every report."""
+    triggers = [each.trigger for each in own if isinstance(each, MeasurementReports)]
+    if None in triggers or not (triggers or any(isinstance(each, EventReports) for each in own)):
+        return None
+    return list(filter(None, triggers))
+
+
+def _secondary_triggers(own: list[_Wish]) -> list[SecondaryTrigger] | None:
+    return [each for each in own if isinstance(each, SecondaryTrigger)] or None
 
 
 def _request_for(subscription: Subscription, fallback: bool) -> pb.SubscriptionRequest:

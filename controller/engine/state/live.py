@@ -92,10 +92,8 @@ class LiveState:
         """Those that other controllers serve. Their links lead through the cluster."""
         self.ues: dict[str, Ue] = {}
         self._ids_by_supi: dict[str, tuple[str, ...]] = {}
-        self.watched: dict[str, int] = {}
-        """The UEs of which a trigger selected a report, and until when it wants those after."""
-        self.quiet: dict[Link, dict[str, str]] = defaultdict(dict)
-        """For each agent, the UEs whose reports may be passed over, and their nodes."""
+        self.quiet: dict[Link, dict[str, Ue]] = defaultdict(dict)
+        """For each agent, the UEs whose reports can be passed over by their levels alone."""
         self.ues_per_link: Counter[Link] = Counter()
         self.ues_per_plmn: Counter[str] = Counter()
         self.cells = CellSettings()
@@ -155,14 +153,17 @@ class LiveState:
     def came_from(self, ue_id: str, cell: str, previous_cell: str) -> None:
         """Notes the cell, at another controller, from which a UE arrived in `cell`."""
         if (ue := self.ues.get(ue_id)) and ue.serving_cell == CellId(cell) and not ue.previous_cell:
+            self.end_quiet(ue)
             self.ues[ue_id] = replace(ue, previous_cell=CellId(previous_cell))
             self._ue_changed(ue_id)
 
     def remove(self, ue_id: str) -> Ue:
         self._unlist(ue := self.ues.pop(ue_id))
-        self.watched.pop(ue_id, None)
         self._ue_changed(ue_id)
         return ue
+
+    def end_quiet(self, ue: Ue) -> None:
+        self.quiet[self.nodes[ue.node].link].pop(ue.id, None)
 
     def _ue_changed(self, ue_id: str) -> None:
         for listener in self.ue_listeners:
@@ -175,6 +176,6 @@ class LiveState:
             self._ids_by_supi[ue.supi] = tuple(each for each in ids if each != ue.id)
         if node.ue_ids and not stays:
             node.ue_ids.forget(ue.id)
-        self.quiet[node.link].pop(ue.id, None)
+        self.end_quiet(ue)
         self.ues_per_link[node.link] -= 1
         self.ues_per_plmn[ue.serving_plmn] -= 1

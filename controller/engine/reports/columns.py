@@ -1,0 +1,87 @@
+"""A `MeasurementColumns` message as arrays."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from controller.e2 import v1 as pb
+from controller.e2.envelope import MAX_NEIGHBOURS
+
+MAX_REPORTS = 10_000
+
+Levels = NDArray[np.float32]
+
+
+class Columns:
+    """Reports in columns that fit together. Their levels and names are yet to be checked."""
+
+    def __init__(self, wire: pb.MeasurementColumns) -> None:
+        """Raises `ValueError` if the columns do not fit together."""
+        if (size := len(wire.ue_ids)) > MAX_REPORTS:
+            raise ValueError(f"columns hold at most {MAX_REPORTS} reports, not {size}")
+        counts = _column(wire, "neighbour_counts", size)
+        if counts.max(initial=0) > MAX_NEIGHBOURS:
+            raise ValueError(f"a report has at most {MAX_NEIGHBOURS} neighbours")
+        entries = int(counts.sum())
+        if len(wire.nodes) > MAX_REPORTS or len(wire.cells) > MAX_REPORTS * MAX_NEIGHBOURS:
+            raise ValueError("list only the nodes and the cells that the columns name")
+        self.cells: list[str] = wire.cells[:]
+        node_indexes = _indexes(wire, "node_indexes", size, "nodes")
+        self.nodes: list[str] = np.array(wire.nodes[:], object)[node_indexes].tolist()
+        self.ue_ids = np.asarray(wire.ue_ids).astype(">u8").tobytes().hex(" ", 8).split()
+        self.serving_rsrp_dbm: Levels = _column(wire, "serving_rsrp_dbm", size)
+        self.serving_rsrq_db: Levels = _optional_column(wire, "serving_rsrq_db", size)
+        self.serving_sinr_db: Levels = _optional_column(wire, "serving_sinr_db", size)
+        self.neighbour_rows = np.repeat(np.arange(size), counts)
+        """For each neighbour, the report that lists it."""
+        self.neighbour_indexes = _indexes(wire, "neighbour_indexes", entries, "cells")
+        self.neighbour_rsrp_dbm: Levels = _column(wire, "neighbour_rsrp_dbm", entries)
+        self._starts: list[int] = [0, *counts.cumsum().tolist()]
+
+    def __len__(self) -> int:
+        return len(self.ue_ids)
+
+    def heard(self, row: int) -> list[tuple[str, float]]:
+        """The neighbours of one report, with their signals."""
+        own, cells = slice(self._starts[row], self._starts[row + 1]), self.cells
+        indexes, levels = (
+            self.neighbour_indexes[own].tolist(),
+            self.neighbour_rsrp_dbm[own].tolist(),
+        )
+        return [(cells[index], level) for index, level in zip(indexes, levels, strict=True)]
+
+    def quality(self, row: int) -> tuple[float | None, float | None]:
+        """The serving cell's RSRQ and SINR in one report."""
+        rsrq_db, sinr_db = self.serving_rsrq_db.item(row), self.serving_sinr_db.item(row)
+        return None if math.isnan(rsrq_db) else rsrq_db, None if math.isnan(sinr_db) else sinr_db
+
+    def message(self, row: int) -> pb.AgentMessage:
+        """One report as a message of its own."""
+        rsrq_db, sinr_db = self.quality(row)
+        report = pb.MeasurementReport(
+            serving_rsrp_dbm=self.serving_rsrp_dbm.item(row),
+            serving_rsrq_db=rsrq_db,
+            serving_sinr_db=sinr_db,
+            neighbours=[pb.CellMeasurement(cell=c, rsrp_dbm=dbm) for c, dbm in self.heard(row)],
+        )
+        node, ue_id = self.nodes[row], self.ue_ids[row]
+        return pb.AgentMessage(node=node, ue_id=ue_id, measurement_report=report)
+
+
+def _column(wire: pb.MeasurementColumns, name: str, size: int) -> NDArray[Any]:
+    if len(values := getattr(wire, name)) != size:
+        raise ValueError(f"{name} must have {size} entries, not {len(values)}")
+    return np.asarray(values)
+
+
+def _optional_column(wire: pb.MeasurementColumns, name: str, size: int) -> Levels:
+    return _column(wire, name, size) if getattr(wire, name) else np.full(size, np.nan, np.float32)
+
+
+def _indexes(wire: pb.MeasurementColumns, name: str, size: int, table: str) -> NDArray[np.uint32]:
+    indexes, names = _column(wire, name, size), len(getattr(wire, table))
+    if size and (largest := indexes.max()) >= names:
+        raise ValueError(f"{name} holds {largest}, but `{table}` has only {names} entries")
+    return indexes

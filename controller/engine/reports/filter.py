@@ -1,0 +1,120 @@
+"""Passing over the reports that no xApp's trigger selects, without building anything for them."""
+
+from collections.abc import Container, Iterable, Iterator
+from itertools import count
+
+import numpy as np
+
+from controller.e2 import v1 as pb
+from controller.e2.envelope import MAX_NEIGHBOURS
+from controller.engine.hosting.host import XAppHost
+from controller.engine.reports.columns import Columns
+from controller.engine.reports.latest import LatestReports
+from controller.engine.reports.triggers import Triggers
+from controller.engine.state.bundle import State
+from controller.engine.state.live import Link
+from controller.model.ue import Ue
+
+
+class ReportFilter:
+    """Takes out the periodic reports that are plainly valid and of no interest, and keeps them.
+
+    It changes no decision: what it lets through is still held against each xApp's triggers. Its
+    two loops are most of the cost of a report. What they yield must be handled before the next is
+    asked for, since that may change what is known of a UE.
+    """
+
+    def __init__(
+        self,
+        state: State,
+        host: XAppHost,
+        triggers: Triggers,
+        latest: LatestReports,
+        busy: Container[str],
+    ) -> None:
+        self.enabled = True
+        self._live, self._configuration, self._clock = state.live, state.configuration, state.clock
+        self._host, self._triggers, self._latest, self._busy = host, triggers, latest, busy
+
+    def messages(self, given: Iterable[pb.AgentMessage], link: Link) -> Iterator[pb.AgentMessage]:
+        """Those that need to be handled."""
+        if not self.enabled or self._host.implementers("on_reports"):
+            yield from given
+            return
+        quiet, latest, now_ms = self._live.quiet[link], self._latest.by_ue, self._clock.now_ms
+        weak_dbm, margin_db = self._triggers.bounds
+        for message in given:
+            report = message.measurement_report
+            serving_dbm = report.serving_rsrp_dbm  # It reads as 0 in any other kind of message.
+            if weak_dbm < serving_dbm < 0 and len(heard := report.neighbours[:]) <= MAX_NEIGHBOURS:
+                bar_dbm = serving_dbm + margin_db if serving_dbm < -margin_db else 0.0
+                for neighbour in heard:
+                    if not -200.0 <= neighbour.rsrp_dbm < bar_dbm:
+                        break
+                else:
+                    ue = quiet.get(message.ue_id)
+                    if ue is None or ue.node != message.node:
+                        cells = ((each.cell, each.rsrp_dbm) for each in heard)
+                        ue = self._if_quiet(link, message.node, message.ue_id, cells)
+                    if ue and not report.event:
+                        latest[ue.id] = now_ms, ue, report.SerializeToString(), 0
+                        continue
+            yield message
+            weak_dbm, margin_db = self._triggers.bounds
+
+    def rows(self, columns: Columns, link: Link) -> Iterator[int]:
+        """Those that need to be read."""
+        quiet, latest, now_ms = self._live.quiet[link], self._latest.by_ue, self._clock.now_ms
+        shared, within = self._latest.share(columns), self._within_bounds(columns)
+        for row, is_within, node, ue_id in zip(count(), within, columns.nodes, columns.ue_ids):
+            if is_within:
+                ue = quiet.get(ue_id)
+                if ue is None or ue.node != node:
+                    ue = self._if_quiet(link, node, ue_id, _lazily(columns, row))
+                if ue:
+                    latest[ue.id] = now_ms, ue, shared, row
+                    continue
+            yield row
+
+    def ue_at(self, link: Link, node_name: str, ue_id: str) -> Ue | None:
+        """The UE that a report is of, if the report is in order and the UE is in no procedure."""
+        node = self._live.nodes.get(node_name)
+        if node is None or node.link is not link:
+            return None
+        ue = self._live.ues.get(node.ue_ids.lasting.get(ue_id, "") if node.ue_ids else ue_id)
+        if ue is None or ue.node != node_name or ue.id in self._busy:
+            return None
+        cell = self._configuration.network.cells.get(ue.serving_cell)
+        return ue if cell and cell.base_station == node_name else None
+
+    def _within_bounds(self, columns: Columns) -> list[bool]:
+        weak_dbm, margin_db = self._triggers.bounds
+        serving_dbm = columns.serving_rsrp_dbm.astype(float)
+        heard_dbm, rows = columns.neighbour_rsrp_dbm, columns.neighbour_rows
+        with np.errstate(invalid="ignore"):  # A level may be infinite, like a margin.
+            bar_dbm = np.minimum(serving_dbm + margin_db, 0)
+        within = (weak_dbm < serving_dbm) & (serving_dbm < 0)
+        within[rows[~((heard_dbm >= -200) & (heard_dbm < bar_dbm[rows]))]] = False
+        return list(within.tolist())
+
+    def _if_quiet(
+        self, link: Link, node: str, ue_id: str, named: Iterable[tuple[str, float]]
+    ) -> Ue | None:
+        """The UE, if its report can be passed over. If any within the bounds can, that is noted."""
+        if (ue := self.ue_at(link, node, ue_id)) is None or self._triggers.want_every_report(ue):
+            return None
+        if not self._triggers.may_want_cells(ue):
+            if not self._live.nodes[node].ue_ids:
+                self._live.quiet[link][ue.id] = ue
+            return ue
+        network = self._configuration.network
+        try:
+            heard = [(network.cells[name], rsrp_dbm) for name, rsrp_dbm in named]
+        except KeyError:  # It takes the reader to find that cell.
+            return None
+        wanted = self._triggers.want_cells(ue, heard)
+        return None if wanted or self._host.secondary_cells.veto_of_own(ue, network) else ue
+
+
+def _lazily(columns: Columns, row: int) -> Iterator[tuple[str, float]]:
+    yield from columns.heard(row)

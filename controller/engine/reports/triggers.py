@@ -1,0 +1,166 @@
+"""Which reports each xApp has asked for, and whether any has asked for one."""
+
+import math
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from controller.engine.state.bundle import State
+from controller.model.topology import Capability, Cell
+from controller.model.ue import Ue
+from controller.sdk import Report, SecondaryTrigger, Trigger
+
+T = TypeVar("T", Trigger, SecondaryTrigger)
+
+Heard = Sequence[tuple[Cell, float]]
+"""A UE's neighbours, with their signals."""
+
+
+class _Selectors(Generic[T]):
+    """The triggers of the xApps that implement one hook. One that has `None` wants every report."""
+
+    def __init__(self) -> None:
+        self.triggers: list[T] = []
+        self.wants_all = False
+        self._by_xapp: Mapping[str, Sequence[T] | None] = {}
+        self._met: dict[str, set[str]] = {}
+        """For each xApp, the UEs whose latest report met a trigger that has no `following`."""
+        self._following: list[Container[str]] = []
+
+    def replace(self, by_xapp: Mapping[str, Sequence[T] | None]) -> None:
+        self._by_xapp, self.wants_all = by_xapp, None in by_xapp.values()
+        self.triggers = [each for own in by_xapp.values() for each in own or ()]
+        self._met = {
+            xapp: self._met.get(xapp, set())
+            for xapp, own in by_xapp.items()
+            if any(each.following is None for each in own or ())
+        }
+        self._following = [each.following for each in self.triggers if each.following is not None]
+        self._following += self._met.values()
+
+    def select(self, report: Report, holds: Callable[[T, Report], bool]) -> list[str]:
+        ue_id, selected = report.ue.id, []
+        for xapp, own in self._by_xapp.items():
+            wanted = own is None or report.event is not None
+            if (met := self._met.get(xapp)) and ue_id in met:
+                met.remove(ue_id)
+                wanted = True
+            for trigger in own or ():
+                if trigger.following is not None:
+                    wanted = wanted or ue_id in trigger.following or holds(trigger, report)
+                elif holds(trigger, report):
+                    self._met[xapp].add(ue_id)
+                    wanted = True
+            if wanted:
+                selected.append(xapp)
+        return selected
+
+    def follows(self, ue_id: str) -> bool:
+        return any(ue_id in each for each in self._following)
+
+    def forget(self, ue_id: str) -> None:
+        for met in self._met.values():
+            met.discard(ue_id)
+
+
+class Bounds(NamedTuple):
+    """The levels within which no trigger selects a report, whatever its cells."""
+
+    serving_above_dbm: float
+    neighbour_margin_db: float
+
+
+class Triggers:
+    """Holds a report against each xApp's triggers."""
+
+    def __init__(self, state: State) -> None:
+        self._configuration, self._live = state.configuration, state.live
+        self._handover, self._secondary = _Selectors[Trigger](), _Selectors[SecondaryTrigger]()
+        self._loosest = Trigger()
+
+    def replace(
+        self,
+        handover: Mapping[str, Sequence[Trigger] | None],
+        secondary: Mapping[str, Sequence[SecondaryTrigger] | None],
+    ) -> None:
+        self._handover.replace(handover)
+        self._secondary.replace(secondary)
+        triggers = [Trigger(), *self._handover.triggers]
+        self._loosest = Trigger(
+            min(each.neighbour_margin_db for each in triggers),
+            math.inf if self._handover.wants_all else max(t.serving_below_dbm for t in triggers),
+            any(each.roaming for each in triggers),
+            min(each.home_above_dbm for each in triggers),
+        )
+        self._live.quiet.clear()
+
+    def handover_xapps(self, report: Report) -> list[str]:
+        """Those whose `propose_handover` is to be asked. Call it once for each report."""
+        return self._handover.select(report, self._calls_for_handover)
+
+    def secondary_xapps(self, report: Report) -> list[str]:
+        """The same for `propose_secondary`."""
+        return self._secondary.select(report, self._calls_for_secondary)
+
+    def forget(self, ue_id: str) -> None:
+        self._handover.forget(ue_id)
+        self._secondary.forget(ue_id)
+
+    @property
+    def bounds(self) -> Bounds:
+        margin_db = self._loosest.neighbour_margin_db - self._live.cells.largest_offset_db
+        return Bounds(max(self._loosest.serving_below_dbm, -200), margin_db)
+
+    def want_every_report(self, ue: Ue) -> bool:
+        return (
+            self._handover.follows(ue.id)
+            or (self._loosest.roaming and ue.serving_plmn != ue.home_plmn)
+            or (
+                ue.dual_connectivity
+                and (self._secondary.wants_all or self._secondary.follows(ue.id))
+            )
+        )
+
+    def may_want_cells(self, ue: Ue) -> bool:
+        """Whether it can matter which cells the UE hears, and not only how well."""
+        network = self._configuration.network
+        may_go_home = ue.serving_plmn != ue.home_plmn and ue.home_plmn in network.broadcast_plmns
+        may_add = ue.dual_connectivity and network.can(ue.node, Capability.MASTER)
+        return may_go_home or bool(ue.secondary or (may_add and network.secondary_nodes))
+
+    def want_cells(self, ue: Ue, heard: Heard) -> bool:
+        """Whether a trigger selects a report that is within the `bounds`."""
+        triggers: Iterable[SecondaryTrigger] = self._secondary.triggers
+        return _hears_home(self._loosest, ue, heard) or (
+            ue.dual_connectivity and any(self._hears_secondary(t, ue, heard) for t in triggers)
+        )
+
+    def _calls_for_handover(self, trigger: Trigger, report: Report) -> bool:
+        ue, (_, serving_dbm), heard = report
+        bar_dbm = serving_dbm + (trigger.neighbour_margin_db - self._live.cells.largest_offset_db)
+        for _, rsrp_dbm in heard:
+            if rsrp_dbm >= bar_dbm:
+                return True
+        return serving_dbm <= trigger.serving_below_dbm or _hears_home(trigger, ue, heard)
+
+    def _calls_for_secondary(self, trigger: SecondaryTrigger, report: Report) -> bool:
+        return self._hears_secondary(trigger, report.ue, report.neighbours)
+
+    def _hears_secondary(self, trigger: SecondaryTrigger, ue: Ue, heard: Heard) -> bool:
+        if ue.secondary:
+            pscell = ue.secondary.cells[0].cell
+            rsrp_dbm = next((dbm for cell, dbm in heard if cell.id == pscell), -math.inf)
+            return rsrp_dbm <= trigger.pscell_below_dbm
+        network = self._configuration.network
+        return bool(nodes := network.secondary_nodes) and any(
+            cell.base_station in nodes
+            and rsrp_dbm >= trigger.candidate_above_dbm
+            and not network.why_not_secondary(cell, ue, ue.node, ue.serving_plmn)
+            for cell, rsrp_dbm in heard
+        )
+
+
+def _hears_home(trigger: Trigger, ue: Ue, heard: Heard) -> bool:
+    return ue.serving_plmn != ue.home_plmn and (
+        trigger.roaming
+        or any(dbm >= trigger.home_above_dbm and ue.home_plmn in cell.plmns for cell, dbm in heard)
+    )

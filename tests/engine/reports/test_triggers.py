@@ -1,0 +1,96 @@
+import pytest
+
+from controller import sdk
+from controller.sdk.testing import Harness
+from tests.networks import EAST, PARTNER, SMALL, SMALL_2, WEST, A, B, city, town
+
+
+def watching(*subscriptions):
+    """An xApp that notes the first neighbour's signal in each report that it is shown."""
+
+    class Watcher(sdk.XApp):
+        handover, secondary = [], []
+
+        @sdk.hookimpl
+        def subscribe(self):
+            return subscriptions
+
+        @sdk.hookimpl
+        def propose_handover(self, report):
+            self.handover.append(report.neighbours[0].rsrp_dbm)
+
+        @sdk.hookimpl
+        def propose_secondary(self, report):
+            self.secondary.append(report.neighbours[0].rsrp_dbm)
+
+    return Watcher
+
+
+def periodic(**fields):
+    return sdk.MeasurementReports(500, sdk.Trigger(**fields))
+
+
+def test_an_xapp_gets_the_reports_that_it_selects_and_the_one_after():
+    with Harness(xapp := watching(periodic(neighbour_margin_db=-3))) as ran:
+        here, there = ran.add_cell(), ran.add_cell()
+        ue = ran.connect(here)
+        for rsrp_dbm in (-100, -99, -93, -92, -98, -97, -96, -91):
+            ran.report(ue, {here: -90, there: rsrp_dbm})
+    assert xapp.handover == [-93, -92, -98, -91]
+
+
+def test_it_does_not_get_those_that_only_another_xapp_selects():
+    with Harness(xapp := watching(periodic(neighbour_margin_db=20))) as ran:
+        here, there = ran.add_cell(), ran.add_cell()
+        assert ran.report(ran.connect(here), {here: -90, there: -80}).outcome == "completed"
+    assert xapp.handover == []
+
+
+def test_it_gets_every_report_of_a_ue_for_as_long_as_it_follows_that():
+    followed = set()
+    with Harness(xapp := watching(periodic(neighbour_margin_db=-3, following=followed))) as ran:
+        here, there = ran.add_cell(), ran.add_cell()
+        ue = ran.connect(here)
+        for rsrp_dbm, follows in [(-91, 0), (-99, 0), (-92, 1), (-98, 1), (-97, 0), (-96, 0)]:
+            ran.report(ue, {here: -90, there: rsrp_dbm})
+            (followed.add if follows else followed.discard)(ue)
+    assert xapp.handover == [-91, -92, -98, -97]
+
+
+@pytest.mark.parametrize(
+    ("trigger", "seen"),
+    [({"home_above_dbm": -105}, [-104]), ({"roaming": True}, [-106, -104, -99])],
+)
+def test_a_roaming_ues_report_is_selected_for_a_good_home_cell_or_always(trigger, seen):
+    with Harness(xapp := watching(periodic(**trigger, following=set()))) as ran:
+        ran.configure(town())
+        for home in (A, B):
+            ue = ran.connect(WEST, home_plmn=home)
+            for heard in ({PARTNER: -106}, {PARTNER: -104}, {EAST: -99}):
+                ran.report(ue, {WEST: -90} | heard)
+    assert xapp.handover == seen
+
+
+def test_a_secondary_trigger_selects_a_cell_to_add_and_one_that_fades():
+    with Harness(xapp := watching(sdk.SecondaryTrigger(-108, -112, set()))) as ran:
+        ran.configure(city())
+        ue = ran.connect(WEST, dual_connectivity=True)
+        for heard in ({EAST: -95}, {SMALL: -109}, {SMALL: -107}, {SMALL: -100}):
+            ran.report(ue, {WEST: -90} | heard)
+        assert ran.ue(ue).secondary_node == "small"
+        for heard in ({SMALL: -101}, {SMALL: -111}, {SMALL: -113}, {SMALL_2: -102}):
+            ran.report(ue, {WEST: -90} | heard)
+    assert xapp.secondary == [-107, -100, -113, -102]
+
+
+def test_with_no_secondary_trigger_it_gets_every_report_of_a_ue_that_is_able():
+    with Harness(xapp := watching(periodic())) as ran:
+        ran.configure(city())
+        for able, rsrp_dbm in ((True, -120), (False, -121)):
+            ran.report(ran.connect(WEST, dual_connectivity=able), {WEST: -90, EAST: rsrp_dbm})
+    assert (xapp.secondary, xapp.handover) == ([-120], [])
+
+
+def test_only_a_set_or_a_dict_can_be_followed():
+    with pytest.raises(TypeError, match="a set or a dict"):
+        sdk.Trigger(following=["0000000000000001"])
