@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cache
 from importlib.resources import files
 from ipaddress import ip_address
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -176,9 +177,8 @@ class Settings(BaseSettings):
     @classmethod
     def of(cls, **values: Any) -> Self:
         """The defaults with `values` over them, whatever the environment says."""
-        defaults = yaml.safe_load(files("controller.config").joinpath("default.yaml").read_bytes())
         try:
-            return cls(**defaults | values)
+            return cls(**_defaults() | values)
         except ValidationError as error:
             raise Invalid(map(_name_source, mistakes_in(error))) from None
 
@@ -187,6 +187,11 @@ class Settings(BaseSettings):
         """Layers the defaults, a file's values, the environment, and the flags that were given."""
         given = {name: value for name, value in flags.items() if value is not None}
         return cls.of(**{str(k): v for k, v in file.items()} | EnvSettingsSource(cls)() | given)
+
+
+@cache
+def _defaults() -> Any:
+    return yaml.safe_load(files("controller.config").joinpath("default.yaml").read_bytes())
 
 
 def misspelt_variables() -> Iterator[str]:

@@ -21,7 +21,9 @@ def main() -> None:
 
 def _run() -> None:
     gc.disable()  # Importing makes no garbage, and looking for some takes a fifth of the time.
-    from controller.cli.app import app
+    from controller.cli.app import application
+
+    app = application(*sys.argv[1:2])
 
     # Looking through the whole heap stops everything, for long if it holds a country.
     gc.set_threshold(5000, 2, 2000)

@@ -1,67 +1,55 @@
 """The commands, gathered."""
 
-from collections.abc import Callable
 from importlib.metadata import version
+from pkgutil import resolve_name
 from typing import Annotated
 
 import typer
 
-from controller.cli import (
-    advise,
-    check,
-    configure,
-    database,
-    demo,
-    gateway,
-    history,
-    kpis,
-    new_xapp,
-    replay,
-    run_xapp,
-    serve,
-    sim,
-    tables,
-    tokens,
-    trace,
-    validate,
-    why,
-)
-
-_COMMANDS: dict[str, Callable[..., None]] = {
-    "demo": demo.demo,
-    "serve": serve.serve,
-    "sim": sim.sim,
-    "gateway": gateway.gateway,
-    "apply": configure.apply,
-    "import": configure.import_file,
-    "export": configure.export,
-    "validate": validate.validate,
-    "history": history.history,
-    "diff": history.diff,
-    "rollback": history.rollback,
-    "check": check.check,
-    "trace": trace.trace,
-    "why": why.why,
-    "kpis": kpis.kpis,
-    "advise": advise.advise,
-    "replay": replay.replay,
-    "tables": tables.tables,
+_COMMANDS = {
+    "demo": "demo:demo",
+    "serve": "serve:serve",
+    "sim": "sim:sim",
+    "gateway": "gateway:gateway",
+    "apply": "configure:apply",
+    "import": "configure:import_file",
+    "export": "configure:export",
+    "validate": "validate:validate",
+    "history": "history:history",
+    "diff": "history:diff",
+    "rollback": "history:rollback",
+    "check": "check:check",
+    "trace": "trace:trace",
+    "why": "why:why",
+    "kpis": "kpis:kpis",
+    "advise": "advise:advise",
+    "replay": "replay:replay",
+    "tables": "tables:tables",
+    "xapp": "new_xapp:commands",
+    "token": "tokens:commands",
+    "db": "database:commands",
 }
+"""The module of this package that has each, and its function or its group of commands."""
 
-app = typer.Typer(
-    help="A RAN controller that starts with one command and explains every decision.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # The boxed help shows each switch as if it took a value.
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for name, command in _COMMANDS.items():
-    app.command(name, short_help=command.__doc__)(command)  # Else the list cuts it short.
-new_xapp.commands.command("run")(run_xapp.run_xapp)
-app.add_typer(new_xapp.commands, name="xapp")
-app.add_typer(tokens.commands, name="token")
-app.add_typer(database.commands, name="db")
+
+def application(first_argument: str = "") -> typer.Typer:
+    """Only the command that is named, if one is: importing all takes three times as long."""
+    app = typer.Typer(
+        help="A RAN controller that starts with one command and explains every decision.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # The boxed help shows each switch as if it took a value.
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    for name in [first_argument] if first_argument in _COMMANDS else _COMMANDS:
+        command = resolve_name(f"controller.cli.{_COMMANDS[name]}")
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name, short_help=command.__doc__)(command)  # Else the list cuts it short.
+    return app
 
 
 def _show_version(wanted: bool) -> None:
@@ -70,7 +58,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     _: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")

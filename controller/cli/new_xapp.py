@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from controller.cli.run_xapp import run_xapp
 from controller.cli.terminal import Failed, out, run
 
 _TAKEN = {"settings", "harness", "veto", "candidate", "field"}  # The template's own class names.
@@ -42,3 +43,6 @@ async def _write(name: str) -> None:
     for template in files("controller.cli").joinpath("template").iterdir():
         target = template.name.removesuffix(".in").replace("MODULE", module)
         (folder / target).write_text(Template(template.read_text()).substitute(words))
+
+
+commands.command("run")(run_xapp)

@@ -11,6 +11,7 @@ import pluggy
 
 from controller import sdk
 from controller.engine.hosting.answers import many
+from controller.engine.hosting.loading import hooks_of
 from controller.external import v1 as pb
 from controller.external.codec import CellGone, read_call, why_refused, write_choice
 from controller.external.context import MirroredContext
@@ -24,12 +25,7 @@ Code = type[sdk.XApp[Any]]
 
 def hello_from(name: str, code: Code) -> pb.Hello:
     """Raises `Invalid` for an xApp that cannot run outside the controller."""
-    plugins = pluggy.PluginManager("ranctl")
-    marked = {
-        options.get("specname") or each
-        for each in dir(code)
-        if (options := plugins.parse_hookimpl_opts(code, each))
-    }
+    marked = hooks_of(code)
     for hook in vars(sdk.Hooks):
         if not hook.startswith("_") and hasattr(code, hook) and hook not in marked:
             raise Invalid(f"{hook} would never be called; mark it with @hookimpl")

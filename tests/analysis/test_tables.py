@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from controller.analysis.table_rows import TABLES
 from controller.analysis.tables import read_table
-from controller.cli.app import app
+from controller.cli.app import application
 from controller.cli.demo import DEMO_NETWORK
 from controller.cli.runtime import running
 from controller.e2 import v1 as pb
@@ -115,7 +115,9 @@ def test_an_unknown_table_is_refused_with_the_names_of_those_there_are():
 def test_the_command_writes_private_csv_files_in_which_a_nodes_words_stay_text(tmp_path):
     connects = pb.UeUpdate(context=pb.UeContext(serving_cell=WEST))
     path = released_with(tmp_path, connects, pb.HandoverFailed(cause='=1+1,"é"\n2'))
-    result = CliRunner().invoke(app, ["tables", str(path), str(folder := tmp_path / "day")])
+    result = CliRunner().invoke(
+        application(), ["tables", str(path), str(folder := tmp_path / "day")]
+    )
     assert "decisions.csv: 21 rows" in result.output
     assert folder.stat().st_mode & 0o077 == 0
     for name, kind in TABLES.items():
@@ -138,6 +140,6 @@ def test_the_command_writes_private_csv_files_in_which_a_nodes_words_stay_text(t
 )
 def test_the_command_names_what_is_wrong_and_leaves_nothing(tmp_path, content, folder, complaint):
     (path := tmp_path / "day.jsonl").write_bytes(content)
-    result = CliRunner().invoke(app, ["tables", str(path), str(tmp_path / folder)])
+    result = CliRunner().invoke(application(), ["tables", str(path), str(tmp_path / folder)])
     assert (result.exit_code, list(tmp_path.iterdir())) == (1, [path])
     assert complaint in result.output

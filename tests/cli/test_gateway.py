@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 from controller.cli import gateway
-from controller.cli.app import app
+from controller.cli.app import application
 
 
 @pytest.fixture
@@ -12,7 +12,7 @@ def refusal(monkeypatch):
     monkeypatch.setattr(gateway, "start_logging", lambda level: None)
 
     def refusal(*flags):
-        result = CliRunner().invoke(app, ["gateway", *map(str, flags)])
+        result = CliRunner().invoke(application(), ["gateway", *map(str, flags)])
         assert result.exit_code == 1, result.output
         return " ".join(result.output.split())
 

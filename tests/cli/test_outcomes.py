@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from controller.cli import terminal
-from controller.cli.app import app
+from controller.cli.app import application
 from tests.networks import EAST, PARTNER, WEST, A, B, town
 from tests.rig.calls import fall
 
@@ -26,7 +26,7 @@ async def nodes(start, field, monkeypatch):
 
 
 async def ranctl(*arguments, status=0):
-    result = await asyncio.to_thread(CliRunner().invoke, app, [*map(str, arguments)])
+    result = await asyncio.to_thread(CliRunner().invoke, application(), [*map(str, arguments)])
     assert result.exit_code == status, result.output
     return [" ".join(line.split()) for line in result.output.splitlines()]
 

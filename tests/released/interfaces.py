@@ -13,7 +13,7 @@ from prometheus_client import CollectorRegistry
 from prometheus_client.parser import text_string_to_metric_families
 from typer.main import get_command
 
-from controller.cli.app import app
+from controller.cli.app import application
 from controller.model.errors import Invalid
 from controller.settings import Settings
 from tests.released.comparison import MAXIMUM, MINIMUM, REQUIRED, members
@@ -29,7 +29,9 @@ def buf(*arguments):
     return subprocess.run(command, capture_output=True, text=True)
 
 
-def describe_commands(root=app):
+def describe_commands(root=None):
+    root = root or application()
+
     def walk(path, command):
         yield path, _command(command)
         for name, inner in getattr(command, "commands", {}).items():

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from controller.engine.hosting.a1_policies import ParsedPolicies
 from controller.engine.hosting.budget import Budget
-from controller.engine.hosting.loading import Loader
+from controller.engine.hosting.loading import Loader, hooks_of
 from controller.engine.hosting.secondary_cells import SecondaryCells
 from controller.engine.state.bundle import State
 from controller.model.decisions import CONTROLLER
@@ -66,6 +66,7 @@ class InstalledXApp:
         self.budget = Budget(name, state, limits, self.overran)
         self._on_quarantine = on_quarantine
         self.code: type[XApp[Any]] | None = None
+        self.hooks: list[str] = []
         self.config: XAppConfig | None = None
         self.instance: XApp[Any] | None = None
         self.quarantined = False
@@ -108,14 +109,6 @@ class InstalledXApp:
         return inspect.cleandoc(self.code.__doc__ or "").partition("\n")[0] if self.code else ""
 
     @property
-    def hooks(self) -> list[str]:
-        return [
-            options.get("specname") or name
-            for name in dir(self.code)
-            if (options := self._plugins.parse_hookimpl_opts(self.code, name))
-        ]
-
-    @property
     def state(self) -> XAppState:
         if not (config := self.wanted_config).enabled:
             return XAppState.DISABLED
@@ -150,6 +143,7 @@ class InstalledXApp:
             self._stop()
             self._default = XAppConfig(name=Name(self.name), enabled=code.on_by_default)
             self.code, self.config, self._policies = code, None, ParsedPolicies()
+            self.hooks = hooks_of(code)
 
     def configure(self) -> None:
         """Starts, stops or updates it as the configuration says, and ends any quarantine."""

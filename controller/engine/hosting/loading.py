@@ -5,6 +5,9 @@ from collections.abc import Callable
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
+from typing import Any
+
+import pluggy
 
 from controller.sdk import XApp
 
@@ -17,6 +20,16 @@ def discover(bundled_only: bool = False) -> dict[str, Loader]:
         for point in entry_points(group="ranctl.xapps")
         if not bundled_only or (point.dist and point.dist.name == "ranctl")
     }
+
+
+def hooks_of(code: type[XApp[Any]]) -> list[str]:
+    """The hooks that it marks as implemented, by the names that they have in `Hooks`."""
+    plugins = pluggy.PluginManager("ranctl")
+    return [
+        options.get("specname") or name
+        for name in dir(code)
+        if not name.startswith("__") and (options := plugins.parse_hookimpl_opts(code, name))
+    ]
 
 
 def load_file(path: Path) -> object:
