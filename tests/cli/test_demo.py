@@ -20,8 +20,8 @@ class Curious(XApp):
 """
 
 
-async def figures(*arguments):
-    finished = await ranctl("demo", "--json", *arguments)
+async def figures(*arguments, **options):
+    finished = await ranctl("demo", "--json", *arguments, **options)
     assert finished.status == 0, finished.err
     return json.loads(finished.out)
 
@@ -37,10 +37,15 @@ async def test_the_demo_explains_some_decisions():
     )
 
 
-async def test_a_seed_fixes_the_run_whether_or_not_reports_are_sifted(tmp_path):
+async def test_a_seed_fixes_the_run_whether_or_not_reports_are_passed_over(tmp_path):
     (curious := tmp_path / "curious.py").write_text(WANTS_EVERY_REPORT)
     runs = [("--seed", 5), ("--seed", 5, "--xapp", curious), ("--seed", 6)]
-    one, same, other = await asyncio.gather(*(figures("--duration", 25, *run) for run in runs))
+    one, same, other = await asyncio.gather(
+        *(
+            figures("--duration", 25, *run, env={"PYTHONHASHSEED": str(n)})
+            for n, run in enumerate(runs)
+        )
+    )
     assert one == same != other
     assert one["protocol_errors"] == 0
 

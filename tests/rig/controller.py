@@ -1,9 +1,7 @@
 import asyncio
 import io
 import json
-import os
 import re
-import sys
 from contextlib import AsyncExitStack
 from typing import Any, NamedTuple
 
@@ -14,6 +12,7 @@ from controller.access.authenticator import Authenticator
 from controller.access.grants import Grant
 from controller.cli.runtime import running
 from controller.settings import Settings
+from tests.rig.processes import spawn
 
 ANY_PORT = "127.0.0.1:0"
 
@@ -147,9 +146,3 @@ async def ranctl(*arguments, **options):
     process = await spawn(*arguments, **options)
     out, err = await process.communicate()
     return Finished(process.returncode, out.decode(), err.decode())
-
-
-def spawn(*arguments, env=None, cwd=None, stdout=asyncio.subprocess.PIPE):
-    pipes = {"stdout": stdout, "stderr": asyncio.subprocess.PIPE}
-    command = [sys.executable, "-m", "controller", *map(str, arguments)]
-    return asyncio.create_subprocess_exec(*command, env=os.environ | (env or {}), cwd=cwd, **pipes)
