@@ -82,7 +82,8 @@ class UserPlane:
             self.deliver(packet)
         elif session and action in _HOLDS and self._has_room(session):
             session.held.append(packet)
-            self._notify(packet.ue_id, session)
+            if action == pb.APPLY_ACTION_BUFFER_NOTIFY:
+                self._notify(packet.ue_id, session)
         else:
             self.drop(packet)
 

@@ -27,11 +27,11 @@ class Settings(BaseModel, use_attribute_docstrings=True):
     """How far one ping-pong lowers an offset."""
     min_offset_db: float = Field(-1, ge=-24, le=0)
     """The most that a handover is put off."""
-    max_offset_db: float = Field(1, ge=0, le=24)
+    max_offset_db: float = Field(3, ge=0, le=24)
     """The most that a handover is brought forward."""
-    no_wait_margin_db: float = Field(4, ge=0, le=100)
+    no_wait_margin_db: float = Field(5, ge=0, le=100)
     """With a positive offset, a cell that leads by more, offset included, is proposed at once."""
-    ping_pong_guard_ms: int = Field(5000, ge=0, le=3_600_000)
+    ping_pong_guard_ms: int = Field(1000, ge=0, le=3_600_000)
     """For this long after a move, that does not hold for the cell that the UE came from."""
     report_period_ms: int = Field(500, ge=10, le=60_000)
     """How often UEs report, at nodes that do not report events."""
@@ -78,12 +78,10 @@ class MobilityRobustness(XApp[Settings]):
         step_db, better = self.settings.step_db, drop.better_cell
         if drop.cause is DropCause.TOO_LATE and better:
             yield from self._shift(drop.ue.serving_cell, better, step_db, "a handover was too late")
-        elif drop.cause is DropCause.TOO_EARLY and drop.handover:
-            yield from self._shift(*drop.handover, -step_db, "a handover was too early")
-        elif drop.cause is DropCause.WRONG_CELL and drop.handover and better:
+        elif drop.cause in (DropCause.TOO_EARLY, DropCause.WRONG_CELL) and drop.handover and better:
             source, target = drop.handover
-            yield from self._shift(source, target, -step_db, f"{better} was the right cell")
-            yield from self._shift(source, better, step_db, f"{target} was the wrong cell")
+            yield from self._shift(source, target, -step_db / 2, f"{better} was the right cell")
+            yield from self._shift(target, better, step_db, f"{better} was the right cell")
 
     @hookimpl
     def on_handover(self, outcome: HandoverOutcome) -> Iterator[Intent]:

@@ -63,3 +63,14 @@ def test_a_secondary_only_cell_sleeps_without_being_listed(ran):
     ran.set_load(small, 0)
     ran.advance(20_000)
     assert (small, True) in sleeps(ran)
+
+
+def test_only_cells_that_stand_in_for_a_sleeping_one_skip_the_time_to_trigger(ran):
+    other = ran.add_cell()
+    ran.add_cell(SPARE, neighbours=[WIDE, other])
+    ran.configure({"xapps": [{"name": "handover", "settings": {"time_to_trigger_ms": 320}}]})
+    ran.set_load(other, 0.1)
+    assert ran.report(ran.connect(WIDE), {WIDE: -100, other: -94}) is None
+    ran.advance(20_000)
+    assert ran.report(ran.connect(WIDE), {WIDE: -100, other: -96}) is None
+    assert ran.report(ran.connect(WIDE), {WIDE: -100, other: -94}).target_cell == other

@@ -1,8 +1,10 @@
 import pytest
 
+from controller.sdk.testing import Harness
 from tests.networks import EAST, NORTH, OLD, PARTNER, WEST, A, B, rule, station, town
 from tests.rig import said
 from tests.rig.nodes import fired
+from xapps.handover import Handover
 
 
 @pytest.fixture
@@ -164,3 +166,15 @@ async def test_a_long_silence_between_events_is_no_time_to_trigger(scene):
         await field.tell(ue, fired("A4", -100, {EAST: -96}))
         await field.skip(60_000)
     assert field.steps == []
+
+
+@pytest.mark.parametrize(
+    ("stay_ms", "lead_db", "returns"), [(500, 7, False), (500, 8, True), (1000, 4, True)]
+)
+def test_a_failing_call_is_not_sent_straight_back_for_a_small_gain(stay_ms, lead_db, returns):
+    with Harness(Handover) as ran:
+        here, there = ran.add_cell(), ran.add_cell()
+        ran.report(ue := ran.connect(here), {here: -121, there: -117})
+        ran.advance(stay_ms)
+        ran.report(ue, {there: -121, here: -121 + lead_db})
+        assert ran.ue(ue).serving_cell == (here if returns else there)

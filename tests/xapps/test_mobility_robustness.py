@@ -38,17 +38,17 @@ def test_late_handovers_raise_the_pairs_offset_up_to_the_bound(ran, cells):
         assert offsets(ran) == {(west, east): expected_db}
 
 
-def test_an_early_handover_lowers_the_offset(ran, cells):
+def test_an_early_handover_is_put_off_and_the_way_back_brought_forward(ran, cells):
     west, east, _ = cells
     lose_a_call(ran, west, handed_to=east, back_in=west)
-    assert offsets(ran) == {(west, east): -1}
-    assert ran.report(ran.connect(west), {west: -100, east: -96}) is None
+    assert offsets(ran) == {(west, east): -0.5, (east, west): 1}
+    assert ran.report(ran.connect(west), {west: -100, east: -96.6}) is None
 
 
 def test_a_handover_to_the_wrong_cell_favours_the_right_one(ran, cells):
     west, east, north = cells
     lose_a_call(ran, west, handed_to=east, back_in=north)
-    assert offsets(ran) == {(west, east): -1, (west, north): 1}
+    assert offsets(ran) == {(west, east): -0.5, (east, north): 1}
 
 
 def test_a_ping_pong_puts_the_first_move_off(ran, cells):

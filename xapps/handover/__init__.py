@@ -11,6 +11,8 @@ from xapps.handover.settings import Settings
 
 __all__ = ["Event", "Handover", "Settings"]
 
+_SHORTEST_STAY_MS = 1000  # TR 36.839 §5.2.2
+
 
 class _Run(NamedTuple):
     """The measurements in a row that have met one event's condition."""
@@ -62,8 +64,7 @@ class Handover(XApp[Settings]):
     def propose_handover(self, report: Report) -> list[Proposal]:
         settings, now_ms, ue = self.settings, self.context.now_ms, report.ue
         failing = report.serving.rsrp_dbm < settings.failing_threshold_dbm
-        unusable = self.context.network.secondary_only
-        neighbours = [each for each in report.neighbours if each.cell.base_station not in unusable]
+        neighbours = self._worth_a_look(report)
         earlier = self._runs.pop(ue.id, {})
         runs, proposals = self._unmeasured(earlier, report) if earlier else {}, []
         for event in self._events(report, neighbours):
@@ -82,11 +83,24 @@ class Handover(XApp[Settings]):
         if failing:
             proposed = {each.cell.id for each in proposals if each.plmn is None}
             proposals += self._rescues(report, [n for n in neighbours if n.cell.id not in proposed])
+        if now_ms - ue.arrived_ms < _SHORTEST_STAY_MS:
+            proposals = [each for each in proposals if not self._bounces(report, each.cell)]
         return proposals
 
     @hookimpl
     def on_ue_released(self, ue: Ue) -> None:
         self._runs.pop(ue.id, None)
+
+    def _worth_a_look(self, report: Report) -> list[sdk.Measurement]:
+        """On the serving carrier, the cell that a UE had left would drown a weaker one."""
+        unusable, (serving, serving_dbm) = self.context.network.secondary_only, report.serving
+        settings = self.settings
+        return [
+            each
+            for each in report.neighbours
+            if each.rsrp_dbm > serving_dbm or not share_a_carrier(each.cell, serving, settings)
+            if each.cell.base_station not in unusable
+        ]
 
     def _events(self, report: Report, neighbours: list[sdk.Measurement]) -> Iterator[Event]:
         for each in neighbours:
@@ -117,6 +131,16 @@ class Handover(XApp[Settings]):
                     f"is {gain_db:.3g} dB better; the margin is {settings.rescue_margin_db:g} dB"
                 )
                 yield Proposal(cell, reason, urgent=True)
+
+    def _bounces(self, report: Report, cell: sdk.Cell) -> bool:
+        """Among weak cells, a rescue would else send the UE to and fro with each report."""
+        bar_dbm = report.serving.rsrp_dbm + self.settings.return_margin_db
+        failing = report.serving.rsrp_dbm < self.settings.failing_threshold_dbm
+        return (
+            failing
+            and cell.id == report.ue.previous_cell
+            and any(other is cell and rsrp_dbm <= bar_dbm for other, rsrp_dbm in report.neighbours)
+        )
 
     def _too_soon(self, report: Report, event: Event) -> bool:
         ue, (serving, serving_dbm) = report.ue, report.serving

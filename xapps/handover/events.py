@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from controller.sdk import Cell, Measurement, MeasurementEvent, Plmn, Report
+from controller.sdk import Cell, Measurement, Plmn, Report
 from xapps.handover.settings import Settings
 
 
@@ -31,8 +31,6 @@ def events_for(
     ue, serving, (cell, rsrp_dbm) = report.ue, report.serving, neighbour
     same_rat = cell.rat is serving.cell.rat
     same_carrier = share_a_carrier(cell, serving.cell, settings)
-    if same_carrier and rsrp_dbm <= serving.rsrp_dbm:
-        return  # There the cell that the UE had left would drown the new one.
     if ue.serving_plmn != ue.home_plmn and ue.home_plmn in cell.plmns:
         yield Event("A4", cell, rsrp_dbm, rsrp_dbm - settings.home_threshold_dbm, ue.home_plmn)
     if same_carrier or (same_rat and ue.serving_plmn in cell.plmns):
@@ -48,7 +46,7 @@ def events_for(
 
 def has_fired(report: Report, event: Event, settings: Settings) -> bool:
     """Whether the UE says that this event has fired, and the levels do not plainly deny it."""
-    if report.event is not MeasurementEvent[event.name]:
+    if report.event is None or report.event.name != event.name:
         return False
     if event.name == "A3":  # The node may work with an offset of its own.
         return event.margin_db + max(settings.a3_offset_db, 0) > 0

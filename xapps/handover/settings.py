@@ -35,6 +35,8 @@ class Settings(BaseModel, use_attribute_docstrings=True):
     """The guard lifts for a cell on the serving carrier that is stronger by more than this."""
     rescue_margin_db: float = Field(3, ge=0, le=100)
     """How much better than a failing signal a cell must be."""
+    return_margin_db: float = Field(7, ge=0, le=100)
+    """The same, for the cell that the UE left less than a second ago."""
     unmeasured_ms: int = Field(1500, ge=0, le=60_000)
     """How long an event outlasts its cell's absence from reports: at least three report periods."""
     assume_same_carrier: bool = False
