@@ -1,5 +1,7 @@
 """Handover between PLMNs: the operator's tables, combined with the core's restriction list."""
 
+from typing import NamedTuple
+
 from pydantic import BaseModel, Field
 
 from controller.sdk import (
@@ -7,7 +9,9 @@ from controller.sdk import (
     Bias,
     Candidate,
     Combine,
+    Context,
     Move,
+    PlacedRule,
     Plmn,
     Rat,
     Resolution,
@@ -17,27 +21,36 @@ from controller.sdk import (
     hookimpl,
 )
 
+_MOST_REMEMBERED = 50_000
+
 
 class Settings(BaseModel, use_attribute_docstrings=True):
     home_bias_db: float = Field(6, ge=0, le=100)
     """How much a roaming UE prefers a target in its home PLMN."""
 
 
+class _Ruling(NamedTuple):
+    """What a rule and a core's list allow, whatever the target cell."""
+
+    allowed: tuple[Plmn, ...]
+    reason: str
+    actions: dict[Plmn | None, Action]
+
+
 class PlmnHandover(XApp[Settings]):
     """Lets UEs move between PLMNs as the operator's PLMN tables allow."""
 
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._network, self._rulings = context.network, dict[object, _Ruling | None]()
+
     @hookimpl
     def resolve_target(self, move: Move) -> Resolution | None:
-        placed = self.context.network.rule_for(move.source, move.ue.serving_plmn)
-        if placed is None:
+        if (ruling := self._ruling(move)) is None:
             return None
-        rule, rat = placed.rule, move.cell.rat
-        allowed = _allowed(rule, move.ue, rat)
+        allowed, reason, actions = ruling
         plmn = move.first_usable(allowed)
-        action = next((e.action for e in rule.allow if e.plmn == plmn), Action.HANDOVER)
-        reason = (
-            f"{placed} allows {', '.join(allowed) or 'no PLMN'} on {rat} {_basis(rule, move.ue)}"
-        )
+        action = actions.get(plmn, Action.HANDOVER)
         if action is Action.REDIRECT:
             reason += f", and {plmn} by redirection only"
         return Resolution(plmn, allowed, reason, action)
@@ -47,6 +60,23 @@ class PlmnHandover(XApp[Settings]):
         if target.plmn == target.ue.home_plmn != target.ue.serving_plmn:
             return Bias(self.settings.home_bias_db, f"{target.plmn} is the UE's home")
         return None
+
+    def _ruling(self, move: Move) -> _Ruling | None:
+        """Remembered, since it is the same for most moves out of a cell."""
+        network, ue, rat = self.context.network, move.ue, move.cell.rat
+        if network is not self._network or len(self._rulings) > _MOST_REMEMBERED:
+            self._network, self._rulings = network, {}
+        key = move.source.id, ue.serving_plmn, ue.core_plmns, rat
+        if key not in self._rulings:
+            placed = network.rule_for(move.source, ue.serving_plmn)
+            self._rulings[key] = _ruling_of(placed, ue, rat) if placed else None
+        return self._rulings[key]
+
+
+def _ruling_of(placed: PlacedRule, ue: Ue, rat: Rat) -> _Ruling:
+    rule, allowed = placed.rule, _allowed(placed.rule, ue, rat)
+    reason = f"{placed} allows {', '.join(allowed) or 'no PLMN'} on {rat} {_basis(rule, ue)}"
+    return _Ruling(allowed, reason, {each.plmn: each.action for each in reversed(rule.allow)})
 
 
 def _allowed(rule: Rule, ue: Ue, rat: Rat) -> tuple[Plmn, ...]:

@@ -5,6 +5,7 @@ import logging
 from collections import Counter, defaultdict
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
+from functools import cache
 
 from controller.e2 import v1 as pb
 from controller.engine.mobility.drops import CallDropped
@@ -24,14 +25,16 @@ from controller.store.database import Database, Unavailable
 
 log = logging.getLogger(__name__)
 
-_WRITE_EVERY_S = 1
+_LONGEST_WAIT_S = 20
+_KEYS_PER_S = 25
+"""A busy network counts for the same relations again and again, so its writes can wait."""
 _TRIM_EVERY_MS = 10 * kpis.MINUTE_MS
 _MAX_UNWRITTEN = 200_000
 _MAX_PLMN_LABELS = 32
 
 
 class KpiCounter:
-    """An observer that counts in memory, and adds its counts to the database once a second."""
+    """An observer that counts in memory, and adds its counts to the database now and then."""
 
     def __init__(
         self,
@@ -47,6 +50,7 @@ class KpiCounter:
         self._writing = asyncio.Lock()
         self._trimmed_ms = dict.fromkeys(kpis.SERIES, 0)
         self._labelled = {""}
+        self._moves = cache(metrics.moves.labels)
         observers.attach(UeAppeared, self._on_ue)
         observers.attach(MoveEnded, self._on_move)
         observers.attach(CallDropped, self._on_drop)
@@ -80,7 +84,7 @@ class KpiCounter:
             ended.revision,
         )
         pair, counts = (self._label(to.ue.serving_plmn), self._label(to.plmn)), []
-        self._metrics.moves.labels(to.action, "completed" if completed else "failed", *pair).inc()
+        self._moves(to.action, "completed" if completed else "failed", *pair).inc()
         if to.action is Action.REDIRECT:
             counts += ["redirections"] * completed
         else:
@@ -128,8 +132,9 @@ class KpiCounter:
             0, ue.serving_cell, target[0], ue.serving_plmn, target[1], revision, start_ms
         )
         if len(self._unwritten) < _MAX_UNWRITTEN or key in self._unwritten:
+            unwritten = self._unwritten[key]
             for count in counts:
-                self._unwritten[key][count] += 1
+                unwritten[count] += 1
 
     def _label(self, plmn: str) -> str:
         if len(self._labelled) <= _MAX_PLMN_LABELS:
@@ -138,7 +143,10 @@ class KpiCounter:
 
     async def _keep_writing(self) -> None:
         while True:
-            await asyncio.sleep(_WRITE_EVERY_S)
+            waited_s = 0
+            while waited_s <= min(len(self._unwritten) // _KEYS_PER_S, _LONGEST_WAIT_S - 1):
+                await asyncio.sleep(1)
+                waited_s += 1
             await self.flush()
 
     async def _flush(self) -> None:
@@ -146,9 +154,10 @@ class KpiCounter:
             counts, self._unwritten = self._unwritten, defaultdict(Counter)
             if not counts:
                 return
+            rows = await asyncio.to_thread(kpis.rows_of, counts)  # It would hold up decisions.
             try:
                 async with self._database.write() as connection:
-                    await kpis.add(connection, counts)
+                    await kpis.add(connection, rows)
             except Unavailable as error:
                 log.debug("KPIs wait for the database: %s", error)
                 for key, each in self._unwritten.items():
@@ -160,8 +169,13 @@ class KpiCounter:
 
     async def _trim(self) -> None:
         now_ms, kept_ms = self._clock.now_ms, self._settings.kpi_retention_days * kpis.DAY_MS
-        for series, trimmed_ms in self._trimmed_ms.items():
-            if now_ms - trimmed_ms >= min(max(series.span_ms, _TRIM_EVERY_MS), kpis.DAY_MS):
-                async with self._database.write() as connection:
+        due = [
+            series
+            for series, trimmed_ms in self._trimmed_ms.items()
+            if now_ms - trimmed_ms >= min(max(series.span_ms, _TRIM_EVERY_MS), kpis.DAY_MS)
+        ]
+        if due:
+            async with self._database.write() as connection:
+                for series in due:
                     await kpis.trim(connection, series, now_ms, kept_ms)
-                self._trimmed_ms[series] = now_ms
+            self._trimmed_ms |= dict.fromkeys(due, now_ms)

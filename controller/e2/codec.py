@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, Literal
 
 from controller.e2 import v1 as pb
@@ -15,6 +16,7 @@ MAX_EQUIVALENT_PLMNS = 15
 MAX_BEARERS = MAX_SECONDARY_CELLS = 32
 MAX_SLICES = 16
 _CELL_NUMBERS: tuple[Literal["tac", "pci", "arfcn", "band"], ...] = ("tac", "pci", "arfcn", "band")
+_IMSI = re.compile("imsi-[0-9]{6,15}")
 _SUPI = re.compile(r"[!-~]{1,256}")
 _RATS = {pb.RAT_NR: Rat.NR, pb.RAT_LTE: Rat.LTE, pb.RAT_UMTS: Rat.UMTS, pb.RAT_GSM: Rat.GSM}
 _WIRE_RATS = {rat: number for number, rat in _RATS.items()}
@@ -47,6 +49,8 @@ def read_within(value: float, name: str, least: float, most: float) -> float:
 
 def read_supi(text: str) -> str:
     """A SUPI of a kind that no subscription can have is passed on as it is."""
+    if _IMSI.fullmatch(text):
+        return text
     if Supi.pattern.fullmatch(text):
         return str(Supi(text))
     if not _SUPI.fullmatch(text):
@@ -55,8 +59,9 @@ def read_supi(text: str) -> str:
 
 
 def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
-    cell = CellId(context.serving_cell)
-    serving_plmn = Plmn(context.serving_plmn or cell.plmn)
+    cell, serving_plmn, home_plmn = _place_of(
+        context.serving_cell.strip(), context.serving_plmn.strip(), context.home_plmn.strip()
+    )
     if context.usage_type > 255:
         raise ValueError(f"usage_type must be from 0 to 255, not {context.usage_type}")
     return Ue(
@@ -64,7 +69,7 @@ def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
         node=node,
         serving_cell=cell,
         serving_plmn=serving_plmn,
-        home_plmn=Plmn(context.home_plmn or serving_plmn),
+        home_plmn=home_plmn,
         supi=read_supi(context.supi) if context.supi else None,
         restrictions=(
             _read_restrictions(context.restrictions) if context.HasField("restrictions") else None
@@ -77,6 +82,14 @@ def read_ue(ue_id: str, node: Name, context: pb.UeContext) -> Ue:
         off_dedicated_core=context.off_dedicated_core,
         slices=read_slices(context.slices),
     )
+
+
+@lru_cache(maxsize=2**16)
+def _place_of(cell: str, serving_plmn: str, home_plmn: str) -> tuple[CellId, Plmn, Plmn]:
+    """Cached, because every arrival names them, and so that UEs share the objects."""
+    identity = CellId(cell)
+    serving = Plmn(serving_plmn or identity.plmn)
+    return identity, serving, Plmn(home_plmn or serving)
 
 
 def write_ue(ue: Ue) -> pb.UeContext:
@@ -117,7 +130,7 @@ def write_secondary(secondary: Secondary | None) -> pb.SecondaryConfig | None:
 def read_bearers(wire: Sequence[pb.Bearer]) -> tuple[Bearer, ...]:
     if len(wire) > MAX_BEARERS:
         raise ValueError(f"a UE has at most {MAX_BEARERS} bearers")
-    return tuple(map(_read_bearer, wire))
+    return tuple(map(_read_bearer, wire[:]))
 
 
 def _read_bearer(wire: pb.Bearer) -> Bearer:
@@ -141,6 +154,8 @@ def write_bearer(bearer: Bearer) -> pb.Bearer:
 
 
 def read_slices(wire: Sequence[pb.Slice]) -> tuple[Slice, ...]:
+    if not wire:
+        return ()
     if len(wire) > MAX_SLICES or any(each.sst >> 8 or each.sd >> 24 for each in wire):
         raise ValueError(
             f"a UE has at most {MAX_SLICES} slices, each of an 8-bit SST and a 24-bit SD"

@@ -31,8 +31,13 @@ def put(envelope: E, body: Message) -> E:
 
 def unwrap(envelope: Message) -> Any:
     """The message in an envelope's oneof, or `None` if it has none that this version knows."""
-    field = envelope.WhichOneof(envelope.DESCRIPTOR.oneofs[0].name)
+    field = envelope.WhichOneof(_oneof_of(envelope.DESCRIPTOR))
     return None if field is None else getattr(envelope, field)
+
+
+@cache
+def _oneof_of(envelope: Descriptor) -> str:
+    return str(envelope.oneofs[0].name)
 
 
 @cache

@@ -1,6 +1,8 @@
 """What is known about a connected UE."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from operator import attrgetter
+from typing import Any
 
 from controller.model.bearers import Bearer, Secondary
 from controller.model.identities import CellId, Name, Plmn, Rat, UeId
@@ -60,9 +62,12 @@ class Ue:
 
     def nodes_left(self, later: "Ue | None") -> list[Name]:
         """The nodes that serve this context in a role that they no longer have in a later one."""
-        before = (self.node, self.secondary_node, self.core_node)
-        after = (later.node, later.secondary_node, later.core_node) if later else (None,) * 3
-        return [old for old, new in zip(before, after, strict=True) if old and old != new]
+        left = [] if later and later.node == self.node else [self.node]
+        if self.secondary and not (later and later.secondary_node == self.secondary.node):
+            left.append(self.secondary.node)
+        if self.core_node and not (later and later.core_node == self.core_node):
+            left.append(self.core_node)
+        return left
 
     def bearers_moved(self, later: "Ue") -> list[Bearer]:
         """The bearers of a later context whose endpoints are new."""
@@ -78,3 +83,12 @@ class Ue:
         if TrackingArea(plmn, tac := cell.tac_of(plmn)) in self.restrictions.forbidden_areas:
             return f"the core forbids tracking area {tac} of {plmn}"
         return None
+
+
+_as_reported = attrgetter(*[field.name for field in fields(Ue)][:-2])
+
+
+def with_history(ue: Ue, previous_cell: CellId | None, arrived_ms: int) -> Ue:
+    """The context with the two fields that no node reports. `replace` takes three times as long."""
+    values: tuple[Any, ...] = *_as_reported(ue), previous_cell, arrived_ms
+    return Ue(*values)

@@ -32,6 +32,7 @@ class Trigger:
     following: UeIds | None = field(default=None, compare=False)
     """The UE's id is in this set or dict, which the xApp changes as it hears of that UE.
 
+    The controller takes a UE out when it changes cell or leaves, as its measurements start afresh.
     With `None`, the report that follows one which met a threshold is selected.
     """
 

@@ -28,6 +28,10 @@ async def find(connection: AsyncConnection, alarm_id: str | None = None) -> list
     ]
 
 
+async def standing(connection: AsyncConnection) -> set[str]:
+    return set(await connection.scalars(select(alarms.c.id)))
+
+
 async def raise_alarm(
     connection: AsyncConnection, alarm_id: str, message: str, ue: str | None, now_ms: int
 ) -> Alarm | None:

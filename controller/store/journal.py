@@ -1,21 +1,30 @@
 """The journal's rows: appended in batches, trimmed to a bound, and searched."""
 
-from collections.abc import Collection, Iterable
+import asyncio
+import time
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, NamedTuple
 
+from pydantic_core import to_json
 from sqlalchemy import ColumnElement, func, or_, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.model.decisions import Decision, clock_ms_of
 from controller.model.events import Event
 from controller.model.identities import Supi
+from controller.store.bulk import insert_rows
 from controller.store.database import Database
 from controller.store.tables.records import journal
 
 DECISION = "decision"
-_ROWS_PER_STATEMENT = 20  # Building them holds the event loop.
+_ROWS_AT_ONCE = 20  # Building them holds the event loop.
+_IDLE_S = 0.1  # PostgreSQL ends a transaction that sends nothing for long.
+_INSERT = journal.insert()
+_DECISION_DEFAULTS = {
+    name: None if field.is_required() else field.default
+    for name, field in Decision.model_fields.items()
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +55,25 @@ class Row(NamedTuple):
     trace: str | None
 
 
+class NewRow(NamedTuple):
+    """An entry that is to be stored, with the table's columns in their order."""
+
+    id: int
+    time_ms: int
+    topic: str
+    kind: str
+    outcome: str | None
+    ue: str | None
+    serving_cell: str | None
+    target_cell: str | None
+    plmn: str | None
+    home_plmn: str | None
+    body: str
+    trace: str | None
+    late_ms: int | None
+    supi: str | None
+
+
 _ROWS = select(*journal.c[Row._fields])
 
 
@@ -53,14 +81,20 @@ async def last_id(connection: AsyncConnection) -> int:
     return await connection.scalar(select(func.max(journal.c.id))) or 0
 
 
-async def append(connection: AsyncConnection, rows: Iterable[dict[str, Any]]) -> None:
+async def append(connection: AsyncConnection, rows: Iterable[NewRow]) -> None:
     latest_ms = await connection.scalar(select(func.max(journal.c.time_ms))) or 0
-    remaining = iter(rows)
-    while part := list(islice(remaining, _ROWS_PER_STATEMENT)):
-        for row in part:
-            latest_ms = max(latest_ms, row["time_ms"])
-            row["late_ms"] = latest_ms - row["time_ms"] or None
-        await connection.execute(journal.insert(), part)
+    built, sent_s = [], time.monotonic()
+    for row in rows:
+        latest_ms = max(latest_ms, row.time_ms)
+        built.append((*row[:-2], latest_ms - row.time_ms or None, row.supi))
+        if len(built) % _ROWS_AT_ONCE:
+            continue
+        if time.monotonic() - sent_s < _IDLE_S:
+            await asyncio.sleep(0)
+        else:
+            await insert_rows(connection, _INSERT, built)
+            built, sent_s = [], time.monotonic()
+    await insert_rows(connection, _INSERT, built)
 
 
 async def trim(connection: AsyncConnection, through_id: int) -> None:
@@ -137,25 +171,20 @@ def _conditions(search: Search) -> list[ColumnElement[bool]]:
     return conditions
 
 
-def row_of(entry: Decision | Event, trace: str | None, supi: str | None = None) -> dict[str, Any]:
-    row = {"id": entry.id, "time_ms": clock_ms_of(entry.time), "ue": entry.ue, "supi": supi}
-    if isinstance(entry, Decision):
-        topic, kind, outcome = DECISION, str(entry.kind), str(entry.outcome)
-        cells, plmns = (
-            (entry.serving_cell, entry.target_cell),
-            (entry.serving_plmn, entry.home_plmn),
-        )
-    else:
-        (topic, _, kind), outcome = entry.type.partition("."), None
-        cells, plmns = (entry.cell, None), (entry.plmn, None)
-    return row | {
-        "trace": trace,
-        "topic": topic,
-        "kind": kind,
-        "outcome": outcome,
-        "serving_cell": cells[0],
-        "target_cell": cells[1],
-        "plmn": plmns[0],
-        "home_plmn": plmns[1],
-        "body": entry.model_dump_json(),
-    }
+def decision_row(
+    number: int, fields: Mapping[str, Any], trace: str | None, supi: str | None
+) -> NewRow:
+    """`fields` are those of a `Decision`. The engine has made them, so they need no validation."""
+    d = {**_DECISION_DEFAULTS, **fields, "id": number}
+    what = number, clock_ms_of(d["time"]), DECISION, str(d["kind"]), str(d["outcome"]), d["ue"]
+    where = d["serving_cell"], d["target_cell"], d["serving_plmn"], d["home_plmn"]
+    return NewRow(*what, *where, to_json(d).decode(), trace, None, supi)
+
+
+def event_row(event: Event, supi: str | None) -> NewRow:
+    assert event.id is not None
+    topic, _, kind = event.type.partition(".")
+    what = event.id, clock_ms_of(event.time), topic, kind, None, event.ue
+    return NewRow(
+        *what, event.cell, None, event.plmn, None, event.model_dump_json(), None, None, supi
+    )

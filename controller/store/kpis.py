@@ -1,19 +1,20 @@
 """The KPIs' rows: each count is added to several series, of which a query reads one."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, Insert, func, select
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from controller.model.drops import DropCause
+from controller.store.bulk import insert_rows
 from controller.store.tables.records import KPI_COUNTS, kpis
 
 MINUTE_MS, HOUR_MS, DAY_MS = 60_000, 3_600_000, 86_400_000
-_ROWS_PER_STATEMENT = 200
 _MOST_BUCKETS = 1500
 
 _PLMNS = frozenset({"serving_plmn", "target_plmn", "revision"})
@@ -93,25 +94,31 @@ class Query:
     limit: int | None = None
 
 
-async def add(connection: AsyncConnection, counts: Counts) -> None:
+async def add(connection: AsyncConnection, rows: Sequence[tuple[Any, ...]]) -> None:
     """Adds, and never sets, so that controllers which share the database need not agree."""
-    summed: dict[Key, Counter[str]] = {}
+    await insert_rows(connection, _upsert(connection.dialect.name), rows)
+
+
+def rows_of(counts: Counts) -> list[tuple[Any, ...]]:
+    """What `add` takes: the counts in every series."""
+    summed: dict[Key, list[int]] = defaultdict(lambda: [0] * len(KPI_COUNTS))
     for key, each in counts.items():
+        placed = [(KPI_COUNTS.index(name), count) for name, count in each.items()]
         for series in SERIES:
-            summed.setdefault(key.in_series(series), Counter()).update(each)
-    dialect: Any = sqlite if connection.dialect.name == "sqlite" else postgresql
-    insert = dialect.insert(kpis)
-    upsert = insert.on_conflict_do_update(
+            sums = summed[key.in_series(series)]
+            for place, count in placed:
+                sums[place] += count
+    # In one order, or two controllers could wait for each other's rows.
+    return [(*key, *summed[key]) for key in sorted(summed)]
+
+
+@cache
+def _upsert(dialect: str) -> Insert:
+    insert = (sqlite.insert if dialect == "sqlite" else postgresql.insert)(kpis)
+    return insert.on_conflict_do_update(
         index_elements=Key._fields,
         set_={name: kpis.c[name] + insert.excluded[name] for name in KPI_COUNTS},
     )
-    keys = sorted(summed)  # In one order, or two controllers could wait for each other's rows.
-    for start in range(0, len(keys), _ROWS_PER_STATEMENT):
-        rows = [
-            key._asdict() | {name: summed[key][name] for name in KPI_COUNTS}
-            for key in keys[start : start + _ROWS_PER_STATEMENT]
-        ]
-        await connection.execute(upsert, rows)
 
 
 async def trim(connection: AsyncConnection, series: Series, now_ms: int, kept_ms: int) -> None:

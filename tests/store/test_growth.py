@@ -52,10 +52,13 @@ async def work_of(database, seen):
 async def test_a_period_is_found_without_reading_the_rest_of_the_journal(db_url):
     lots = random.Random(1)
     times = {n: 10 * n - lots.choice([0, 0, 0, 95]) for n in range(10, 6000)}
-    row = {"topic": "decision", "kind": "handover", "body": "x" * 500}
+    row = dict.fromkeys(journal.NewRow._fields) | {"topic": "decision", "kind": "handover"}
     async with Database.open(db_url) as database:
         async with database.write(patient=True) as connection:
-            rows = (row | {"id": n, "time_ms": ms} for n, ms in times.items())
+            rows = (
+                journal.NewRow(**row | {"id": n, "time_ms": ms, "body": "x" * 500})
+                for n, ms in times.items()
+            )
             await journal.append(connection, rows)
             await connection.execute(text("ANALYZE journal"))
         periods = [(59_900, None), (None, 300), (None, 30_000), (500, 30_000), (70_000, None)]

@@ -44,8 +44,11 @@ class SnpnAccess(XApp[Settings]):
             return sdk.Veto(
                 f"a handover never {f'leaves SNPN {here}' if here else f'enters SNPN {there}'}"
             )
-        tac = target.cell.tac_of(target.plmn)
-        if here and tac in self._standing(target.ue.id, here).record.areas:
+        if (
+            here
+            and (tac := target.cell.tac_of(target.plmn))
+            in self._standing(target.ue.id, here).record.areas
+        ):
             return sdk.Veto(f"tracking area {tac} is forbidden to the UE")
         return None
 

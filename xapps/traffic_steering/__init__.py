@@ -55,6 +55,8 @@ class TrafficSteering(XApp[Settings]):
         return sdk.ENFORCED if any(map(policy.scope.covers, named)) else sdk.SCOPE_NOT_APPLICABLE
 
     def _veto(self, ue: Ue, cell: Cell, primary: bool) -> Veto | None:
+        if not self.context.network.policies:
+            return None
         for name, preferences in self._preferences_for(ue, primary):
             if cell.id in preferences.cells["FORBID"]:
                 return Veto(f"policy {name} forbids {cell.id}")
@@ -63,6 +65,8 @@ class TrafficSteering(XApp[Settings]):
         return None
 
     def _bias(self, ue: Ue, cell: Cell, primary: bool) -> Bias | None:
+        if not self.context.network.policies:
+            return None
         biases = {"PREFER": self.settings.prefer_db, "AVOID": -self.settings.avoid_db}
         said = [
             (db * importance, f"policy {name} says {preference}")

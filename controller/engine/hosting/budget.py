@@ -32,7 +32,8 @@ _FREE_S = 0.0005
 """Of each call, or each item of a batch. So a quick xApp owes nothing, however busy the network."""
 _OPTIONAL_DEBT_S, _MOST_DEBT_S = 0.2, 2.0
 _BATCHES = (list, tuple, ReportBatch)
-_METERED_CALLS = 1000
+_SUSPICION_PER_CALL_S, _MOST_METERED_CALLS = 0.00005, 1000
+"""Metering costs time, so only the calls after a slow one are metered: more, the slower it was."""
 _HANG_PAUSES_MS, _SHARE_PAUSES_MS = (10_000, 600_000), (2000, 60_000)
 """The shortest and the longest."""
 _CALM_MS = 10_000
@@ -131,7 +132,8 @@ class Budget:
             if (elapsed_s := time.perf_counter() - started_s) > self._overrun_s:
                 self._on_overrun(hook)
             if elapsed_s > _FREE_S and self._real_time:
-                self._to_meter = _METERED_CALLS  # Metering costs time, so it starts on suspicion.
+                more = int(elapsed_s / _SUSPICION_PER_CALL_S)
+                self._to_meter = min(self._to_meter + more, _MOST_METERED_CALLS)
                 if before and not (call.overdue or hook in _STARTING or self._in_dry_run):
                     self._charge(_cost_s(call, elapsed_s, before) - _FREE_S * _items_in(given))
             elif before:

@@ -34,11 +34,12 @@ class _Call(NamedTuple):
 
 
 _Calls = dict[str, list[_Call]]
+_ANYTHING = one(object)
 
 
 def _call(hook: pluggy.HookImpl, arguments: dict[str, object], shape: Shape[T]) -> T | None:
     """A hook that yields runs while its shape is checked."""
-    value = hook.function(*[arguments[name] for name in hook.argnames])
+    value = hook.function(*map(arguments.__getitem__, hook.argnames))
     return None if value is None else shape(value)
 
 
@@ -145,11 +146,14 @@ class XAppHost:
     def tell(self, hook: str, **arguments: Any) -> None:
         """Calls a hook whose answers do not matter."""
         for xapp in self.implementers(hook):
-            for _ in self.ask(hook, one(object), xapp, **arguments):
+            for _ in self.ask(hook, _ANYTHING, xapp, **arguments):
                 pass
 
     def implementers(self, hook: str) -> list[str]:
         return [call.xapp.name for call in self._everyone.get(hook, ())]
+
+    def implements(self, hook: str) -> bool:
+        return hook in self._everyone
 
     def runs(self, xapp: str) -> bool:
         return xapp in self.xapps and self.xapps[xapp].state is XAppState.RUNNING

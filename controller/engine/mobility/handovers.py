@@ -115,7 +115,7 @@ class Handovers:
     def on_report(self, report: Report, xapps: Sequence[str]) -> bool:
         """Whether the UE should move, even if its targets are left alone for now."""
         proposed = self._pipeline.propose(report, xapps)
-        judgements = self._pipeline.rank(report, proposed)
+        judgements = self._pipeline.rank(report, proposed) if proposed else []
         self._observers.notify(ReportJudged(report, xapps, proposed, judgements))
         if not judgements:
             return False
@@ -180,8 +180,9 @@ class Handovers:
         """The allowed targets, best first but the failed and absent last; then the last resort."""
         backoff = self._ues.backoff
         allowed = [(j, j.candidate) for j in judgements if j.candidate]
-        allowed.sort(key=lambda attempt: backoff.latest(attempt[1]) is not None)
-        allowed.sort(key=lambda attempt: not self._live.reach(attempt[1].cell.base_station))
+        if len(allowed) > 1:
+            allowed.sort(key=lambda attempt: backoff.latest(attempt[1]) is not None)
+            allowed.sort(key=lambda attempt: not self._live.reach(attempt[1].cell.base_station))
         attempts = [each for each in allowed if not backoff.is_paused(each[1])]
         del attempts[self._most_attempts :]
         for judgement, target in allowed:

@@ -28,7 +28,7 @@ class MobilityListeners:
 
     @property
     def want_reports(self) -> bool:
-        return bool(self._host.implementers("on_reports"))
+        return self._host.implements("on_reports")
 
     def hear(self, reports: Report | ReportBatch) -> None:
         self._unheard.append(reports)
@@ -51,5 +51,5 @@ class MobilityListeners:
 
     def _on_move(self, ended: MoveEnded) -> None:
         # In a task, so that the procedure has ended unless it tries another target.
-        if self._host.implementers("on_handover") and not self.replaying:
+        if self._host.implements("on_handover") and not self.replaying:
             self._tasks.spawn(self.tell_outcome(ended.outcome))

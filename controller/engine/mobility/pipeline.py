@@ -72,8 +72,6 @@ class Pipeline:
                 judgement = proposed.setdefault((proposal.cell.id, proposal.plmn), Judgement(move))
                 judgement.urgent |= proposal.urgent
                 judgement.say(xapp, proposal.reason)
-        if not proposed:
-            return []
         measured = {cell.id: rsrp_dbm for cell, rsrp_dbm in report.neighbours}
         for judgement in proposed.values():
             # A cell that the UE did not measure competes as if it were level with the serving one.

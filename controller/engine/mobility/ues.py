@@ -43,6 +43,8 @@ class UeTracker:
         self.backoff = Backoff(tasks.clock, settings)
         self.release_listeners: list[Callable[[str], None]] = []
         """Each is given the id of a UE that has gone."""
+        self.move_listeners: list[Callable[[str], None]] = []
+        """The same for one that has changed cell."""
         self._journalled: dict[str, set[object]] = {}
         """For each UE, the fruitless decisions journalled since its context last changed."""
         self._out_of_sight = OutOfSight()
@@ -73,6 +75,9 @@ class UeTracker:
         before, last = self._live.ues.get(ue.id), self._out_of_sight.pop(ue.id)
         ue = self._live.place(ue, self._tasks.clock.now_ms)
         self._journalled.pop(ue.id, None)
+        if before and before.serving_cell != ue.serving_cell:
+            for listener in self.move_listeners:
+                listener(ue.id)
         if earlier := last.ue if last else before:
             self._withdraw_commands(earlier, ue)
         if run := self.procedures.get(ue.id):

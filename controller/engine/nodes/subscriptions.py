@@ -58,7 +58,7 @@ class Subscriptions:
             {xapp: _secondary_triggers(own) for xapp, own in secondary.items()},
         )
         # An xApp that proposes and names no reports lives on those that the others ask for.
-        may_fall_back = not host.implementers("on_reports") and all(
+        may_fall_back = not host.implements("on_reports") and all(
             any(isinstance(each, MeasurementReports | EventReports) for each in own)
             for own in handover.values()
         )

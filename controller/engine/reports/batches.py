@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.engine.reports.columns import Columns, Levels
+from controller.engine.reports.columns import Columns, Levels, is_level
 from controller.engine.reports.reader import RSRQ_RANGE_DB, SINR_RANGE_DB
 from controller.model.topology import Cell
 from controller.model.ue import Ue
@@ -14,7 +14,7 @@ from controller.sdk import ReportBatch, ReportColumns
 
 def batch_of(columns: Columns, ues: Sequence[Ue | None], cells: Mapping[str, Cell]) -> ReportBatch:
     """`ues` has each report's UE, if the report counts. It leaves out what `ReportReader` does."""
-    valid = _is_level(columns.serving_rsrp_dbm).tolist()
+    valid = is_level(columns.serving_rsrp_dbm).tolist()
     rows = [row for row, ue in enumerate(ues) if ue and valid[row]]
     heard = [ue for ue, is_valid in zip(ues, valid, strict=True) if ue and is_valid]
     found = [cells.get(name.strip().upper()) for name in columns.cells]
@@ -25,7 +25,7 @@ def batch_of(columns: Columns, ues: Sequence[Ue | None], cells: Mapping[str, Cel
     renumbered = np.full(len(columns), -1)
     renumbered[rows] = np.arange(len(rows))
     reports, neighbours = renumbered[columns.neighbour_rows], named[columns.neighbour_indexes]
-    kept = (reports >= 0) & (neighbours >= 0) & _is_level(columns.neighbour_rsrp_dbm)
+    kept = (reports >= 0) & (neighbours >= 0) & is_level(columns.neighbour_rsrp_dbm)
     kept[kept] = neighbours[kept] != serving[reports[kept]]
 
     rsrq_db, sinr_db = columns.serving_rsrq_db[rows], columns.serving_sinr_db[rows]
@@ -44,10 +44,6 @@ def batch_of(columns: Columns, ues: Sequence[Ue | None], cells: Mapping[str, Cel
             neighbour_rsrp_dbm=columns.neighbour_rsrp_dbm[kept],
         )
     )
-
-
-def _is_level(rsrp_dbm: Levels) -> NDArray[np.bool_]:
-    return (rsrp_dbm >= -200) & (rsrp_dbm < 0)
 
 
 def _is_outside(values: Levels, least: float, most: float) -> NDArray[np.bool_]:

@@ -15,7 +15,7 @@ Levels = NDArray[np.float32]
 
 
 class Columns:
-    """Reports in columns that fit together. Their levels and names are yet to be checked."""
+    """Reports in columns that fit together. The names are yet to be checked."""
 
     def __init__(self, wire: pb.MeasurementColumns) -> None:
         """Raises `ValueError` if the columns do not fit together."""
@@ -38,19 +38,19 @@ class Columns:
         """For each neighbour, the report that lists it."""
         self.neighbour_indexes = _indexes(wire, "neighbour_indexes", entries, "cells")
         self.neighbour_rsrp_dbm: Levels = _column(wire, "neighbour_rsrp_dbm", entries)
+        self.has_bad_level = ~is_level(self.serving_rsrp_dbm)
+        """For each report, whether any of its signals is out of range."""
+        self.has_bad_level[self.neighbour_rows[~is_level(self.neighbour_rsrp_dbm)]] = True
+        self._neighbours = np.array(self.cells, object)[self.neighbour_indexes]
         self._starts: list[int] = [0, *counts.cumsum().tolist()]
 
     def __len__(self) -> int:
         return len(self.ue_ids)
 
-    def heard(self, row: int) -> list[tuple[str, float]]:
-        """The neighbours of one report, with their signals."""
-        own, cells = slice(self._starts[row], self._starts[row + 1]), self.cells
-        indexes, levels = (
-            self.neighbour_indexes[own].tolist(),
-            self.neighbour_rsrp_dbm[own].tolist(),
-        )
-        return [(cells[index], level) for index, level in zip(indexes, levels, strict=True)]
+    def heard(self, row: int) -> tuple[list[str], list[float]]:
+        """The neighbours of one report, and their signals."""
+        own = slice(self._starts[row], self._starts[row + 1])
+        return self._neighbours[own].tolist(), self.neighbour_rsrp_dbm[own].tolist()
 
     def quality(self, row: int) -> tuple[float | None, float | None]:
         """The serving cell's RSRQ and SINR in one report."""
@@ -59,15 +59,19 @@ class Columns:
 
     def message(self, row: int) -> pb.AgentMessage:
         """One report as a message of its own."""
-        rsrq_db, sinr_db = self.quality(row)
+        (rsrq_db, sinr_db), heard = self.quality(row), zip(*self.heard(row), strict=True)
         report = pb.MeasurementReport(
             serving_rsrp_dbm=self.serving_rsrp_dbm.item(row),
             serving_rsrq_db=rsrq_db,
             serving_sinr_db=sinr_db,
-            neighbours=[pb.CellMeasurement(cell=c, rsrp_dbm=dbm) for c, dbm in self.heard(row)],
+            neighbours=[pb.CellMeasurement(cell=c, rsrp_dbm=dbm) for c, dbm in heard],
         )
         node, ue_id = self.nodes[row], self.ue_ids[row]
         return pb.AgentMessage(node=node, ue_id=ue_id, measurement_report=report)
+
+
+def is_level(rsrp_dbm: Levels) -> NDArray[np.bool_]:
+    return (rsrp_dbm >= -200) & (rsrp_dbm < 0)
 
 
 def _column(wire: pb.MeasurementColumns, name: str, size: int) -> NDArray[Any]:

@@ -38,7 +38,7 @@ class ReportFilter:
 
     def messages(self, given: Iterable[pb.AgentMessage], link: Link) -> Iterator[pb.AgentMessage]:
         """Those that need to be handled."""
-        if not self.enabled or self._host.implementers("on_reports"):
+        if not self.enabled or self._host.implements("on_reports"):
             yield from given
             return
         quiet, latest, now_ms = self._live.quiet[link], self._latest.by_ue, self._clock.now_ms
@@ -46,7 +46,11 @@ class ReportFilter:
         for message in given:
             report = message.measurement_report
             serving_dbm = report.serving_rsrp_dbm  # It reads as 0 in any other kind of message.
-            if weak_dbm < serving_dbm < 0 and len(heard := report.neighbours[:]) <= MAX_NEIGHBOURS:
+            if (
+                weak_dbm < serving_dbm < 0
+                and not report.event
+                and len(heard := report.neighbours[:]) <= MAX_NEIGHBOURS
+            ):
                 bar_dbm = serving_dbm + margin_db if serving_dbm < -margin_db else 0.0
                 for neighbour in heard:
                     if not -200.0 <= neighbour.rsrp_dbm < bar_dbm:
@@ -56,11 +60,11 @@ class ReportFilter:
                     if ue is None or ue.node != message.node:
                         cells = ((each.cell, each.rsrp_dbm) for each in heard)
                         ue = self._if_quiet(link, message.node, message.ue_id, cells)
-                    if ue and not report.event:
+                    if ue:
                         latest[ue.id] = now_ms, ue, report.SerializeToString(), 0
                         continue
             yield message
-            weak_dbm, margin_db = self._triggers.bounds
+            weak_dbm, margin_db = self._triggers.bounds  # It may have led to a new offset.
 
     def rows(self, columns: Columns, link: Link) -> Iterator[int]:
         """Those that need to be read."""
@@ -90,11 +94,9 @@ class ReportFilter:
     def _within_bounds(self, columns: Columns) -> list[bool]:
         weak_dbm, margin_db = self._triggers.bounds
         serving_dbm = columns.serving_rsrp_dbm.astype(float)
-        heard_dbm, rows = columns.neighbour_rsrp_dbm, columns.neighbour_rows
-        with np.errstate(invalid="ignore"):  # A level may be infinite, like a margin.
-            bar_dbm = np.minimum(serving_dbm + margin_db, 0)
-        within = (weak_dbm < serving_dbm) & (serving_dbm < 0)
-        within[rows[~((heard_dbm >= -200) & (heard_dbm < bar_dbm[rows]))]] = False
+        within = (serving_dbm > weak_dbm) & ~columns.has_bad_level
+        rows, bar_dbm = columns.neighbour_rows, np.where(within, serving_dbm, 0) + margin_db
+        within[rows[columns.neighbour_rsrp_dbm >= bar_dbm[rows]]] = False
         return list(within.tolist())
 
     def _if_quiet(
@@ -117,4 +119,4 @@ class ReportFilter:
 
 
 def _lazily(columns: Columns, row: int) -> Iterator[tuple[str, float]]:
-    yield from columns.heard(row)
+    yield from zip(*columns.heard(row), strict=True)

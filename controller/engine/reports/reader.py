@@ -1,6 +1,9 @@
 """From a measurement report on the wire to the SDK's `Report`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 from controller.e2 import v1 as pb
 from controller.e2.codec import read_level, read_within
@@ -20,6 +23,8 @@ _EVENTS = {pb.MeasurementEvent.Value(f"MEASUREMENT_EVENT_{e.name}"): e for e in 
 _STRONG_DB = 3
 """A neighbour that is this much better than the serving cell is missed if it cannot be used."""
 _MAX_NAMED = 5
+_measurement: Callable[[Any], Measurement] = partial(tuple.__new__, Measurement)
+"""From a cell and a signal, in a third of the time that the class takes."""
 RSRQ_RANGE_DB, SINR_RANGE_DB = (-43, 20), (-100, 100)
 
 
@@ -44,7 +49,7 @@ class ReportReader:
                 level = read_level(each.rsrp_dbm)
                 other = cells.get(each.cell) or self._find(serving, each)
                 if other and other is not cell:
-                    measured = Measurement(other, level)
+                    measured = _measurement((other, level))
                     rsrq_db = each.rsrq_db if each.HasField("rsrq_db") else None
                     sinr_db = each.sinr_db if each.HasField("sinr_db") else None
                     if rsrq_db is not None or sinr_db is not None:
@@ -57,16 +62,12 @@ class ReportReader:
         return report.triggered_by(_EVENTS[wire.event]) if wire.event in _EVENTS else report
 
     def read_row(self, ue: Ue, cell: Cell, columns: Columns, row: int) -> Report:
-        cells, heard = self.configuration.network.cells, columns.heard(row)
-        neighbours = [
-            Measurement(other, level)
-            for name, level in heard
-            if -200 <= level < 0 and (other := cells.get(name)) and other is not cell
-        ]
-        if len(neighbours) < len(heard):  # One needs a closer look.
+        names, levels = columns.heard(row)
+        found = list(map(self.configuration.network.cells.get, names))
+        if columns.has_bad_level[row] or cell.id in names or not all(found):  # Seldom so.
             return self.read(ue, cell, columns.message(row).measurement_report)
         serving = self._serving(cell, columns.serving_rsrp_dbm.item(row), *columns.quality(row))
-        return Report(ue, serving, tuple(neighbours))
+        return Report(ue, serving, tuple(map(_measurement, zip(found, levels, strict=True))))
 
     def _serving(
         self, cell: Cell, rsrp_dbm: float, rsrq_db: float | None, sinr_db: float | None

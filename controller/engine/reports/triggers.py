@@ -1,13 +1,16 @@
 """Which reports each xApp has asked for, and whether any has asked for one."""
 
 import math
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import repeat
+from operator import contains
+from typing import Generic, TypeVar
 
 from controller.engine.state.bundle import State
 from controller.model.topology import Capability, Cell
 from controller.model.ue import Ue
 from controller.sdk import Report, SecondaryTrigger, Trigger
+from controller.sdk._subscriptions import UeIds
 
 T = TypeVar("T", Trigger, SecondaryTrigger)
 
@@ -24,7 +27,7 @@ class _Selectors(Generic[T]):
         self._by_xapp: Mapping[str, Sequence[T] | None] = {}
         self._met: dict[str, set[str]] = {}
         """For each xApp, the UEs whose latest report met a trigger that has no `following`."""
-        self._following: list[Container[str]] = []
+        self._following: list[UeIds] = []
 
     def replace(self, by_xapp: Mapping[str, Sequence[T] | None]) -> None:
         self._by_xapp, self.wants_all = by_xapp, None in by_xapp.values()
@@ -55,18 +58,14 @@ class _Selectors(Generic[T]):
         return selected
 
     def follows(self, ue_id: str) -> bool:
-        return any(ue_id in each for each in self._following)
+        return any(map(contains, self._following, repeat(ue_id)))
 
     def forget(self, ue_id: str) -> None:
-        for met in self._met.values():
-            met.discard(ue_id)
-
-
-class Bounds(NamedTuple):
-    """The levels within which no trigger selects a report, whatever its cells."""
-
-    serving_above_dbm: float
-    neighbour_margin_db: float
+        for each in self._following:
+            if isinstance(each, set):
+                each.discard(ue_id)
+            else:
+                each.pop(ue_id, None)
 
 
 class Triggers:
@@ -76,6 +75,9 @@ class Triggers:
         self._configuration, self._live = state.configuration, state.live
         self._handover, self._secondary = _Selectors[Trigger](), _Selectors[SecondaryTrigger]()
         self._loosest = Trigger()
+        self.bounds = math.inf, math.inf
+        """A serving signal and a neighbour's margin. No trigger selects by levels within them."""
+        self._live.cells.listeners.append(lambda _: self._set_bounds())
 
     def replace(
         self,
@@ -84,13 +86,14 @@ class Triggers:
     ) -> None:
         self._handover.replace(handover)
         self._secondary.replace(secondary)
-        triggers = [Trigger(), *self._handover.triggers]
+        triggers = [Trigger(serving_below_dbm=-200), *self._handover.triggers]
         self._loosest = Trigger(
             min(each.neighbour_margin_db for each in triggers),
             math.inf if self._handover.wants_all else max(t.serving_below_dbm for t in triggers),
             any(each.roaming for each in triggers),
             min(each.home_above_dbm for each in triggers),
         )
+        self._set_bounds()
         self._live.quiet.clear()
 
     def handover_xapps(self, report: Report) -> list[str]:
@@ -102,13 +105,9 @@ class Triggers:
         return self._secondary.select(report, self._calls_for_secondary)
 
     def forget(self, ue_id: str) -> None:
+        """The UE has changed cell, or has gone."""
         self._handover.forget(ue_id)
         self._secondary.forget(ue_id)
-
-    @property
-    def bounds(self) -> Bounds:
-        margin_db = self._loosest.neighbour_margin_db - self._live.cells.largest_offset_db
-        return Bounds(max(self._loosest.serving_below_dbm, -200), margin_db)
 
     def want_every_report(self, ue: Ue) -> bool:
         return (
@@ -133,6 +132,10 @@ class Triggers:
         return _hears_home(self._loosest, ue, heard) or (
             ue.dual_connectivity and any(self._hears_secondary(t, ue, heard) for t in triggers)
         )
+
+    def _set_bounds(self) -> None:
+        margin_db = self._loosest.neighbour_margin_db - self._live.cells.largest_offset_db
+        self.bounds = self._loosest.serving_below_dbm, margin_db
 
     def _calls_for_handover(self, trigger: Trigger, report: Report) -> bool:
         ue, (_, serving_dbm), heard = report

@@ -9,6 +9,7 @@ import logging
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from sqlalchemy.ext.asyncio import AsyncConnection
@@ -29,8 +30,8 @@ log = logging.getLogger(__name__)
 
 _MAX_QUEUED = 50_000
 _GATHER_S = 0.1
-_SIMULATED_REST_S = 0.25
-"""A simulation never pauses, so without a rest many small writes would take a third of its time."""
+_REST_S, _BUSY_ENTRIES = 0.4, 10
+"""A write costs as much as fifty entries do, so a busy controller, or a simulated one, rests."""
 _RETRY_S = 1.0
 _PATIENCE_S = 10.0  # A UE waits 15 s for the answer to a registration (T3510, TS 24.501 §10.2).
 
@@ -48,11 +49,11 @@ class Entry:
     """It is stored only to find the entry by."""
     id: int | None = None
 
-    def row(self, number: int) -> dict[str, Any] | None:
+    def row(self, number: int) -> stored.NewRow | None:
         try:
-            return stored.row_of(
-                self.model(id=number, **self.fields), pack(self.messages), self.supi
-            )
+            if self.model is Event:
+                return stored.event_row(Event(id=number, **self.fields), self.supi)
+            return stored.decision_row(number, self.fields, pack(self.messages), self.supi)
         except Exception:  # Else it would stay at the head of the queue, and stop all writing.
             log.exception("an entry of the journal cannot be written, and is dropped")
             return None
@@ -97,7 +98,7 @@ class Journal:
         self._patience_s = _PATIENCE_S * (3 if isinstance(clock, SimulatedClock) else 1)
         self._queue: deque[Entry | _AlarmChange] = deque()
         self._filled = asyncio.Event()
-        self._ownership = ownership
+        self._ownership, self._decisions = ownership, cache(metrics.decisions.labels)
         self._writes = Batches(self._write, ownership.writing)
         self._overdue = self._dropping = False
 
@@ -117,7 +118,7 @@ class Journal:
         supi: str | None = None,
         **fields: Any,
     ) -> Entry:
-        self.metrics.decisions.labels(fields["kind"], fields["outcome"]).inc()
+        self._decisions(fields["kind"], fields["outcome"]).inc()
         self._enqueue(entry := Entry(Decision, fields, messages, subject, supi))
         return entry
 
@@ -169,12 +170,15 @@ class Journal:
         while await self._filled.wait():
             await asyncio.sleep(_GATHER_S)
             self._filled.clear()
+            before = self.stored_count
             if not await self._write_in_time():
                 log.warning("%d journal entries wait: %s", len(self._queue), self.problem())
                 self._filled.set()
                 await asyncio.sleep(_RETRY_S)
-            elif isinstance(self._clock, SimulatedClock):
-                await asyncio.sleep(_SIMULATED_REST_S)
+            elif self.stored_count - before > _BUSY_ENTRIES or isinstance(
+                self._clock, SimulatedClock
+            ):
+                await asyncio.sleep(_REST_S)
 
     def _enqueue(self, item: Entry | _AlarmChange) -> None:
         if len(self._queue) < _MAX_QUEUED:
@@ -229,7 +233,7 @@ class Journal:
         self, connection: AsyncConnection, waiting: list[Entry | _AlarmChange]
     ) -> list[tuple[Entry, int]]:
         entries = []
-        for item in waiting:
+        for item in await _without_idle_clearing(connection, waiting):
             if entry := item if isinstance(item, Entry) else await _change_alarm(connection, item):
                 entries.append(entry)
         if not entries:
@@ -239,6 +243,17 @@ class Journal:
         await stored.append(connection, filter(None, (entry.row(n) for entry, n in ids)))
         await stored.trim(connection, ids[-1][1] - self._keep)
         return ids
+
+
+async def _without_idle_clearing(
+    connection: AsyncConnection, waiting: list[Entry | _AlarmChange]
+) -> list[Entry | _AlarmChange]:
+    """Many alarms are cleared in case they stand, and each would cost a query."""
+    changes = [each for each in waiting if isinstance(each, _AlarmChange)]
+    if sum(each.message is None for each in changes) < 2:
+        return waiting
+    raised = await alarms.standing(connection) | {c.id for c in changes if c.message is not None}
+    return [each for each in waiting if isinstance(each, Entry) or each.id in raised]
 
 
 async def _change_alarm(connection: AsyncConnection, change: _AlarmChange) -> Entry | None:

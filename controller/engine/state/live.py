@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from google.protobuf.message import Message
@@ -13,7 +13,7 @@ from controller.e2.envelope import wrap
 from controller.engine.state.cell_settings import CellSettings
 from controller.model.identities import CellId, Choice, Name, UeId
 from controller.model.topology import BaseStationWithCells, Cell, NestedCell
-from controller.model.ue import Ue
+from controller.model.ue import Ue, with_history
 from controller.sdk import CellLoad
 
 
@@ -134,11 +134,11 @@ class LiveState:
         """Takes a node's word for where a UE is, and keeps track of where it came from."""
         before = self.ues.get(ue.id)
         if before is None:
-            ue = replace(ue, arrived_ms=now_ms)
+            ue = with_history(ue, ue.previous_cell, now_ms)
         elif before.serving_cell == ue.serving_cell:
-            ue = replace(ue, previous_cell=before.previous_cell, arrived_ms=before.arrived_ms)
+            ue = with_history(ue, before.previous_cell, before.arrived_ms)
         else:
-            ue = replace(ue, previous_cell=before.serving_cell, arrived_ms=now_ms)
+            ue = with_history(ue, before.serving_cell, now_ms)
         if before:
             self._unlist(before, stays=before.node == ue.node)
         self.ues[ue.id], node = ue, self.nodes[ue.node]
@@ -154,7 +154,7 @@ class LiveState:
         """Notes the cell, at another controller, from which a UE arrived in `cell`."""
         if (ue := self.ues.get(ue_id)) and ue.serving_cell == CellId(cell) and not ue.previous_cell:
             self.end_quiet(ue)
-            self.ues[ue_id] = replace(ue, previous_cell=CellId(previous_cell))
+            self.ues[ue_id] = with_history(ue, CellId(previous_cell), ue.arrived_ms)
             self._ue_changed(ue_id)
 
     def remove(self, ue_id: str) -> Ue:

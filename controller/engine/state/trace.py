@@ -1,12 +1,13 @@
 """A message that was exchanged, kept as it is until someone wants to read it."""
 
 import json
-from base64 import b64decode, b64encode
+from base64 import urlsafe_b64decode
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
+from pydantic_core import to_json
 
 from controller.e2 import v1 as pb
 from controller.model.decisions import CONTROLLER, Exchange, time_of
@@ -36,23 +37,17 @@ class TracedMessage(NamedTuple):
 
 def pack(messages: Sequence[TracedMessage]) -> str | None:
     rows = [
-        (
-            time_ms,
-            node,
-            direction,
-            type(body).__name__,
-            b64encode(body.SerializeToString()).decode(),
-            peer,
-        )
+        (time_ms, node, direction, type(body).__name__, body.SerializeToString(), peer)
         for time_ms, node, direction, body, peer in messages
     ]
-    return json.dumps(rows) if rows else None
+    return to_json(rows, bytes_mode="base64").decode() if rows else None
 
 
 def unpack(trace: str | None) -> tuple[Exchange, ...]:
+    """It reads both alphabets of base64, as it must for earlier releases' entries."""
     return tuple(
         TracedMessage(
-            time_ms, node, direction, getattr(pb, kind).FromString(b64decode(data)), peer
+            time_ms, node, direction, getattr(pb, kind).FromString(urlsafe_b64decode(data)), peer
         ).exchange()
         for time_ms, node, direction, kind, data, peer in json.loads(trace or "[]")
     )
