@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
 from itertools import count, cycle, islice
 from random import Random
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import grpc
 from google.protobuf.message import Message
@@ -25,11 +25,20 @@ def packed(node: str, body: Message, ue_id: str = "") -> bytes:
     return pb.AgentFrame(messages=[message]).SerializeToString()
 
 
+class Ues(Protocol):
+    """UEs that nodes can serve and move."""
+
+    def arrival(self, ue: str, kind: type[pb.UeUpdate | pb.UeArrived] = pb.UeUpdate) -> bytes: ...
+
+    def move(self, ue: str, cell: str) -> str:
+        """Returns the base station that serves it there."""
+
+
 class Crowd:
     """UEs on a network's LTE cells. A few are movers, whose every report leads to a handover."""
 
     def __init__(self, network: dict[str, Any], ues: int) -> None:
-        self.stations = {
+        self.stations: dict[str, str] = {
             c["id"]: s["id"]
             for s in network["base_stations"]
             for c in s["cells"]
@@ -82,13 +91,20 @@ class Crowd:
         context = pb.UeContext(serving_cell=self.cells[ue], supi=f"imsi-00101{int(ue, 16):010}")
         return packed(self.stations[self.cells[ue]], kind(context=context), ue)
 
+    def move(self, ue: str, cell: str) -> str:
+        self.cells[ue] = cell
+        return self.stations[cell]
+
 
 class Line:
     """One stream. It answers each step of a handover at once, and times the first."""
 
-    def __init__(self, stream: Any, crowd: Crowd, echoes: bool) -> None:
+    def __init__(self, stream: Any, crowd: Ues, echoes: bool) -> None:
         self.latencies_s: list[float] = []
         self.handovers = 0
+        self.peers: dict[str, Line] = {}
+        """The line of each node. If they are given, UEs arrive only at `let_ues_arrive`."""
+        self._arriving: list[bytes] = []
         self._stream, self._crowd, self._echoes = stream, crowd, echoes
         self._sent_s: dict[str | bytes, float] = {}
         self._unfinished: set[str] = set()
@@ -98,7 +114,7 @@ class Line:
 
     @classmethod
     @asynccontextmanager
-    async def to(cls, address: str, crowd: Crowd, echoes: bool = False) -> AsyncIterator[Self]:
+    async def to(cls, address: str, crowd: Ues, echoes: bool = False) -> AsyncIterator[Self]:
         async with grpc.aio.insecure_channel(address) as channel, asyncio.TaskGroup() as group:
             line = cls(channel.stream_stream(CONNECT)(), crowd, echoes)
             tasks = [group.create_task(line._read()), group.create_task(line._reply())]
@@ -106,14 +122,19 @@ class Line:
             for task in tasks:
                 task.cancel()
 
-    async def set_up(self, stations: Iterable[str]) -> None:
-        await self.flood([b"".join(packed(each, pb.SetupRequest()) for each in set(stations))])
+    async def set_up(self, stations: Iterable[str], runs_handovers: bool = False) -> None:
+        request = pb.SetupRequest(runs_handovers=runs_handovers)
+        await self.flood([b"".join(packed(each, request) for each in set(stations))])
 
     async def connect(self, ues: Iterable[str]) -> None:
         arrivals = [self._crowd.arrival(ue) for ue in ues]
         await self.flood(
             [b"".join(arrivals[n : n + PER_FRAME]) for n in range(0, len(arrivals), PER_FRAME)]
         )
+
+    def let_ues_arrive(self) -> None:
+        self._replies += self._arriving
+        self._arriving.clear()
 
     async def write(self, data: bytes) -> None:
         async with self._writing:
@@ -123,14 +144,17 @@ class Line:
 
     async def flood(self, frames: list[bytes]) -> None:
         """Sends as fast as the server takes them, and returns when all is done."""
-        fence = packed(FENCE, pb.ResetRequest())
         for number, frame in enumerate(frames, 1):
             fenced = number % _FRAMES_PER_FENCE == 0 or number == len(frames)
-            self._fences += fenced
-            await self.write(frame + fence if fenced else frame)
-            while self._fences > 2:
-                await self._wait()
+            await (self.write_in_step if fenced else self.write)(frame)
         await self.finish()
+
+    async def write_in_step(self, frame: bytes) -> None:
+        """Waits if the server has fallen behind by more than two such frames."""
+        self._fences += 1
+        await self.write(frame + packed(FENCE, pb.ResetRequest()))
+        while self._fences > 2:
+            await self._wait()
 
     async def probe(self, ue: str, trigger: bytes) -> None:
         """Sends a report, and times it until the first command or its echo."""
@@ -177,13 +201,14 @@ class Line:
             packed(message.node, pb.ControlAcknowledge(transaction_id=request.transaction_id), ue)
         )
         self._to_reply.set()
+        if sent_s := self._sent_s.pop(ue, None):
+            self.latencies_s.append(now_s - sent_s)
         if command == "handover_request":
             self._unfinished.add(ue)
-            if sent_s := self._sent_s.pop(ue, None):
-                self.latencies_s.append(now_s - sent_s)
-        elif command == "rrc_reconfiguration":
-            self._crowd.cells[ue] = request.rrc_reconfiguration.target_cell
-            self._replies.append(self._crowd.arrival(ue, pb.UeArrived))
+        elif command in ("rrc_reconfiguration", "execute_handover"):
+            station = self._crowd.move(ue, getattr(request, command).target_cell)
+            queue = self.peers[station]._arriving if self.peers else self._replies
+            queue.append(self._crowd.arrival(ue, pb.UeArrived))
+            self.handovers += 1
         elif command == "ue_context_release":
             self._unfinished.discard(ue)
-            self.handovers += 1

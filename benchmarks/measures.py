@@ -57,8 +57,7 @@ async def reports_per_s(line: Line, crowd: Crowd, controller: Controller | None 
     elapsed_s = time.perf_counter() - started_s
     if controller:
         assert line.handovers - before == _FRAMES_PER_ROUND // 2
-        assert not await controller.metric("ranctl_reports_shed_total")
-        assert not await controller.metric("ranctl_journal_dropped_total")
+        await controller.check_that_nothing_was_lost()
     return _FRAMES_PER_ROUND * PER_FRAME / elapsed_s
 
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import aiohttp
+from prometheus_client import ProcessCollector
 
 _INSTANT = {"time_to_trigger_ms": 0, "ping_pong_guard_ms": 0}
 
@@ -31,8 +32,16 @@ async def process(*arguments: str) -> AsyncIterator[tuple[asyncio.subprocess.Pro
         await running.wait()
 
 
+def cpu_s(running: asyncio.subprocess.Process) -> float:
+    """The processor time that all its threads have used, in the system and out of it."""
+    metrics = ProcessCollector(pid=lambda: running.pid, registry=None).collect()
+    return next(each.samples[0].value for each in metrics if each.name == "process_cpu_seconds")
+
+
 @dataclass
 class Controller:
+    """A running controller, and its REST API."""
+
     process: asyncio.subprocess.Process
     url: str
     grpc: str
@@ -54,13 +63,18 @@ class Controller:
             found = re.search(rf"^{re.escape(name)} (\S+)", await response.text(), re.MULTILINE)
         return float(found[1]) if found else 0
 
+    async def check_that_nothing_was_lost(self) -> None:
+        assert not await self.metric("ranctl_reports_shed_total")
+        assert not await self.metric("ranctl_journal_dropped_total")
+        assert not await self.metric('ranctl_decisions_total{kind="handover",outcome="failed"}')
+
     async def memory_bytes(self) -> float:
         return await self.metric("process_resident_memory_bytes")
 
 
 @asynccontextmanager
-async def controller(db: str, *flags: str) -> AsyncIterator[Controller]:
-    """With all bundled xApps and the journal on, and no time to trigger."""
+async def controller(db: str, *flags: str, instant: bool = True) -> AsyncIterator[Controller]:
+    """With default settings or, if `instant`, with no time to trigger."""
     started = time.perf_counter()
     addresses = ("--http", "127.0.0.1:0", "--grpc", "127.0.0.1:0")
     async with (
@@ -70,5 +84,6 @@ async def controller(db: str, *flags: str) -> AsyncIterator[Controller]:
         found = re.search(r"REST on (\S+) .* gRPC on (\S+),", line)
         assert found, "the controller did not start"
         served = Controller(running, found[1], found[2], time.perf_counter() - started, session)
-        await served.call("PATCH", "/xapps/handover", {"settings": _INSTANT})
+        if instant:
+            await served.call("PATCH", "/xapps/handover", {"settings": _INSTANT})
         yield served
