@@ -6,19 +6,21 @@ import signal
 import sys
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import uvloop
 
-from benchmarks import kpi_month, measures, networks, openflow
+from benchmarks import city_run, kpi_month, measures, networks, openflow
+from benchmarks.city import Roads
+from benchmarks.city_load import Form
 from benchmarks.cluster import measure as measure_cluster
 from benchmarks.load import Crowd, Line
 from benchmarks.servers import Controller, controller, process
@@ -34,7 +36,7 @@ def new_db() -> str:
 
 def show(key: str, value: float, detail: str = "") -> None:
     results[key] = round(value, 3)
-    print(f"{key:24}{value:10,.2f}  {detail}", flush=True)
+    print(f"{key:28}{value:10,.2f}  {detail}", flush=True)
 
 
 def show_ratio(key: str, pairs: list[tuple[float, float]], unit: str) -> None:
@@ -57,44 +59,70 @@ async def compare(
 
 @asynccontextmanager
 async def loaded(
-    network: dict[str, Any], ues: int, db: str = ""
+    network: dict[str, Any], ues: int, runs_handovers: bool = False
 ) -> AsyncIterator[tuple[Controller, Line, Crowd]]:
     crowd = Crowd(network, ues)
-    async with controller(db or new_db()) as served, Line.to(served.grpc, crowd) as line:
+    async with controller(new_db()) as served, Line.to(served.grpc, crowd) as line:
         await served.call("PATCH", "/network", network)
-        await line.set_up(crowd.stations.values())
+        await line.set_up(crowd.stations.values(), runs_handovers)
         await line.connect(crowd.cells)
         yield served, line, crowd
 
 
-async def decisions() -> None:
+def show_city(key: str, rounds: list[city_run.Round]) -> None:
+    show_ratio(key, [(each.bare_us, each.controller_us) for each in rounds], "µs a report")
+
+
+def show_capacity(key: str, rounds: list[city_run.Round]) -> None:
+    reports = 1 / mean(each.handovers for each in rounds)
+    show(key, median(each.ues_per_core for each in rounds), f"a handover in {reports:.0f} reports")
+
+
+async def city() -> None:
+    roads = Roads(city_run.UES, city_run.PERIODS)
+    for name, form in (("message", Form.MESSAGES), ("batch", Form.COLUMNS), ("event", Form.EVENTS)):
+        async with controller(new_db(), instant=False) as served:
+            rounds = await city_run.measure([served], roads, form)
+        show_city(f"city_{name}_ratio", rounds)
+        show_capacity(f"city_{name}_ues_per_core", rounds)
+    async with controller(new_db(), instant=False) as served:
+        show_city("batch_intake_ratio", await city_run.intake(served, roads))
+
+
+def tenth_of_country() -> dict[str, Any]:
+    return networks.part_of_country(networks.CELLS // 10, 1000)
+
+
+async def latency() -> None:
     async with (
-        loaded(networks.part_of_country(networks.CELLS // 10, 1000), 10_000) as (
-            served,
-            line,
-            crowd,
-        ),
-        process("benchmarks.baselines", "echo") as (_, echo_at),
-        process("benchmarks.baselines", "a3") as (_, a3_at),
-        Line.to(echo_at, crowd, echoes=True) as echo,
-        Line.to(a3_at, crowd) as a3,
+        loaded(tenth_of_country(), 10_000, runs_handovers=True) as (_, line, crowd),
+        process("benchmarks.baselines", "echo") as (_, address),
+        Line.to(address, crowd, echoes=True) as echo,
     ):
         p50 = partial(measures.p50_ms, crowd=crowd)
         await compare("latency_ratio", partial(p50, line), partial(p50, echo), "ms")
-        rate = partial(measures.reports_per_s, crowd=crowd)
-        await compare(
-            "throughput_ratio",
-            partial(rate, line, controller=served),
-            partial(rate, a3),
-            "reports/s",
-        )
         p99 = partial(measures.p99_ms, crowd=crowd, until=lambda seconds: seconds > 5, loaded=True)
         await compare("tail_ratio", partial(p99, line), partial(p99, echo), "ms")
 
 
+async def throughput() -> None:
+    async with (
+        loaded(tenth_of_country(), 10_000) as (served, line, crowd),
+        process("benchmarks.baselines", "a3") as (_, address),
+        Line.to(address, crowd) as bare,
+    ):
+        rate = partial(measures.reports_per_s, crowd=crowd)
+        ours, theirs = partial(rate, line, controller=served), partial(rate, bare)
+        await compare("throughput_ratio", ours, theirs, "reports/s")
+
+
+async def decisions() -> None:
+    await latency()
+    await throughput()
+
+
 async def scale() -> None:
     db, country = new_db(), networks.part_of_country(networks.CELLS, 10_000)
-    crowd = Crowd(country, 100_000)
     async with controller(db) as served:
         await served.call("PATCH", "/network", country | {"plmn_tables": []})
         async with controller(new_db()) as small:
@@ -106,24 +134,18 @@ async def scale() -> None:
                 "ms",
             )
         await served.call("PATCH", "/network", {"plmn_tables": country["plmn_tables"]})
-    async with controller(db) as served, Line.to(served.grpc, crowd) as line:
-        show("start_s", served.start_s, "with the whole country and 10,000 rules")
-        await line.set_up(crowd.stations.values())
-        before = await served.memory_bytes()
-        await line.connect(crowd.cells)
-        show(
-            "bytes_per_ue",
-            (await served.memory_bytes() - before) / len(crowd.cells),
-            "growth of resident memory",
-        )
-
-        async def cost_us(served: Controller, line: Line, crowd: Crowd) -> float:
-            return 1e6 / await measures.reports_per_s(line, crowd, served)
-
-        async with loaded(networks.part_of_country(networks.CELLS // 10, 1000), 10_000) as tenth:
-            await compare(
-                "scale_ratio", partial(cost_us, served, line, crowd), partial(cost_us, *tenth), "µs"
-            )
+    async with loaded(tenth_of_country(), 10_000) as tenth:
+        for prefix, ues in (("", 100_000), ("million_", 1_000_000)):
+            crowd = Crowd(country, ues)
+            async with controller(db) as served, Line.to(served.grpc, crowd) as line:
+                if not prefix:
+                    show("start_s", served.start_s, "with the whole country and 10,000 rules")
+                size = await measures.bytes_per_ue(served, line, crowd)
+                show(f"{prefix}bytes_per_ue", size, "growth of resident memory")
+                ours = partial(measures.report_us, served, line, crowd)
+                await compare(
+                    f"{prefix}scale_ratio", ours, partial(measures.report_us, *tenth), "µs"
+                )
 
 
 async def import_stall() -> None:
@@ -203,14 +225,27 @@ async def cluster() -> None:
     show("crossing_handover_ms", median(crossing_ms), f"against {median(local_ms):.2f} within one")
 
 
+async def cluster_city() -> None:
+    """Only on request, like `cluster`. The city on one controller of a cluster, and on two."""
+    servers, roads = import_module("tests.rig.servers"), Roads(city_run.UES, city_run.PERIODS)
+    with servers.Postgres() as postgres:
+        async with servers.nats_server(port := servers.free_port()):
+            for many in (1, 2):
+                flags = postgres.new_database(), "--nats", f"nats://127.0.0.1:{port}"
+                async with AsyncExitStack() as stack:
+                    started = (controller(*flags, instant=False) for _ in range(many))
+                    members = [await stack.enter_async_context(each) for each in started]
+                    rounds = await city_run.measure(members, roads, Form.COLUMNS)
+                show_city(f"cluster_of_{many}_ratio", rounds)
+                show_capacity(f"cluster_of_{many}_ues_per_core", rounds)
+
+
 async def main(wanted: list[str]) -> None:
-    known = {
-        each.__name__: each
-        for each in (decisions, scale, import_stall, os_ken, simulator, soak, kpis, cluster)
-    }
+    usual = (city, latency, throughput, scale, import_stall, os_ken, simulator, soak, kpis)
+    known = {each.__name__: each for each in (*usual, decisions, cluster, cluster_city)}
     if unknown := set(wanted) - known.keys():
         sys.exit(f"there is no benchmark {unknown.pop()}; there are {', '.join(known)}")
-    for name in wanted or [name for name in known if name != "cluster"]:
+    for name in wanted or [each.__name__ for each in usual]:
         await known[name]()
 
 

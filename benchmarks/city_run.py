@@ -2,8 +2,10 @@
 
 import asyncio
 import time
+from asyncio.subprocess import Process
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ from benchmarks.city_load import Citizens, Form, Indexes
 from benchmarks.load import Line
 from benchmarks.servers import Controller, cpu_s, process
 
-REPORTS_PER_FRAME = 1000
+UES, REPORTS_PER_FRAME = 10_000, 1000
 _WARM_UP_PERIODS, _PERIODS_PER_ROUND, _ROUNDS = 8, 8, 5
 PERIODS = _WARM_UP_PERIODS + _ROUNDS * _PERIODS_PER_ROUND
 
@@ -26,6 +28,11 @@ class Round(NamedTuple):
     bare_us: float
     handovers: float
 
+    @property
+    def ues_per_core(self) -> float:
+        """How many would keep one core fully busy."""
+        return PERIOD_MS * 1000 / self.controller_us
+
 
 class _Run:
     """The UEs report in turn, a frame at a time. The bare server gets the periodic reports."""
@@ -33,21 +40,21 @@ class _Run:
     def __init__(self, ues: Citizens, form: Form, lines: Sequence[Line], bare: Line) -> None:
         self._ues, self._form, self._lines, self._bare = ues, form, lines, bare
         self._groups = np.arange(len(ues.ids)).reshape(-1, REPORTS_PER_FRAME)
-        self._due_s, self._period = time.perf_counter(), 0
+        self._due_s, self._periods = time.perf_counter(), count()
 
     async def play(self, periods: int) -> None:
-        ues, first = self._ues, self._period
-        for self._period in range(first + 1, first + periods + 1):
+        ues = self._ues
+        for period in islice(self._periods, periods):
             for group in self._groups:
                 await asyncio.sleep(self._due_s - time.perf_counter())
                 # A generator that is late does not catch up, or UEs would report too soon.
                 self._due_s = max(self._due_s, time.perf_counter() - 0.01)
                 self._due_s += PERIOD_MS / 1000 / len(self._groups)
-                await self._bare.write_in_step(ues.frame(Form.MESSAGES, self._period - 1, group))
+                await self._bare.write_in_step(ues.frame(Form.MESSAGES, period, group))
                 for number, line in enumerate(self._lines):
                     line.let_ues_arrive()
                     own = group[_line_of(ues.stations(group), len(self._lines)) == number]
-                    await line.write_in_step(ues.frame(self._form, self._period - 1, own))
+                    await line.write_in_step(ues.frame(self._form, period, own))
 
 
 def _line_of(stations: Indexes, lines: int) -> Indexes:
@@ -65,7 +72,6 @@ async def connected(
         lines = [await stack.enter_async_context(Line.to(c.grpc, ues)) for c in controllers]
         of_stations = _line_of(np.arange(len(STATIONS)), len(lines))
         of_ues = of_stations[ues.stations(np.arange(len(ues.ids)))]
-        await asyncio.sleep(len(lines) - 1)  # The others load the network meanwhile.
         for number, line in enumerate(lines):
             line.peers = {name: lines[n] for name, n in zip(STATIONS, of_stations, strict=True)}
             own = [STATIONS[each] for each in np.flatnonzero(of_stations == number)]
@@ -94,4 +100,27 @@ async def measure(controllers: Sequence[Controller], roads: Roads, form: Form) -
             rounds.append(Round(*(totals() - before) / (_PERIODS_PER_ROUND * len(ues.ids))))
         for each in controllers:
             await each.check_that_nothing_was_lost()
+    return rounds
+
+
+async def intake(controller: Controller, roads: Roads) -> list[Round]:
+    """Reports in columns, as fast as they are taken, of UEs that stand in their best cells."""
+    ues, rounds = Citizens(roads), []
+    groups = np.arange(len(ues.ids)).reshape(-1, REPORTS_PER_FRAME)
+    async with (
+        connected([controller], ues, Form.COLUMNS) as (line,),
+        process("benchmarks.baselines", "a3") as (bare, address),
+        Line.to(address, ues) as bare_line,
+    ):
+
+        async def cost_us(to: Line, server: Process, form: Form, times: int) -> float:
+            frames, before_s = [ues.frame(form, 0, group) for group in groups], cpu_s(server)
+            await to.flood(frames * times)
+            return (cpu_s(server) - before_s) * 1e6 / (times * len(ues.ids))
+
+        for _ in range(_ROUNDS):
+            ours = await cost_us(line, controller.process, Form.COLUMNS, 80)
+            rounds.append(Round(ours, await cost_us(bare_line, bare, Form.MESSAGES, 15), 0))
+        assert not line.handovers
+        await controller.check_that_nothing_was_lost()
     return rounds

@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
+from functools import cache, partial
 from itertools import count, cycle, islice
 from random import Random
 from typing import Any, Protocol, Self
@@ -50,22 +51,29 @@ class Crowd:
         cells = [cell for cell in self.stations if len(self._by_plmn[cell[:6]]) > 2 * NEIGHBOURS]
         self.cells = {f"{n:016x}": self._random.choice(cells) for n in range(ues)}
         self.movers = cycle(list(self.cells)[:MOVERS])
-        self._quiet = {ue: self.report(ue, -103) for ue in list(self.cells)[MOVERS:]}
+        self._calm = cache(partial(self._heard_in, best_dbm=-103))
+        self._quiet = {ue: self._calm_report(ue) for ue in list(self.cells)[MOVERS:]}
         self.quiet, self._numbers = cycle(self._quiet.values()), count(ues)
 
-    def report(self, ue: str, best_dbm: float) -> bytes:
-        cell, station = self.cells[ue], self.stations[self.cells[ue]]
+    def _calm_report(self, ue: str) -> bytes:
+        return packed(self.stations[self.cells[ue]], self._calm(self.cells[ue]), ue)
+
+    def _trigger(self, ue: str) -> bytes:
+        return packed(self.stations[self.cells[ue]], self._heard_in(self.cells[ue], -85), ue)
+
+    def _heard_in(self, cell: str, best_dbm: float) -> pb.MeasurementReport:
+        station = self.stations[cell]
         drawn = self._random.sample(self._by_plmn[cell[:6]], 2 * NEIGHBOURS)
         others = [each for each in drawn if self.stations[each] != station][:NEIGHBOURS]
         heard = [
             pb.CellMeasurement(cell=c, rsrp_dbm=-104 - n if n else best_dbm)
             for n, c in enumerate(others)
         ]
-        return packed(station, pb.MeasurementReport(serving_rsrp_dbm=-95, neighbours=heard), ue)
+        return pb.MeasurementReport(serving_rsrp_dbm=-95, neighbours=heard)
 
     def triggers(self, many: int) -> list[tuple[str, bytes]]:
         assert many <= MOVERS
-        return [(ue, self.report(ue, -85)) for ue in islice(self.movers, many)]
+        return [(ue, self._trigger(ue)) for ue in islice(self.movers, many)]
 
     def frames(self, many: int, with_handovers: bool = True) -> list[bytes]:
         """Every second one has a trigger, which is 1 report in 200."""
@@ -82,7 +90,7 @@ class Crowd:
             new = f"{next(self._numbers):016x}"
             self.cells[new] = cell = self.cells.pop(old)
             del self._quiet[old]
-            self._quiet[new] = self.report(new, -103)
+            self._quiet[new] = self._calm_report(new)
             messages += [packed(self.stations[cell], pb.UeReleased(), old), self.arrival(new)]
         self.quiet = cycle(self._quiet.values())
         return b"".join(messages)

@@ -61,6 +61,19 @@ async def reports_per_s(line: Line, crowd: Crowd, controller: Controller | None 
     return _FRAMES_PER_ROUND * PER_FRAME / elapsed_s
 
 
+async def report_us(controller: Controller, line: Line, crowd: Crowd) -> float:
+    return 1e6 / await reports_per_s(line, crowd, controller)
+
+
+async def bytes_per_ue(controller: Controller, line: Line, crowd: Crowd) -> float:
+    """Connects the UEs, and has each report once."""
+    await line.set_up(crowd.stations.values())
+    before = await controller.memory_bytes()
+    await line.connect(crowd.cells)
+    await line.flood(crowd.frames(len(crowd.cells) // PER_FRAME, with_handovers=False))
+    return (await controller.memory_bytes() - before) / len(crowd.cells)
+
+
 async def edit_ms(controller: Controller) -> float:
     times_s = []
     for _ in range(20):

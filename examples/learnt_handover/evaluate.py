@@ -6,6 +6,8 @@ Its arguments go to `ranctl demo`, as in `python evaluate.py --duration 60`.
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import mean
 
@@ -34,7 +36,9 @@ def spread(values: list[float]) -> str:
 
 
 if __name__ == "__main__":
-    results = [[run(options, seed) for seed in SEEDS] for options in POLICIES.values()]
+    with ThreadPoolExecutor(2) as pool:
+        started = [pool.map(partial(run, options), SEEDS) for options in POLICIES.values()]
+        results = [list(runs) for runs in started]
     print(f"| Figure | {' | '.join(POLICIES)} |\n|---|---|---|")
     for figure in FIGURES:
         columns = (spread([figures[figure] for figures in runs]) for runs in results)
