@@ -1,6 +1,7 @@
 """What the stages of a handover decision take and return."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple, final
 
@@ -42,6 +43,14 @@ class Measurement(_Signal):
         return measured
 
 
+class HeldBack(NamedTuple):
+    """A report that was not shown, since all that it did was meet a trigger's margin."""
+
+    time_ms: int
+    leads_db: Mapping[str, float]
+    """The neighbours that met the margin, and by how much each led the serving cell."""
+
+
 class _Signals(NamedTuple):
     """What a `Report` unpacks to."""
 
@@ -55,6 +64,8 @@ class Report(_Signals):
 
     event: MeasurementEvent | None = None
     """`None` in a periodic report. Otherwise the UE has applied hysteresis and time-to-trigger."""
+    held_back: HeldBack | None = None
+    """The UE's report before this one, if a `Trigger` with `may_hold_back` let that be."""
 
     def triggered_by(self, event: MeasurementEvent) -> "Report":
         report = Report(*self)

@@ -35,6 +35,11 @@ class Trigger:
     The controller takes a UE out when it changes cell or leaves, as its measurements start afresh.
     With `None`, the report that follows one which met a threshold is selected.
     """
+    may_hold_back: bool = False
+    """The xApp never acts on a first report that meets only the margin, but starts to time it.
+
+    That report may then come as the next one's `held_back` or, if the lead is over, not at all.
+    """
 
     def __post_init__(self) -> None:
         thresholds = self.neighbour_margin_db, self.serving_below_dbm, self.home_above_dbm

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from controller import sdk
-from controller.sdk import CellId, Context, MeasurementEvent, Proposal, Report, Ue, XApp, hookimpl
+from controller.sdk import Context, MeasurementEvent, Proposal, Report, Ue, XApp, hookimpl
 from xapps.handover.events import Event, events_for, explain, has_fired, share_a_carrier
 from xapps.handover.settings import Settings
 
@@ -23,7 +23,7 @@ class _Run(NamedTuple):
     """Whether the cell has gone unmeasured since: left out of a report, or told of by an event."""
 
 
-_Runs = dict[tuple[str, CellId, CellId], _Run]
+_Runs = dict[tuple[str, str, str], _Run]
 """By event, serving cell and neighbour."""
 
 
@@ -45,6 +45,7 @@ class Handover(XApp[Settings]):
             serving_below_dbm=max(weak_dbm - hysteresis_db, failing_dbm),
             home_above_dbm=settings.home_threshold_dbm + hysteresis_db,
             following=self._runs,
+            may_hold_back=settings.time_to_trigger_ms > 0 and not settings.cell_offsets_db,
         )
         yield sdk.MeasurementReports(settings.report_period_ms, trigger, fallback=True)
         event = partial(
@@ -65,7 +66,7 @@ class Handover(XApp[Settings]):
         settings, now_ms, ue = self.settings, self.context.now_ms, report.ue
         failing = report.serving.rsrp_dbm < settings.failing_threshold_dbm
         neighbours = self._worth_a_look(report)
-        earlier = self._runs.pop(ue.id, {})
+        earlier = self._runs_before(report)
         runs, proposals = self._unmeasured(earlier, report) if earlier else {}, []
         for event in self._events(report, neighbours):
             due = report.event is not None and has_fired(report, event, settings)
@@ -106,6 +107,19 @@ class Handover(XApp[Settings]):
         for each in neighbours:
             offset_db = self.context.offset_db(report.ue.serving_cell, each.cell.id)
             yield from events_for(report, each, self.settings, offset_db)
+
+    def _runs_before(self, report: Report) -> _Runs:
+        """Those since the UE came to its cell. They may have begun in a held-back report."""
+        if runs := self._runs.pop(report.ue.id, None):
+            return {key: run for key, run in runs.items() if run.first_ms >= report.ue.arrived_ms}
+        if report.held_back is None:
+            return {}
+        settings, (time_ms, leads_db) = self.settings, report.held_back
+        return {
+            ("A3", report.ue.serving_cell, cell): _Run(time_ms, time_ms)
+            for cell, lead_db in leads_db.items()
+            if lead_db - settings.a3_offset_db > settings.hysteresis_db
+        }
 
     def _unmeasured(self, earlier: _Runs, report: Report) -> _Runs:
         """The runs that go on although their cells are not in the report."""

@@ -93,7 +93,8 @@ class CommandSender:
                 del self._unacknowledged[node][ue_id]
 
     def is_resending(self, node: str, ue_id: str, kind: type[Message]) -> bool:
-        return any(isinstance(resent.command, kind) for resent in self._queue_of(node, ue_id))
+        queue = self._queue_of(node, ue_id)
+        return bool(queue) and any(isinstance(resent.command, kind) for resent in queue)
 
     def on_reply(self, node: Node, reply: pb.ControlAcknowledge | pb.ControlFailure) -> bool:
         """Whether anything was waiting for this reply."""
@@ -114,7 +115,8 @@ class CommandSender:
         return self._unacknowledged.get(node, {}).get(ue_id, [])
 
     def _send(self, name: str, ue_id: str, command: Message) -> _Sent:
-        transaction_id, awaited = next(self._ids), AgentFuture[Reply](self._tasks)
+        awaited: AgentFuture[Reply] = AgentFuture(self._tasks)
+        transaction_id = next(self._ids)
         if node := self._live.reach(name):
             self._pending.setdefault(name, {})[transaction_id] = awaited
             known_as = node.ue_ids.local.get(ue_id, ue_id) if node.ue_ids else ue_id

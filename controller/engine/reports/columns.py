@@ -41,7 +41,6 @@ class Columns:
         self.has_bad_level = ~is_level(self.serving_rsrp_dbm)
         """For each report, whether any of its signals is out of range."""
         self.has_bad_level[self.neighbour_rows[~is_level(self.neighbour_rsrp_dbm)]] = True
-        self._neighbours = np.array(self.cells, object)[self.neighbour_indexes]
         self._starts: list[int] = [0, *counts.cumsum().tolist()]
 
     def __len__(self) -> int:
@@ -50,7 +49,8 @@ class Columns:
     def heard(self, row: int) -> tuple[list[str], list[float]]:
         """The neighbours of one report, and their signals."""
         own = slice(self._starts[row], self._starts[row + 1])
-        return self._neighbours[own].tolist(), self.neighbour_rsrp_dbm[own].tolist()
+        names = [*map(self.cells.__getitem__, self.neighbour_indexes[own].tolist())]
+        return names, self.neighbour_rsrp_dbm[own].tolist()
 
     def quality(self, row: int) -> tuple[float | None, float | None]:
         """The serving cell's RSRQ and SINR in one report."""

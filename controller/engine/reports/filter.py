@@ -1,7 +1,9 @@
 """Passing over the reports that no xApp's trigger selects, without building anything for them."""
 
+import math
 from collections.abc import Container, Iterable, Iterator
 from itertools import count
+from operator import attrgetter
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from controller.engine.reports.triggers import Triggers
 from controller.engine.state.bundle import State
 from controller.engine.state.live import Link
 from controller.model.ue import Ue
+
+_CELL, _LEVEL = attrgetter("cell"), attrgetter("rsrp_dbm")
 
 
 class ReportFilter:
@@ -52,17 +56,17 @@ class ReportFilter:
                 and len(heard := report.neighbours[:]) <= MAX_NEIGHBOURS
             ):
                 bar_dbm = serving_dbm + margin_db if serving_dbm < -margin_db else 0.0
+                ue = quiet.get(message.ue_id)
                 for neighbour in heard:
                     if not -200.0 <= neighbour.rsrp_dbm < bar_dbm:
+                        ue = None
                         break
-                else:
-                    ue = quiet.get(message.ue_id)
-                    if ue is None or ue.node != message.node:
-                        cells = ((each.cell, each.rsrp_dbm) for each in heard)
-                        ue = self._if_quiet(link, message.node, message.ue_id, cells)
-                    if ue:
-                        latest[ue.id] = now_ms, ue, report.SerializeToString(), 0
-                        continue
+                if ue is None or ue.node != message.node:
+                    named = [*map(_CELL, heard)], [*map(_LEVEL, heard)]
+                    ue = self._if_unwanted(link, message.node, message.ue_id, serving_dbm, *named)
+                if ue:
+                    latest[ue.id] = now_ms, ue, report.SerializeToString(), 0
+                    continue
             yield message
             weak_dbm, margin_db = self._triggers.bounds  # It may have led to a new offset.
 
@@ -71,14 +75,14 @@ class ReportFilter:
         quiet, latest, now_ms = self._live.quiet[link], self._latest.by_ue, self._clock.now_ms
         shared, within = self._latest.share(columns), self._within_bounds(columns)
         for row, is_within, node, ue_id in zip(count(), within, columns.nodes, columns.ue_ids):
-            if is_within:
-                ue = quiet.get(ue_id)
-                if ue is None or ue.node != node:
-                    ue = self._if_quiet(link, node, ue_id, _lazily(columns, row))
-                if ue:
-                    latest[ue.id] = now_ms, ue, shared, row
-                    continue
-            yield row
+            ue = quiet.get(ue_id) if is_within else None
+            if ue is None or ue.node != node:
+                serving_dbm = columns.serving_rsrp_dbm.item(row)
+                ue = self._if_unwanted(link, node, ue_id, serving_dbm, *columns.heard(row))
+            if ue:
+                latest[ue.id] = now_ms, ue, shared, row
+            else:
+                yield row
 
     def ue_at(self, link: Link, node_name: str, ue_id: str) -> Ue | None:
         """The UE that a report is of, if the report is in order and the UE is in no procedure."""
@@ -99,24 +103,37 @@ class ReportFilter:
         within[rows[columns.neighbour_rsrp_dbm >= bar_dbm[rows]]] = False
         return list(within.tolist())
 
-    def _if_quiet(
-        self, link: Link, node: str, ue_id: str, named: Iterable[tuple[str, float]]
+    def _if_unwanted(
+        self,
+        link: Link,
+        node: str,
+        ue_id: str,
+        serving_dbm: float,
+        names: list[str],
+        levels: list[float],
     ) -> Ue | None:
-        """The UE, if its report can be passed over. If any within the bounds can, that is noted."""
-        if (ue := self.ue_at(link, node, ue_id)) is None or self._triggers.want_every_report(ue):
+        """A closer look. It gives the UE if the report can be passed over or held back."""
+        triggers, ue = self._triggers, self.ue_at(link, node, ue_id)
+        weak_dbm, margin_db = triggers.bounds
+        if ue is None or not weak_dbm < serving_dbm < 0 or triggers.want_every_report(ue):
             return None
-        if not self._triggers.may_want_cells(ue):
-            if not self._live.nodes[node].ue_ids:
-                self._live.quiet[link][ue.id] = ue
-            return ue
+        best_dbm = max(levels, default=-200)
+        if not (-200 <= min(levels, default=-200) <= best_dbm < 0) or math.isnan(sum(levels)):
+            return None
+        if (by_cells := triggers.may_want_cells(ue)) and self._are_cells_wanted(ue, names, levels):
+            return None
+        if (levels and best_dbm >= serving_dbm + margin_db) or ue.id in triggers.holding.by_ue:
+            return ue if triggers.holding.takes(ue, serving_dbm, names, levels) else None
+        if not (by_cells or self._live.nodes[node].ue_ids):
+            self._live.quiet[link][ue.id] = ue  # From now on, the levels alone can tell.
+        return ue
+
+    def _are_cells_wanted(self, ue: Ue, names: list[str], levels: list[float]) -> bool:
         network = self._configuration.network
         try:
-            heard = [(network.cells[name], rsrp_dbm) for name, rsrp_dbm in named]
+            heard = [*zip(map(network.cells.__getitem__, names), levels, strict=True)]
         except KeyError:  # It takes the reader to find that cell.
-            return None
-        wanted = self._triggers.want_cells(ue, heard)
-        return None if wanted or self._host.secondary_cells.veto_of_own(ue, network) else ue
-
-
-def _lazily(columns: Columns, row: int) -> Iterator[tuple[str, float]]:
-    yield from zip(*columns.heard(row), strict=True)
+            return True
+        return self._triggers.want_cells(ue, heard) or bool(
+            self._host.secondary_cells.veto_of_own(ue, network)
+        )

@@ -6,6 +6,7 @@ from itertools import repeat
 from operator import contains
 from typing import Generic, TypeVar
 
+from controller.engine.reports.holding import Holding
 from controller.engine.state.bundle import State
 from controller.model.topology import Capability, Cell
 from controller.model.ue import Ue
@@ -74,7 +75,7 @@ class Triggers:
     def __init__(self, state: State) -> None:
         self._configuration, self._live = state.configuration, state.live
         self._handover, self._secondary = _Selectors[Trigger](), _Selectors[SecondaryTrigger]()
-        self._loosest = Trigger()
+        self._loosest, self.holding = Trigger(), Holding(state)
         self.bounds = math.inf, math.inf
         """A serving signal and a neighbour's margin. No trigger selects by levels within them."""
         self._live.cells.listeners.append(lambda _: self._set_bounds())
@@ -93,11 +94,14 @@ class Triggers:
             any(each.roaming for each in triggers),
             min(each.home_above_dbm for each in triggers),
         )
+        self.holding.replace(self._handover.triggers)
         self._set_bounds()
         self._live.quiet.clear()
 
     def handover_xapps(self, report: Report) -> list[str]:
         """Those whose `propose_handover` is to be asked. Call it once for each report."""
+        if held_back := self.holding.by_ue.pop(report.ue.id, None):
+            report.held_back = held_back
         return self._handover.select(report, self._calls_for_handover)
 
     def secondary_xapps(self, report: Report) -> list[str]:
@@ -106,6 +110,7 @@ class Triggers:
 
     def forget(self, ue_id: str) -> None:
         """The UE has changed cell, or has gone."""
+        self.holding.by_ue.pop(ue_id, None)
         self._handover.forget(ue_id)
         self._secondary.forget(ue_id)
 
@@ -123,8 +128,10 @@ class Triggers:
         """Whether it can matter which cells the UE hears, and not only how well."""
         network = self._configuration.network
         may_go_home = ue.serving_plmn != ue.home_plmn and ue.home_plmn in network.broadcast_plmns
-        may_add = ue.dual_connectivity and network.can(ue.node, Capability.MASTER)
-        return may_go_home or bool(ue.secondary or (may_add and network.secondary_nodes))
+        may_add = ue.dual_connectivity and network.secondary_nodes
+        return bool(
+            may_go_home or ue.secondary or (may_add and network.can(ue.node, Capability.MASTER))
+        )
 
     def want_cells(self, ue: Ue, heard: Heard) -> bool:
         """Whether a trigger selects a report that is within the `bounds`."""
@@ -138,6 +145,8 @@ class Triggers:
         self.bounds = self._loosest.serving_below_dbm, margin_db
 
     def _calls_for_handover(self, trigger: Trigger, report: Report) -> bool:
+        if report.held_back and trigger.may_hold_back:
+            return True
         ue, (_, serving_dbm), heard = report
         bar_dbm = serving_dbm + (trigger.neighbour_margin_db - self._live.cells.largest_offset_db)
         for _, rsrp_dbm in heard:

@@ -38,7 +38,7 @@ class RealClock:
 
     def __init__(self) -> None:
         self._offset_s = time.time() - time.monotonic()
-        self._held_ms = 0
+        self._held_ms, self._loop = 0, asyncio.get_running_loop()
 
     @property
     def now_ms(self) -> int:
@@ -53,7 +53,7 @@ class RealClock:
             self._held_ms = 0
 
     def call_at(self, due_ms: int, callback: Callable[[], object]) -> Timer:
-        return asyncio.get_running_loop().call_later((due_ms - self.now_ms) / 1000, callback)
+        return self._loop.call_later((due_ms - self.now_ms) / 1000, callback)
 
 
 class _SimulatedTimer:

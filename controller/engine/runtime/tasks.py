@@ -23,10 +23,11 @@ class Tasks:
         self.clock = clock
         self._running: set[asyncio.Task[Any]] = set()
         self._working = 0
+        self.loop = asyncio.get_running_loop()
         self._idle = asyncio.Event()
 
     def spawn(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
-        task = asyncio.create_task(work)
+        task = self.loop.create_task(work)
         self._running.add(task)
         self.count(+1)
         task.add_done_callback(self._finished)
@@ -61,7 +62,7 @@ class AgentFuture(Generic[T]):
 
     def __init__(self, tasks: Tasks) -> None:
         self._tasks = tasks
-        self._future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        self._future: asyncio.Future[T] = tasks.loop.create_future()
         self._parked = False
 
     def resolve(self, value: T) -> None:

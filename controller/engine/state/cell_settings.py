@@ -14,6 +14,8 @@ class CellSettings:
     def __init__(self) -> None:
         self.largest_offset_db = 0.0
         """The most that any pair of cells has had, which bounds the reports that can matter."""
+        self.has_offsets = False
+        """Whether any pair has had one."""
         self.listeners: list[Callable[[Subject], None]] = []
         self._values: dict[Subject, Any] = {}
 
@@ -30,7 +32,7 @@ class CellSettings:
         self._values[subject] = value
         if value is None:
             del self._values[subject]
-        elif subject[0] is SetCellOffset and value > self.largest_offset_db:
-            self.largest_offset_db = value
+        elif subject[0] is SetCellOffset:
+            self.largest_offset_db, self.has_offsets = max(self.largest_offset_db, value), True
         for listener in self.listeners:
             listener(subject)

@@ -44,7 +44,7 @@ def without_triggers(xapp):
 class Meddler(sdk.XApp):
     """Sets offsets, commands handovers and closes a secondary cell, all by its own lots."""
 
-    closed = False
+    closed, turns = False, 0
 
     @sdk.hookimpl
     def on_start(self):
@@ -54,9 +54,10 @@ class Meddler(sdk.XApp):
     def on_timer(self):
         random = self.context.random
         self.closed = random.random() < 0.2
-        yield sdk.SetCellOffset(
-            *random.sample(MASTERS[:3], 2), random.choice([-2, 1, 2]), "why not"
-        )
+        self.turns += 1
+        if self.turns > 7:  # Reports are held back only until then.
+            pair = random.sample(MASTERS[:3], 2)
+            yield sdk.SetCellOffset(*pair, random.choice([-2, 1, 2]), "why not")
         yield sdk.HandOver(random.choice(sorted(self.context.ues)), random.choice(MASTERS))
 
     @sdk.hookimpl
@@ -145,7 +146,8 @@ async def run(seed, *, plain, columns, listener):
         xapps |= {name: without_triggers(xapps[name]()) for name in ("handover", "secondary_node")}
     if listener:
         xapps["listener"] = lambda: Listener
-    document = parse(Document, city(handover={"ping_pong_guard_ms": 1200}, secondary_node={}))
+    tuned = {"ping_pong_guard_ms": 1200, "time_to_trigger_ms": 700 if seed % 3 == 0 else 320}
+    document = parse(Document, city(handover=tuned, secondary_node={}))
     sent, settings = [], Settings.of(db="sqlite://", clock="simulated", seed=seed)
     async with Engine.running(settings, xapps, start_xapps=False) as engine:
         engine.clock.now_ms, engine.report_filter.enabled = 2 * 10**12, not plain
@@ -173,7 +175,9 @@ async def run(seed, *, plain, columns, listener):
     return (sent, decisions, heard.get("one_by_one"), heard.get("in_arrays")), len(read)
 
 
-@pytest.mark.parametrize(("seed", "listener"), [(1, False), (2, False), (3, False), (4, True)])
+@pytest.mark.parametrize(
+    ("seed", "listener"), [(1, False), (2, False), (3, False), (4, True), (6, False)]
+)
 async def test_triggers_the_filter_and_columns_change_nothing_but_the_cost(seed, listener):
     plain, all_read = await run(seed, plain=True, columns=False, listener=listener)
     for columns in (False, True):

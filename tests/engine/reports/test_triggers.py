@@ -94,3 +94,25 @@ def test_with_no_secondary_trigger_it_gets_every_report_of_a_ue_that_is_able():
 def test_only_a_set_or_a_dict_can_be_followed():
     with pytest.raises(TypeError, match="a set or a dict"):
         sdk.Trigger(following=["0000000000000001"])
+
+
+def test_a_first_lead_comes_with_the_next_report_or_if_it_is_over_not_at_all():
+    shown = []
+
+    class Patient(sdk.XApp):
+        @sdk.hookimpl
+        def subscribe(self):
+            return [periodic(neighbour_margin_db=1, following=set(), may_hold_back=True)]
+
+        @sdk.hookimpl
+        def propose_handover(self, report):
+            time_ms, leads_db = report.held_back
+            shown.append((self.context.now_ms - time_ms, leads_db, len(report.neighbours)))
+
+    with Harness(Patient) as ran:
+        here, there = ran.add_cell(), ran.add_cell()
+        ue = ran.connect(here)
+        for heard in ({there: -89}, {there: -95}, {there: -88}, {there: -89}, {there: -88.5}, {}):
+            ran.report(ue, {here: -90} | heard)
+            ran.advance(500)
+    assert shown == [(500, {there: 2}, 1), (500, {there: 1.5}, 0)]

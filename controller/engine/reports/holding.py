@@ -1,0 +1,45 @@
+"""Holding back a UE's first report of a stronger neighbour, since many leads are soon over."""
+
+import math
+from collections.abc import Sequence
+
+from controller.engine.state.bundle import State
+from controller.model.ue import Ue
+from controller.sdk import HeldBack, Trigger
+
+
+class Holding:
+    """Saves the calls that would only start, and stop again, an xApp's time-to-trigger."""
+
+    def __init__(self, state: State) -> None:
+        self.by_ue: dict[str, HeldBack] = {}
+        self._configuration, self._clock, self._live = state.configuration, state.clock, state.live
+        self._margin_db = self._urgent_margin_db = math.inf
+
+    def replace(self, triggers: Sequence[Trigger]) -> None:
+        self._margin_db, self._urgent_margin_db = (
+            min([math.inf, *(t.neighbour_margin_db for t in triggers if t.may_hold_back is may)])
+            for may in (True, False)
+        )
+
+    def takes(self, ue: Ue, serving_dbm: float, names: list[str], levels: list[float]) -> bool:
+        """Whether a report need not be shown. No trigger selects it, unless by its margin."""
+        if self._live.cells.has_offsets:  # They would have to be kept with the report.
+            return False
+        best_dbm = max(levels, default=-math.inf)
+        if best_dbm >= serving_dbm + self._urgent_margin_db:
+            return False
+        bar_dbm, cells = serving_dbm + self._margin_db, self._configuration.network.cells
+        if earlier := self.by_ue.get(ue.id):
+            # A cell that is left out has not been measured, so its lead may not be over.
+            if is_over := best_dbm < bar_dbm and earlier.leads_db.keys() <= set(names):
+                del self.by_ue[ue.id]
+            return is_over
+        leads_db = {
+            c: dbm - serving_dbm for c, dbm in zip(names, levels, strict=True) if dbm >= bar_dbm
+        }
+        if not leads_db.keys() <= cells.keys():  # It takes the reader to find that cell.
+            return False
+        self.by_ue[ue.id] = HeldBack(self._clock.now_ms, leads_db)
+        self._live.end_quiet(ue)
+        return True
