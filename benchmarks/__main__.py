@@ -85,8 +85,11 @@ async def city() -> None:
             rounds = await city_run.measure([served], roads, form)
         show_city(f"city_{name}_ratio", rounds)
         show_capacity(f"city_{name}_ues_per_core", rounds)
+
+
+async def intake() -> None:
     async with controller(new_db(), instant=False) as served:
-        show_city("batch_intake_ratio", await city_run.intake(served, roads))
+        show_city("batch_intake_ratio", await city_run.intake(served, Roads(city_run.UES, 1)))
 
 
 def tenth_of_country() -> dict[str, Any]:
@@ -117,6 +120,7 @@ async def throughput() -> None:
 
 
 async def decisions() -> None:
+    """Both of those, under one name."""
     await latency()
     await throughput()
 
@@ -241,7 +245,7 @@ async def cluster_city() -> None:
 
 
 async def main(wanted: list[str]) -> None:
-    usual = (city, latency, throughput, scale, import_stall, os_ken, simulator, soak, kpis)
+    usual = (city, intake, latency, throughput, scale, import_stall, os_ken, simulator, soak, kpis)
     known = {each.__name__: each for each in (*usual, decisions, cluster, cluster_city)}
     if unknown := set(wanted) - known.keys():
         sys.exit(f"there is no benchmark {unknown.pop()}; there are {', '.join(known)}")

@@ -164,6 +164,10 @@ class Line:
         while self._fences > 2:
             await self._wait()
 
+    async def let_server_catch_up(self) -> None:
+        if not self._echoes:
+            await self.flood([b""])
+
     async def probe(self, ue: str, trigger: bytes) -> None:
         """Sends a report, and times it until the first command or its echo."""
         self._sent_s[trigger if self._echoes else ue] = time.perf_counter()

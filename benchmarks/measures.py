@@ -20,6 +20,7 @@ async def p50_ms(line: Line, crowd: Crowd) -> float:
     for ue, trigger in crowd.triggers(300):
         await line.probe(ue, trigger)
         await line.finish()
+        await line.let_server_catch_up()
         await asyncio.sleep(0.002)
     return median(line.take_latencies()) * 1000
 

@@ -5,13 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from controller.e2 import v1 as pb
-from controller.e2.envelope import MAX_NEIGHBOURS, MESSAGES_PER_FRAME
+from controller.e2.envelope import LONGEST_NAME, MAX_NEIGHBOURS, MESSAGES_PER_FRAME
 from controller.model.identities import UeId
 
 _SHORTEST_RUN = 16
 """Fewer reports cost the controller less as messages."""
-_LONGEST_NAME = 64
-"""No node or cell has a longer one. With longer ones, columns might not fit in a frame."""
 
 
 def in_columns(messages: Iterable[pb.AgentMessage]) -> Iterator[pb.AgentMessage]:
@@ -33,10 +31,10 @@ def _is_plain_report(message: pb.AgentMessage) -> bool:
         message.HasField("measurement_report")
         and not report.event
         and UeId.pattern.fullmatch(message.ue_id) is not None
-        and len(message.node) <= _LONGEST_NAME
+        and len(message.node) <= LONGEST_NAME
         and len(report.neighbours) <= MAX_NEIGHBOURS
         and all(
-            0 < len(each.cell) <= _LONGEST_NAME
+            0 < len(each.cell) <= LONGEST_NAME
             and not (each.HasField("rsrq_db") or each.HasField("sinr_db"))
             for each in report.neighbours
         )

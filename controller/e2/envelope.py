@@ -15,6 +15,8 @@ MESSAGES_PER_FRAME = 2000
 """How many messages this side puts in a frame. Larger frames are read all the same."""
 MAX_NEIGHBOURS = 64
 """In one measurement report."""
+LONGEST_NAME = 64
+"""Of a node or a cell, in columns. No valid one is longer."""
 
 
 def wrap(envelope: type[E], body: Message, **fields: Any) -> E:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
+from functools import partial
 from typing import Self
 
 from controller.engine.devices.registry import DeviceRegistry
@@ -107,7 +108,7 @@ class Engine:
         self.parts = Parts(*vars(self).values(), Peers())
 
         ues.release_listeners += [latest.forget, triggers.forget]
-        ues.move_listeners.append(triggers.forget)
+        ues.move_listeners.append(partial(triggers.forget, gone=False))
         self.nodes.reset_listeners += [ues.on_node_gone, self.drops.on_node_gone]
         self.nodes.reachable_listeners.insert(0, ues.on_node_back)  # It withdraws commands.
         self.nodes.reachable_listeners.append(self.devices.outbox.on_setup)

@@ -65,7 +65,7 @@ class Report(_Signals):
     event: MeasurementEvent | None = None
     """`None` in a periodic report. Otherwise the UE has applied hysteresis and time-to-trigger."""
     held_back: HeldBack | None = None
-    """The UE's report before this one, if a `Trigger` with `may_hold_back` let that be."""
+    """The UE's report before this one, if a `Trigger` let that be held back."""
 
     def triggered_by(self, event: MeasurementEvent) -> "Report":
         report = Report(*self)

@@ -30,20 +30,20 @@ class Trigger:
     home_above_dbm: float = math.inf
     """The UE is not in its home PLMN, and a cell that broadcasts it is at least this strong."""
     following: UeIds | None = field(default=None, compare=False)
-    """The UE's id is in this set or dict, which the xApp changes as it hears of that UE.
+    """The UE's id is in this set or dict, to which the hook adds the UE that it is shown.
 
     The controller takes a UE out when it changes cell or leaves, as its measurements start afresh.
     With `None`, the report that follows one which met a threshold is selected.
     """
-    may_hold_back: bool = False
-    """The xApp never acts on a first report that meets only the margin, but starts to time it.
+    hold_back_above_dbm: float = math.inf
+    """With a stronger serving cell, a first report that meets only the margin just starts a timer.
 
     That report may then come as the next one's `held_back` or, if the lead is over, not at all.
     """
 
     def __post_init__(self) -> None:
         thresholds = self.neighbour_margin_db, self.serving_below_dbm, self.home_above_dbm
-        _check_trigger(thresholds, self.following)
+        _check_trigger((*thresholds, self.hold_back_above_dbm), self.following)
 
 
 @final

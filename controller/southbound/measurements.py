@@ -41,16 +41,14 @@ class Measurements:
         return True
 
     def can_take_at_once(self, columns: Columns) -> bool:
-        """Listeners must not hear a UE's second report if its first starts a procedure."""
-        if not self.listeners.want_reports:
-            return self.report_filter.enabled
-        senders = set(zip(columns.nodes, columns.ue_ids, strict=True))
-        return self.report_filter.enabled and len(senders) == len(columns)
+        """A UE's first report may change what is to be done with its second."""
+        return self.report_filter.enabled and not columns.repeats_a_ue()
 
     def on_columns(self, link: Link, columns: Columns) -> None:
         """Has the listeners hear all of them. Call it before `on_row`."""
         if self.listeners.want_reports:
-            ues = list(map(self.report_filter.ue_at, repeat(link), columns.nodes, columns.ue_ids))
+            nodes = map(columns.node, range(len(columns)))
+            ues = list(map(self.report_filter.ue_at, repeat(link), nodes, columns.ue_ids))
             if batch := batch_of(columns, ues, self.configuration.network.cells):
                 self.listeners.hear(batch)
 

@@ -33,6 +33,8 @@ log = logging.getLogger(__name__)
 
 _LATEST_MS = 253_370_764_800_000  # The year 9999, after which a time cannot be written.
 _MESSAGES_AT_ONCE = 2000
+_EMPTY_COLUMNS_COST = 50
+"""In reports that cost as much."""
 _REPORTS = ("measurement_report", "measurement_columns")
 
 
@@ -96,7 +98,9 @@ class Session:
                     return next(index for index, each in enumerate(messages) if each is message)
                 self._on_message(message, body)
                 if isinstance(body, pb.MeasurementColumns):
-                    rows += len(body.ue_ids)
+                    rows += (
+                        _EMPTY_COLUMNS_COST + len(body.ue_ids) + len(body.nodes) + len(body.cells)
+                    )
         return len(messages)
 
     def _without_stale(self, frame: pb.AgentFrame) -> Sequence[pb.AgentMessage]:
@@ -137,7 +141,9 @@ class Session:
             self.reject(error, message.node, message.ue_id)
 
     def _on_columns(self, columns: Columns) -> None:
-        self.metrics.messages.inc(max(len(columns) - 1, 0))  # Each report counts as one.
+        if not columns:
+            return
+        self.metrics.messages.inc(len(columns) - 1)  # Each report counts as one.
         if not self.measurements.can_take_at_once(columns):
             for row in range(len(columns)):
                 self._on_message(message := columns.message(row), message.measurement_report)
@@ -145,9 +151,9 @@ class Session:
         self.measurements.on_columns(self.link, columns)
         for row in self.report_filter.rows(columns, self.link):
             try:
-                self.measurements.on_row(self.nodes.get(columns.nodes[row]), columns, row)
+                self.measurements.on_row(self.nodes.get(columns.node(row)), columns, row)
             except (Rejected, ValueError) as error:
-                self.reject(error, columns.nodes[row], columns.ue_ids[row])
+                self.reject(error, columns.node(row), columns.ue_ids[row])
 
 
 def open_session(parts: Parts, link: Link, grant: Grant = ANYONE) -> Session:

@@ -56,6 +56,7 @@ async def test_a_report_in_columns_starts_a_handover(west):
         ({"neighbour_counts": [1, 2**32 - 1]}, "at most 64 neighbours"),
         ({"neighbour_indexes": [0, 0, 2]}, "holds 2, but `cells` has only 2 entries"),
         ({"nodes": []}, "holds 0, but `nodes` has only 0 entries"),
+        ({"cells": [EAST, "x" * 65]}, "a name in `cells` has at most 64 characters"),
         ({"ue_ids": range(10_001)}, "at most 10000 reports"),
     ],
 )
@@ -87,7 +88,7 @@ async def test_a_lost_call_shows_the_last_report_though_it_was_passed_over(west,
     await agent.tell(say("west", LOST, UE), connects("west"), after_ms=after_ms)
     (drop,) = await controller.api.decisions(kind="drop")
     assert (drop["last_report"] or {}).get("neighbours_rsrp_dbm") == heard
-    (kept,) = [each[2] for each in controller.engine.latest_reports.by_ue.values()]
+    (kept,) = controller.engine.latest_reports.by_ue.values()
     assert (kept.columns is None) == (heard is None)
 
 
@@ -142,3 +143,9 @@ async def test_the_client_sends_columns_by_itself(start, monkeypatch):
             agent.send("west", measured(-100, {EAST: -90 if ue == UE else -110}), ue)
         (command,) = await agent.advance(agent.now_ms)
     assert (sizes, command.ue_id) == ([50], UE)
+
+
+async def test_a_report_that_is_too_long_to_keep_is_read(west):
+    controller, agent = await west()
+    await agent.tell(say("west", measured(-80, {"x" * 5000: -100}), UE))
+    assert 'skipped_total{reason="out_of_range"} 1.0' in await controller.api.get("//metrics")

@@ -1,5 +1,6 @@
 """The handover trigger: measurement events, a ping-pong guard, and the rescue of a failing call."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
@@ -38,20 +39,12 @@ class Handover(XApp[Settings]):
     def subscribe(self) -> Iterator[sdk.Subscription]:
         """Asks for the events or else, from other nodes, for the samples that could meet one."""
         settings = self.settings
-        offsets, hysteresis_db = [0, *settings.cell_offsets_db.values()], settings.hysteresis_db
         weak_dbm, failing_dbm = settings.serving_threshold_dbm, settings.failing_threshold_dbm
-        trigger = sdk.Trigger(
-            neighbour_margin_db=settings.a3_offset_db + hysteresis_db - max(offsets) + min(offsets),
-            serving_below_dbm=max(weak_dbm - hysteresis_db, failing_dbm),
-            home_above_dbm=settings.home_threshold_dbm + hysteresis_db,
-            following=self._runs,
-            may_hold_back=settings.time_to_trigger_ms > 0 and not settings.cell_offsets_db,
-        )
-        yield sdk.MeasurementReports(settings.report_period_ms, trigger, fallback=True)
+        yield sdk.MeasurementReports(settings.report_period_ms, self._trigger(), fallback=True)
         event = partial(
             sdk.EventReports,
             settings.report_period_ms,
-            hysteresis_db=hysteresis_db,
+            hysteresis_db=settings.hysteresis_db,
             time_to_trigger_ms=settings.time_to_trigger_ms,
         )
         by_cell = tuple(settings.cell_offsets_db.items())
@@ -91,6 +84,27 @@ class Handover(XApp[Settings]):
     @hookimpl
     def on_ue_released(self, ue: Ue) -> None:
         self._runs.pop(ue.id, None)
+
+    def _trigger(self) -> sdk.Trigger:
+        settings, hysteresis_db = self.settings, self.settings.hysteresis_db
+        offsets = [0, *settings.cell_offsets_db.values()]
+        a3_db = settings.a3_offset_db + hysteresis_db - max(offsets) + min(offsets)
+        weak_dbm = max(
+            settings.serving_threshold_dbm - hysteresis_db, settings.failing_threshold_dbm
+        )
+        # A weak UE too moves only to a stronger cell, so as a rule A3's margin selects its reports.
+        a5_db = (
+            settings.neighbour_threshold_dbm - settings.serving_threshold_dbm + 2 * hysteresis_db
+        )
+        a3_covers_weak = min(a5_db, settings.rescue_margin_db) >= a3_db
+        a3_waits = settings.time_to_trigger_ms > 0 and a3_db >= 0 and not settings.cell_offsets_db
+        return sdk.Trigger(
+            neighbour_margin_db=a3_db,
+            serving_below_dbm=-math.inf if a3_covers_weak else weak_dbm,
+            home_above_dbm=settings.home_threshold_dbm + hysteresis_db,
+            following=self._runs,
+            hold_back_above_dbm=weak_dbm if a3_waits else math.inf,
+        )
 
     def _worth_a_look(self, report: Report) -> list[sdk.Measurement]:
         """On the serving carrier, the cell that a UE had left would drown a weaker one."""

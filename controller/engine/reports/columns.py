@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.e2 import v1 as pb
-from controller.e2.envelope import MAX_NEIGHBOURS
+from controller.e2.envelope import LONGEST_NAME, MAX_NEIGHBOURS, MESSAGES_PER_FRAME
 
 MAX_REPORTS = 10_000
+_MAX_NAMES = MESSAGES_PER_FRAME * MAX_NEIGHBOURS  # What the clients may need.
 
 Levels = NDArray[np.float32]
 
@@ -25,11 +26,8 @@ class Columns:
         if counts.max(initial=0) > MAX_NEIGHBOURS:
             raise ValueError(f"a report has at most {MAX_NEIGHBOURS} neighbours")
         entries = int(counts.sum())
-        if len(wire.nodes) > MAX_REPORTS or len(wire.cells) > MAX_REPORTS * MAX_NEIGHBOURS:
-            raise ValueError("list only the nodes and the cells that the columns name")
-        self.cells: list[str] = wire.cells[:]
-        node_indexes = _indexes(wire, "node_indexes", size, "nodes")
-        self.nodes: list[str] = np.array(wire.nodes[:], object)[node_indexes].tolist()
+        self.nodes, self.cells = _names(wire, "nodes"), _names(wire, "cells")
+        self.node_indexes: list[int] = _indexes(wire, "node_indexes", size, "nodes").tolist()
         self.ue_ids = np.asarray(wire.ue_ids).astype(">u8").tobytes().hex(" ", 8).split()
         self.serving_rsrp_dbm: Levels = _column(wire, "serving_rsrp_dbm", size)
         self.serving_rsrq_db: Levels = _optional_column(wire, "serving_rsrq_db", size)
@@ -45,6 +43,15 @@ class Columns:
 
     def __len__(self) -> int:
         return len(self.ue_ids)
+
+    def node(self, row: int) -> str:
+        return self.nodes[self.node_indexes[row]]
+
+    def repeats_a_ue(self) -> bool:
+        """Nodes with ids of their own may use one id for different UEs."""
+        if len(set(self.ue_ids)) == len(self):
+            return False
+        return len(set(zip(map(self.node, range(len(self))), self.ue_ids, strict=True))) < len(self)
 
     def heard(self, row: int) -> tuple[list[str], list[float]]:
         """The neighbours of one report, and their signals."""
@@ -66,12 +73,21 @@ class Columns:
             serving_sinr_db=sinr_db,
             neighbours=[pb.CellMeasurement(cell=c, rsrp_dbm=dbm) for c, dbm in heard],
         )
-        node, ue_id = self.nodes[row], self.ue_ids[row]
+        node, ue_id = self.node(row), self.ue_ids[row]
         return pb.AgentMessage(node=node, ue_id=ue_id, measurement_report=report)
 
 
 def is_level(rsrp_dbm: Levels) -> NDArray[np.bool_]:
     return (rsrp_dbm >= -200) & (rsrp_dbm < 0)
+
+
+def _names(wire: pb.MeasurementColumns, table: str) -> list[str]:
+    if len(given := getattr(wire, table)) > _MAX_NAMES:
+        raise ValueError(f"`{table}` has at most {_MAX_NAMES} entries, not {len(given)}")
+    names: list[str] = given[:]
+    if max(map(len, names), default=0) > LONGEST_NAME:
+        raise ValueError(f"a name in `{table}` has at most {LONGEST_NAME} characters")
+    return names
 
 
 def _column(wire: pb.MeasurementColumns, name: str, size: int) -> NDArray[Any]:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Container, Iterable, Iterator
-from itertools import count
+from itertools import compress, repeat
 from operator import attrgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from controller.e2 import v1 as pb
 from controller.e2.envelope import MAX_NEIGHBOURS
@@ -18,6 +19,9 @@ from controller.engine.state.live import Link
 from controller.model.ue import Ue
 
 _CELL, _LEVEL = attrgetter("cell"), attrgetter("rsrp_dbm")
+_NOBODY: dict[str, Ue] = {}
+_MOST_KEPT_BYTES = 4096
+"""Of a report that is kept unread. Only one with faulty names is longer."""
 
 
 class ReportFilter:
@@ -56,31 +60,32 @@ class ReportFilter:
                 and len(heard := report.neighbours[:]) <= MAX_NEIGHBOURS
             ):
                 bar_dbm = serving_dbm + margin_db if serving_dbm < -margin_db else 0.0
-                ue = quiet.get(message.ue_id)
+                ue = quiet.get(message.node, _NOBODY).get(message.ue_id)
                 for neighbour in heard:
                     if not -200.0 <= neighbour.rsrp_dbm < bar_dbm:
                         ue = None
                         break
-                if ue is None or ue.node != message.node:
+                if ue is None:
                     named = [*map(_CELL, heard)], [*map(_LEVEL, heard)]
                     ue = self._if_unwanted(link, message.node, message.ue_id, serving_dbm, *named)
-                if ue:
-                    latest[ue.id] = now_ms, ue, report.SerializeToString(), 0
+                if ue and len(data := report.SerializeToString()) <= _MOST_KEPT_BYTES:
+                    latest[ue.id] = now_ms, ue, data
                     continue
             yield message
             weak_dbm, margin_db = self._triggers.bounds  # It may have led to a new offset.
 
     def rows(self, columns: Columns, link: Link) -> Iterator[int]:
-        """Those that need to be read."""
-        quiet, latest, now_ms = self._live.quiet[link], self._latest.by_ue, self._clock.now_ms
-        shared, within = self._latest.share(columns), self._within_bounds(columns)
-        for row, is_within, node, ue_id in zip(count(), within, columns.nodes, columns.ue_ids):
-            ue = quiet.get(ue_id) if is_within else None
-            if ue is None or ue.node != node:
-                serving_dbm = columns.serving_rsrp_dbm.item(row)
-                ue = self._if_unwanted(link, node, ue_id, serving_dbm, *columns.heard(row))
-            if ue:
-                latest[ue.id] = now_ms, ue, shared, row
+        """Those that need to be read. No UE may have two."""
+        quiet, ids = self._live.quiet[link], columns.ue_ids
+        by_node = [quiet.get(node, _NOBODY) for node in columns.nodes]
+        ues = list(map(dict.get, map(by_node.__getitem__, columns.node_indexes), ids))
+        passed = self._within_bounds(columns) & np.fromiter(map(bool, ues), bool, len(ues))
+        latest, shared = self._latest.by_ue, self._latest.share(columns, ues)
+        latest.update(zip(compress(ids, passed.tolist()), repeat(shared)))
+        for row in np.flatnonzero(~passed).tolist():
+            serving_dbm, heard = columns.serving_rsrp_dbm.item(row), columns.heard(row)
+            if ue := self._if_unwanted(link, columns.node(row), ids[row], serving_dbm, *heard):
+                ues[row], latest[ue.id] = ue, shared
             else:
                 yield row
 
@@ -89,19 +94,19 @@ class ReportFilter:
         node = self._live.nodes.get(node_name)
         if node is None or node.link is not link:
             return None
-        ue = self._live.ues.get(node.ue_ids.lasting.get(ue_id, "") if node.ue_ids else ue_id)
+        ue = self._live.ues.get(node.ue_ids.lasting.get(ue_id, ue_id) if node.ue_ids else ue_id)
         if ue is None or ue.node != node_name or ue.id in self._busy:
             return None
         cell = self._configuration.network.cells.get(ue.serving_cell)
         return ue if cell and cell.base_station == node_name else None
 
-    def _within_bounds(self, columns: Columns) -> list[bool]:
+    def _within_bounds(self, columns: Columns) -> NDArray[np.bool_]:
         weak_dbm, margin_db = self._triggers.bounds
         serving_dbm = columns.serving_rsrp_dbm.astype(float)
         within = (serving_dbm > weak_dbm) & ~columns.has_bad_level
         rows, bar_dbm = columns.neighbour_rows, np.where(within, serving_dbm, 0) + margin_db
         within[rows[columns.neighbour_rsrp_dbm >= bar_dbm[rows]]] = False
-        return list(within.tolist())
+        return np.asarray(within)
 
     def _if_unwanted(
         self,
@@ -112,7 +117,7 @@ class ReportFilter:
         names: list[str],
         levels: list[float],
     ) -> Ue | None:
-        """A closer look. It gives the UE if the report can be passed over or held back."""
+        """The UE, if the report can be passed over or held back. It notes UEs that are quiet."""
         triggers, ue = self._triggers, self.ue_at(link, node, ue_id)
         weak_dbm, margin_db = triggers.bounds
         if ue is None or not weak_dbm < serving_dbm < 0 or triggers.want_every_report(ue):
@@ -125,7 +130,7 @@ class ReportFilter:
         if (levels and best_dbm >= serving_dbm + margin_db) or ue.id in triggers.holding.by_ue:
             return ue if triggers.holding.takes(ue, serving_dbm, names, levels) else None
         if not (by_cells or self._live.nodes[node].ue_ids):
-            self._live.quiet[link][ue.id] = ue  # From now on, the levels alone can tell.
+            self._live.quiet[link].setdefault(ue.node, {})[ue.id] = ue
         return ue
 
     def _are_cells_wanted(self, ue: Ue, names: list[str], levels: list[float]) -> bool:

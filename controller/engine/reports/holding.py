@@ -14,12 +14,15 @@ class Holding:
     def __init__(self, state: State) -> None:
         self.by_ue: dict[str, HeldBack] = {}
         self._configuration, self._clock, self._live = state.configuration, state.clock, state.live
-        self._margin_db = self._urgent_margin_db = math.inf
+        self._margin_db = self._urgent_margin_db = self._above_dbm = math.inf
 
     def replace(self, triggers: Sequence[Trigger]) -> None:
+        patient = [each for each in triggers if each.hold_back_above_dbm < math.inf]
+        urgent = [each for each in triggers if each.hold_back_above_dbm == math.inf]
+        self._above_dbm = max((each.hold_back_above_dbm for each in patient), default=math.inf)
         self._margin_db, self._urgent_margin_db = (
-            min([math.inf, *(t.neighbour_margin_db for t in triggers if t.may_hold_back is may)])
-            for may in (True, False)
+            min((each.neighbour_margin_db for each in own), default=math.inf)
+            for own in (patient, urgent)
         )
 
     def takes(self, ue: Ue, serving_dbm: float, names: list[str], levels: list[float]) -> bool:
@@ -38,7 +41,7 @@ class Holding:
         leads_db = {
             c: dbm - serving_dbm for c, dbm in zip(names, levels, strict=True) if dbm >= bar_dbm
         }
-        if not leads_db.keys() <= cells.keys():  # It takes the reader to find that cell.
+        if serving_dbm <= self._above_dbm or not leads_db.keys() <= cells.keys():
             return False
         self.by_ue[ue.id] = HeldBack(self._clock.now_ms, leads_db)
         self._live.end_quiet(ue)

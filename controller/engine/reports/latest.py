@@ -18,25 +18,28 @@ KEPT_MS = 10_000
 class SharedColumns:
     """Columns that some UEs' latest reports are in. One silent UE must not keep them for ever."""
 
+    time_ms: int
     columns: Columns | None
+    ues: list[Ue | None]
+    """For each report that is kept, its UE as it was then."""
 
 
-_Kept = tuple[int, Ue, Report | bytes | SharedColumns, int]
-"""The time, the UE as it was then, the report in any form, and its row if that is columns."""
+_Single = tuple[int, Ue, Report | bytes]
+"""The time, the UE as it was then, and the report, read or as it came."""
 
 
 class LatestReports:
     """Keeps a report that no xApp wanted as it came, and reads it only if it is asked for."""
 
     def __init__(self, state: State, reader: ReportReader) -> None:
-        self.by_ue: dict[str, _Kept] = {}
+        self.by_ue: dict[str, _Single | SharedColumns] = {}
         self._configuration, self._clock, self._reader = state.configuration, state.clock, reader
 
     def keep(self, report: Report) -> None:
-        self.by_ue[report.ue.id] = self._clock.now_ms, report.ue, report, 0
+        self.by_ue[report.ue.id] = self._clock.now_ms, report.ue, report
 
-    def share(self, columns: Columns) -> SharedColumns:
-        shared = SharedColumns(columns)
+    def share(self, columns: Columns, ues: list[Ue | None]) -> SharedColumns:
+        shared = SharedColumns(self._clock.now_ms, columns, ues)
         expire = partial(_let_go, weakref.ref(shared))
         self._clock.call_at(self._clock.now_ms + KEPT_MS + 1, expire)
         return shared
@@ -45,22 +48,23 @@ class LatestReports:
         self.by_ue.pop(ue_id, None)
 
     def get(self, ue_id: str) -> tuple[int, Report | None]:
-        """The time of the latest report, and that report unless it is too old to count."""
-        if ue_id not in self.by_ue:
-            return 0, None
-        time_ms, ue, kept, row = self.by_ue[ue_id]
-        if self._clock.now_ms - time_ms > KEPT_MS:
-            return time_ms, None
-        match kept, self._configuration.network.cells.get(ue.serving_cell):
-            case Report() as report, _:
+        """The latest report with its time, unless it is too old to count."""
+        cells, oldest_ms = self._configuration.network.cells, self._clock.now_ms - KEPT_MS
+        match self.by_ue.get(ue_id):
+            case (time_ms, _, Report() as report) if time_ms >= oldest_ms:
                 return time_ms, report
-            case bytes() as data, cell if cell:
-                return time_ms, self._reader.read(ue, cell, pb.MeasurementReport.FromString(data))
-            case SharedColumns(columns), cell if cell and columns:
-                return time_ms, self._reader.read_row(ue, cell, columns, row)
-        return time_ms, None
+            case (time_ms, ue, bytes() as data) if time_ms >= oldest_ms:
+                if cell := cells.get(ue.serving_cell):
+                    return time_ms, self._reader.read(
+                        ue, cell, pb.MeasurementReport.FromString(data)
+                    )
+            case SharedColumns(time_ms, Columns() as columns, ues) if time_ms >= oldest_ms:
+                row, ue = next((n, ue) for n, ue in enumerate(ues) if ue and ue.id == ue_id)
+                if cell := cells.get(ue.serving_cell):
+                    return time_ms, self._reader.read_row(ue, cell, columns, row)
+        return 0, None
 
 
 def _let_go(reference: weakref.ref[SharedColumns]) -> None:
     if shared := reference():
-        shared.columns = None
+        shared.columns, shared.ues = None, []

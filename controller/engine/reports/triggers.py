@@ -28,6 +28,7 @@ class _Selectors(Generic[T]):
         self._by_xapp: Mapping[str, Sequence[T] | None] = {}
         self._met: dict[str, set[str]] = {}
         """For each xApp, the UEs whose latest report met a trigger that has no `following`."""
+        self._given: list[UeIds] = []
         self._following: list[UeIds] = []
 
     def replace(self, by_xapp: Mapping[str, Sequence[T] | None]) -> None:
@@ -38,8 +39,8 @@ class _Selectors(Generic[T]):
             for xapp, own in by_xapp.items()
             if any(each.following is None for each in own or ())
         }
-        self._following = [each.following for each in self.triggers if each.following is not None]
-        self._following += self._met.values()
+        self._given = [each.following for each in self.triggers if each.following is not None]
+        self._following = [*self._given, *self._met.values()]
 
     def select(self, report: Report, holds: Callable[[T, Report], bool]) -> list[str]:
         ue_id, selected = report.ue.id, []
@@ -61,8 +62,8 @@ class _Selectors(Generic[T]):
     def follows(self, ue_id: str) -> bool:
         return any(map(contains, self._following, repeat(ue_id)))
 
-    def forget(self, ue_id: str) -> None:
-        for each in self._following:
+    def forget(self, ue_id: str, gone: bool) -> None:
+        for each in self._following if gone else self._given:
             if isinstance(each, set):
                 each.discard(ue_id)
             else:
@@ -108,11 +109,11 @@ class Triggers:
         """The same for `propose_secondary`."""
         return self._secondary.select(report, self._calls_for_secondary)
 
-    def forget(self, ue_id: str) -> None:
-        """The UE has changed cell, or has gone."""
+    def forget(self, ue_id: str, gone: bool = True) -> None:
+        """The UE has gone or, if not, has changed cell."""
         self.holding.by_ue.pop(ue_id, None)
-        self._handover.forget(ue_id)
-        self._secondary.forget(ue_id)
+        self._handover.forget(ue_id, gone)
+        self._secondary.forget(ue_id, gone)
 
     def want_every_report(self, ue: Ue) -> bool:
         return (
@@ -145,7 +146,7 @@ class Triggers:
         self.bounds = self._loosest.serving_below_dbm, margin_db
 
     def _calls_for_handover(self, trigger: Trigger, report: Report) -> bool:
-        if report.held_back and trigger.may_hold_back:
+        if report.held_back and trigger.hold_back_above_dbm < math.inf:
             return True
         ue, (_, serving_dbm), heard = report
         bar_dbm = serving_dbm + (trigger.neighbour_margin_db - self._live.cells.largest_offset_db)

@@ -92,8 +92,8 @@ class LiveState:
         """Those that other controllers serve. Their links lead through the cluster."""
         self.ues: dict[str, Ue] = {}
         self._ids_by_supi: dict[str, tuple[str, ...]] = {}
-        self.quiet: dict[Link, dict[str, Ue]] = defaultdict(dict)
-        """For each agent, the UEs whose reports can be passed over by their levels alone."""
+        self.quiet: dict[Link, dict[str, dict[str, Ue]]] = defaultdict(dict)
+        """By agent and node, the UEs whose reports can be passed over by their levels alone."""
         self.ues_per_link: Counter[Link] = Counter()
         self.ues_per_plmn: Counter[str] = Counter()
         self.cells = CellSettings()
@@ -163,7 +163,7 @@ class LiveState:
         return ue
 
     def end_quiet(self, ue: Ue) -> None:
-        self.quiet[self.nodes[ue.node].link].pop(ue.id, None)
+        self.quiet[self.nodes[ue.node].link].get(ue.node, {}).pop(ue.id, None)
 
     def _ue_changed(self, ue_id: str) -> None:
         for listener in self.ue_listeners:

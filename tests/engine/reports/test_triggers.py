@@ -102,7 +102,7 @@ def test_a_first_lead_comes_with_the_next_report_or_if_it_is_over_not_at_all():
     class Patient(sdk.XApp):
         @sdk.hookimpl
         def subscribe(self):
-            return [periodic(neighbour_margin_db=1, following=set(), may_hold_back=True)]
+            return [periodic(neighbour_margin_db=1, following=set(), hold_back_above_dbm=-100)]
 
         @sdk.hookimpl
         def propose_handover(self, report):
@@ -116,3 +116,12 @@ def test_a_first_lead_comes_with_the_next_report_or_if_it_is_over_not_at_all():
             ran.report(ue, {here: -90} | heard)
             ran.advance(500)
     assert shown == [(500, {there: 2}, 1), (500, {there: 1.5}, 0)]
+
+
+def test_the_report_after_a_selected_one_is_shown_though_the_ue_has_moved():
+    with Harness(xapp := watching(periodic(neighbour_margin_db=3))) as ran:
+        here, there = ran.add_cell(), ran.add_cell()
+        ue = ran.connect(here)
+        for rsrp_dbm in (-90, -91, -92):
+            ran.report(ue, {here: rsrp_dbm, there: -80})
+    assert xapp.handover == [-80, -91]
