@@ -1,7 +1,6 @@
 """Measurement reports, one by one or in columns, from a node to those who decide and listen."""
 
 from dataclasses import dataclass
-from itertools import repeat
 
 from controller.e2 import v1 as pb
 from controller.engine.mobility.intake import ReportIntake
@@ -47,13 +46,13 @@ class Measurements:
     def on_columns(self, link: Link, columns: Columns) -> None:
         """Has the listeners hear all of them. Call it before `on_row`."""
         if self.listeners.want_reports:
-            nodes = map(columns.node, range(len(columns)))
-            ues = list(map(self.report_filter.ue_at, repeat(link), nodes, columns.ue_ids))
+            ue_at, rows = self.report_filter.ue_at, range(len(columns))
+            ues = [ue_at(link, columns.node(row), columns.ue_id(row)) for row in rows]
             if batch := batch_of(columns, ues, self.configuration.network.cells):
                 self.listeners.hear(batch)
 
     def on_row(self, node: Node, columns: Columns, row: int) -> None:
-        ue = self.contexts.served(node, columns.ue_ids[row])
+        ue = self.contexts.served(node, columns.ue_id(row))
         if ue.id not in self.ues.procedures:
             cell = own_cell(self.configuration.network, ue.node, ue.serving_cell)
             self.intake.on_report(self.reader.read_row(ue, cell, columns, row))

@@ -153,7 +153,7 @@ class Session:
             try:
                 self.measurements.on_row(self.nodes.get(columns.node(row)), columns, row)
             except (Rejected, ValueError) as error:
-                self.reject(error, columns.node(row), columns.ue_ids[row])
+                self.reject(error, columns.node(row), columns.ue_id(row))
 
 
 def open_session(parts: Parts, link: Link, grant: Grant = ANYONE) -> Session:

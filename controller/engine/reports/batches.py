@@ -24,7 +24,10 @@ def batch_of(columns: Columns, ues: Sequence[Ue | None], cells: Mapping[str, Cel
 
     renumbered = np.full(len(columns), -1)
     renumbered[rows] = np.arange(len(rows))
-    reports, neighbours = renumbered[columns.neighbour_rows], named[columns.neighbour_indexes]
+    reports, neighbours = (
+        renumbered.repeat(columns.neighbour_counts),
+        named[columns.neighbour_indexes],
+    )
     kept = (reports >= 0) & (neighbours >= 0) & is_level(columns.neighbour_rsrp_dbm)
     kept[kept] = neighbours[kept] != serving[reports[kept]]
 

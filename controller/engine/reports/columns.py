@@ -14,6 +14,8 @@ _MAX_NAMES = MESSAGES_PER_FRAME * MAX_NEIGHBOURS  # What the clients may need.
 
 Levels = NDArray[np.float32]
 
+_UNTOLD = np.full(MAX_REPORTS, np.nan, np.float32)
+
 
 class Columns:
     """Reports in columns that fit together. The names are yet to be checked."""
@@ -28,34 +30,43 @@ class Columns:
         entries = int(counts.sum())
         self.nodes, self.cells = _names(wire, "nodes"), _names(wire, "cells")
         self.node_indexes: list[int] = _indexes(wire, "node_indexes", size, "nodes").tolist()
-        self.ue_ids = np.asarray(wire.ue_ids).astype(">u8").tobytes().hex(" ", 8).split()
+        self.ue_numbers = _column(wire, "ue_ids", size)
         self.serving_rsrp_dbm: Levels = _column(wire, "serving_rsrp_dbm", size)
         self.serving_rsrq_db: Levels = _optional_column(wire, "serving_rsrq_db", size)
         self.serving_sinr_db: Levels = _optional_column(wire, "serving_sinr_db", size)
-        self.neighbour_rows = np.repeat(np.arange(size), counts)
-        """For each neighbour, the report that lists it."""
+        self.neighbour_counts = counts
         self.neighbour_indexes = _indexes(wire, "neighbour_indexes", entries, "cells")
         self.neighbour_rsrp_dbm: Levels = _column(wire, "neighbour_rsrp_dbm", entries)
-        self.has_bad_level = ~is_level(self.serving_rsrp_dbm)
-        """For each report, whether any of its signals is out of range."""
-        self.has_bad_level[self.neighbour_rows[~is_level(self.neighbour_rsrp_dbm)]] = True
-        self._starts: list[int] = [0, *counts.cumsum().tolist()]
+        self._ends = counts.cumsum(dtype=np.intp)
 
     def __len__(self) -> int:
-        return len(self.ue_ids)
+        return len(self.ue_numbers)
 
     def node(self, row: int) -> str:
         return self.nodes[self.node_indexes[row]]
 
+    def ue_id(self, row: int) -> str:
+        return f"{self.ue_numbers.item(row):016x}"
+
     def repeats_a_ue(self) -> bool:
         """Nodes with ids of their own may use one id for different UEs."""
-        if len(set(self.ue_ids)) == len(self):
+        if np.diff(np.sort(self.ue_numbers)).all():
             return False
-        return len(set(zip(map(self.node, range(len(self))), self.ue_ids, strict=True))) < len(self)
+        rows = range(len(self))
+        return len({(self.node(row), self.ue_id(row)) for row in rows}) < len(self)
+
+    def best_neighbour_dbm(self) -> Levels:
+        """Of each report. It is NaN if any is out of range, and -inf if there is none."""
+        levels, heard = self.neighbour_rsrp_dbm, self.neighbour_counts > 0
+        if not -200 <= levels.min(initial=-200) <= levels.max(initial=-200) < 0:
+            levels = np.where(is_level(levels), levels, np.nan)
+        best = np.full(len(self), -np.inf, np.float32)
+        best[heard] = np.maximum.reduceat(levels, (self._ends - self.neighbour_counts)[heard])
+        return best
 
     def heard(self, row: int) -> tuple[list[str], list[float]]:
         """The neighbours of one report, and their signals."""
-        own = slice(self._starts[row], self._starts[row + 1])
+        own = slice((end := self._ends.item(row)) - self.neighbour_counts.item(row), end)
         names = [*map(self.cells.__getitem__, self.neighbour_indexes[own].tolist())]
         return names, self.neighbour_rsrp_dbm[own].tolist()
 
@@ -73,7 +84,7 @@ class Columns:
             serving_sinr_db=sinr_db,
             neighbours=[pb.CellMeasurement(cell=c, rsrp_dbm=dbm) for c, dbm in heard],
         )
-        node, ue_id = self.node(row), self.ue_ids[row]
+        node, ue_id = self.node(row), self.ue_id(row)
         return pb.AgentMessage(node=node, ue_id=ue_id, measurement_report=report)
 
 
@@ -97,7 +108,7 @@ def _column(wire: pb.MeasurementColumns, name: str, size: int) -> NDArray[Any]:
 
 
 def _optional_column(wire: pb.MeasurementColumns, name: str, size: int) -> Levels:
-    return _column(wire, name, size) if getattr(wire, name) else np.full(size, np.nan, np.float32)
+    return _column(wire, name, size) if getattr(wire, name) else _UNTOLD[:size]
 
 
 def _indexes(wire: pb.MeasurementColumns, name: str, size: int, table: str) -> NDArray[np.uint32]:

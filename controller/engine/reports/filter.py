@@ -1,6 +1,5 @@
 """Passing over the reports that no xApp's trigger selects, without building anything for them."""
 
-import math
 from collections.abc import Container, Iterable, Iterator
 from itertools import compress, repeat
 from operator import attrgetter
@@ -13,13 +12,14 @@ from controller.e2.envelope import MAX_NEIGHBOURS
 from controller.engine.hosting.host import XAppHost
 from controller.engine.reports.columns import Columns
 from controller.engine.reports.latest import LatestReports
+from controller.engine.reports.reader import are_levels
 from controller.engine.reports.triggers import Triggers
 from controller.engine.state.bundle import State
 from controller.engine.state.live import Link
 from controller.model.ue import Ue
 
 _CELL, _LEVEL = attrgetter("cell"), attrgetter("rsrp_dbm")
-_NOBODY: dict[str, Ue] = {}
+_NOBODY: dict[str | int, Ue] = {}
 _MOST_KEPT_BYTES = 4096
 """Of a report that is kept unread. Only one with faulty names is longer."""
 
@@ -69,23 +69,25 @@ class ReportFilter:
                     named = [*map(_CELL, heard)], [*map(_LEVEL, heard)]
                     ue = self._if_unwanted(link, message.node, message.ue_id, serving_dbm, *named)
                 if ue and len(data := report.SerializeToString()) <= _MOST_KEPT_BYTES:
-                    latest[ue.id] = now_ms, ue, data
+                    latest[int(ue.id, 16)] = now_ms, ue, data
                     continue
             yield message
             weak_dbm, margin_db = self._triggers.bounds  # It may have led to a new offset.
 
     def rows(self, columns: Columns, link: Link) -> Iterator[int]:
         """Those that need to be read. No UE may have two."""
-        quiet, ids = self._live.quiet[link], columns.ue_ids
+        quiet, numbers = self._live.quiet[link], columns.ue_numbers.tolist()
         by_node = [quiet.get(node, _NOBODY) for node in columns.nodes]
-        ues = list(map(dict.get, map(by_node.__getitem__, columns.node_indexes), ids))
-        passed = self._within_bounds(columns) & np.fromiter(map(bool, ues), bool, len(ues))
+        ues = list(map(dict.get, map(by_node.__getitem__, columns.node_indexes), numbers))
+        passed = self._within_bounds(columns) & np.frombuffer(bytes(map(bool, ues)), bool)
         latest, shared = self._latest.by_ue, self._latest.share(columns, ues)
-        latest.update(zip(compress(ids, passed.tolist()), repeat(shared)))
+        latest.update(zip(compress(numbers, passed.tobytes()), repeat(shared)))
         for row in np.flatnonzero(~passed).tolist():
             serving_dbm, heard = columns.serving_rsrp_dbm.item(row), columns.heard(row)
-            if ue := self._if_unwanted(link, columns.node(row), ids[row], serving_dbm, *heard):
-                ues[row], latest[ue.id] = ue, shared
+            if ue := self._if_unwanted(
+                link, columns.node(row), columns.ue_id(row), serving_dbm, *heard
+            ):
+                ues[row], latest[int(ue.id, 16)] = ue, shared
             else:
                 yield row
 
@@ -103,10 +105,9 @@ class ReportFilter:
     def _within_bounds(self, columns: Columns) -> NDArray[np.bool_]:
         weak_dbm, margin_db = self._triggers.bounds
         serving_dbm = columns.serving_rsrp_dbm.astype(float)
-        within = (serving_dbm > weak_dbm) & ~columns.has_bad_level
-        rows, bar_dbm = columns.neighbour_rows, np.where(within, serving_dbm, 0) + margin_db
-        within[rows[columns.neighbour_rsrp_dbm >= bar_dbm[rows]]] = False
-        return np.asarray(within)
+        with np.errstate(invalid="ignore"):  # A level may be infinite, like a margin.
+            unsurpassed = columns.best_neighbour_dbm() < serving_dbm + margin_db
+        return np.asarray((serving_dbm > weak_dbm) & (serving_dbm < 0) & unsurpassed)
 
     def _if_unwanted(
         self,
@@ -122,15 +123,14 @@ class ReportFilter:
         weak_dbm, margin_db = triggers.bounds
         if ue is None or not weak_dbm < serving_dbm < 0 or triggers.want_every_report(ue):
             return None
-        best_dbm = max(levels, default=-200)
-        if not (-200 <= min(levels, default=-200) <= best_dbm < 0) or math.isnan(sum(levels)):
+        if not are_levels(levels):
             return None
         if (by_cells := triggers.may_want_cells(ue)) and self._are_cells_wanted(ue, names, levels):
             return None
-        if (levels and best_dbm >= serving_dbm + margin_db) or ue.id in triggers.holding.by_ue:
+        if (levels and max(levels) >= serving_dbm + margin_db) or ue.id in triggers.holding.by_ue:
             return ue if triggers.holding.takes(ue, serving_dbm, names, levels) else None
         if not (by_cells or self._live.nodes[node].ue_ids):
-            self._live.quiet[link].setdefault(ue.node, {})[ue.id] = ue
+            self._live.begin_quiet(ue)
         return ue
 
     def _are_cells_wanted(self, ue: Ue, names: list[str], levels: list[float]) -> bool:

@@ -32,11 +32,12 @@ class LatestReports:
     """Keeps a report that no xApp wanted as it came, and reads it only if it is asked for."""
 
     def __init__(self, state: State, reader: ReportReader) -> None:
-        self.by_ue: dict[str, _Single | SharedColumns] = {}
+        self.by_ue: dict[int, _Single | SharedColumns] = {}
+        """By the number that a UE's id writes, since that is what columns have."""
         self._configuration, self._clock, self._reader = state.configuration, state.clock, reader
 
     def keep(self, report: Report) -> None:
-        self.by_ue[report.ue.id] = self._clock.now_ms, report.ue, report
+        self.by_ue[int(report.ue.id, 16)] = self._clock.now_ms, report.ue, report
 
     def share(self, columns: Columns, ues: list[Ue | None]) -> SharedColumns:
         shared = SharedColumns(self._clock.now_ms, columns, ues)
@@ -45,12 +46,12 @@ class LatestReports:
         return shared
 
     def forget(self, ue_id: str) -> None:
-        self.by_ue.pop(ue_id, None)
+        self.by_ue.pop(int(ue_id, 16), None)
 
     def get(self, ue_id: str) -> tuple[int, Report | None]:
         """The latest report with its time, unless it is too old to count."""
         cells, oldest_ms = self._configuration.network.cells, self._clock.now_ms - KEPT_MS
-        match self.by_ue.get(ue_id):
+        match self.by_ue.get(int(ue_id, 16)):
             case (time_ms, _, Report() as report) if time_ms >= oldest_ms:
                 return time_ms, report
             case (time_ms, ue, bytes() as data) if time_ms >= oldest_ms:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from math import isnan
 from typing import Any
 
 from controller.e2 import v1 as pb
@@ -26,6 +27,13 @@ _MAX_NAMED = 5
 _measurement: Callable[[Any], Measurement] = partial(tuple.__new__, Measurement)
 """From a cell and a signal, in a third of the time that the class takes."""
 RSRQ_RANGE_DB, SINR_RANGE_DB = (-43, 20), (-100, 100)
+
+
+def are_levels(rsrp_dbm: list[float]) -> bool:
+    """Whether `read_level` would take them all."""
+    return not rsrp_dbm or (
+        min(rsrp_dbm) >= -200 and max(rsrp_dbm) < 0 and not isnan(sum(rsrp_dbm))
+    )
 
 
 @dataclass(slots=True)
@@ -64,7 +72,7 @@ class ReportReader:
     def read_row(self, ue: Ue, cell: Cell, columns: Columns, row: int) -> Report:
         names, levels = columns.heard(row)
         found = list(map(self.configuration.network.cells.get, names))
-        if columns.has_bad_level[row] or cell.id in names or not all(found):  # Seldom so.
+        if not (are_levels(levels) and all(found)) or cell.id in names:  # Seldom so.
             return self.read(ue, cell, columns.message(row).measurement_report)
         serving = self._serving(cell, columns.serving_rsrp_dbm.item(row), *columns.quality(row))
         return Report(ue, serving, tuple(map(_measurement, zip(found, levels, strict=True))))

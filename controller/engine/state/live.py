@@ -92,8 +92,11 @@ class LiveState:
         """Those that other controllers serve. Their links lead through the cluster."""
         self.ues: dict[str, Ue] = {}
         self._ids_by_supi: dict[str, tuple[str, ...]] = {}
-        self.quiet: dict[Link, dict[str, dict[str, Ue]]] = defaultdict(dict)
-        """By agent and node, the UEs whose reports can be passed over by their levels alone."""
+        self.quiet: dict[Link, dict[str, dict[str | int, Ue]]] = defaultdict(dict)
+        """By agent and node, the UEs whose reports can be passed over by their levels alone.
+
+        Each is there by its id, and by the number that stands for that in columns.
+        """
         self.ues_per_link: Counter[Link] = Counter()
         self.ues_per_plmn: Counter[str] = Counter()
         self.cells = CellSettings()
@@ -162,8 +165,14 @@ class LiveState:
         self._ue_changed(ue_id)
         return ue
 
+    def begin_quiet(self, ue: Ue) -> None:
+        quiet = self.quiet[self.nodes[ue.node].link].setdefault(ue.node, {})
+        quiet[ue.id] = quiet[int(ue.id, 16)] = ue
+
     def end_quiet(self, ue: Ue) -> None:
-        self.quiet[self.nodes[ue.node].link].get(ue.node, {}).pop(ue.id, None)
+        quiet = self.quiet[self.nodes[ue.node].link].get(ue.node)
+        if quiet and quiet.pop(ue.id, None):
+            del quiet[int(ue.id, 16)]
 
     def _ue_changed(self, ue_id: str) -> None:
         for listener in self.ue_listeners:
