@@ -82,10 +82,6 @@ async def _read(frames: AsyncIterator[bytes], session: Session, stream: _Stream)
             continue
         if (now_ms := await session.receive(frame)) is not None:
             stream.settled(now_ms)
-        elif session.tasks.are_working:
-            # A procedure sends its command, and that is written, before the next read is set up.
-            await asyncio.sleep(0)
-            await asyncio.sleep(0)
 
 
 async def serve_agent(parts: Parts, frames: AsyncIterator[bytes], context: Context) -> None:

@@ -26,10 +26,6 @@ class Tasks:
         self.loop = asyncio.get_running_loop()
         self._idle = asyncio.Event()
 
-    @property
-    def are_working(self) -> bool:
-        return self._working > 0
-
     def spawn(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
         task = self.loop.create_task(work)
         self._running.add(task)
