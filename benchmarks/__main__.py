@@ -120,7 +120,7 @@ async def throughput() -> None:
 
 
 async def decisions() -> None:
-    """Both of those, under one name."""
+    """Only on request: `latency` and `throughput` together."""
     await latency()
     await throughput()
 

@@ -36,7 +36,7 @@ step_deadline_ms: 1000
 arrival_deadline_ms: 2000
 redirection_deadline_ms: 5000
 
-# How many allowed targets are tried in one decision.
+# How many allowed targets are tried in one decision, and how many core nodes in one handover.
 max_handover_attempts: 3
 
 # A target that refused a UE, or that the UE did not reach, is not tried again for that UE for this

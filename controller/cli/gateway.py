@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from controller.cli.client import DEFAULT_URL, Client, Url
-from controller.cli.sim import Grpc, network_of, southbound_of
+from controller.cli.sim import Grpc, network_of
+from controller.cli.southbound import southbound_of
 from controller.cli.terminal import Failed, about, read_bytes, run, start_logging
 from controller.importers.structured import read_structured
 from controller.model.errors import Unreadable, parse

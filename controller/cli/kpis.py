@@ -12,11 +12,10 @@ import typer
 from controller.cli.client import DEFAULT_URL, AsJson, Client, Url, ask
 from controller.cli.terminal import err, out, printable, run
 from controller.model.errors import counted, quoted
-from controller.model.kpis import Grouping
+from controller.model.kpis import COUNTS, Grouping
 
 _UNITS = {"s": "seconds", "m": "minutes", "h": "hours", "d": "days", "w": "weeks"}
 _KEYS = ("time", "revision", "cell", "target_cell", "serving_plmn", "target_plmn")
-_COUNTS = ("calls", "handovers", "failed_handovers", "ping_pongs", "redirections", "drops")
 _WORST, _MOST = 20, 10_000
 
 
@@ -108,12 +107,12 @@ def _show_page(page: Any) -> None:
     rows = [
         [
             *("-" if each.get(key) is None else str(each[key]) for key in keys),
-            *(f"{each[count]:,}" for count in _COUNTS),
+            *(f"{each[count]:,}" for count in COUNTS),
             ", ".join(f"{n:,} {cause}" for cause, n in causes_of(each)),
         ]
         for each in items
     ]
-    _show_table([[*map(_heading, (*keys, *_COUNTS, "causes"))], *rows], labels=len(keys))
+    _show_table([[*map(_heading, (*keys, *COUNTS, "causes"))], *rows], labels=len(keys))
     if page.get("next"):
         out.print("There are more; raise --limit, or use --csv.")
 
@@ -130,7 +129,7 @@ def _show_sides(found: Any) -> None:
     rows = [
         ["", "Before", "After"],
         ["Revisions", *map(revisions, sides)],
-        *([_heading(count), *(f"{side[count]:,}" for side in sides)] for count in _COUNTS),
+        *([_heading(count), *(f"{side[count]:,}" for side in sides)] for count in COUNTS),
         *(
             [f"  {cause.replace('_', ' ')}", *(f"{s['drops_by_cause'][cause]:,}" for s in sides)]
             for cause in before["drops_by_cause"]

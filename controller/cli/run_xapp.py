@@ -5,14 +5,13 @@ import signal
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
-from urllib.parse import urlsplit
 
 import typer
 
 from controller.cli.client import DEFAULT_URL, Client, Url
+from controller.cli.southbound import southbound_of
 from controller.cli.terminal import Failed, about, run, start_logging
 from controller.e2 import Credentials
-from controller.settings import Address
 
 
 def run_xapp(
@@ -57,12 +56,8 @@ def _load(file: Path) -> Any:
 
 
 async def _southbound_of(url: str) -> str:
-    """An xApp's token opens no route, so this asks one that needs none."""
     try:
         async with Client(url) as client:
-            port = (await client.call("GET", "/healthz", root="")).get("southbound_port")
+            return await southbound_of(client)
     except Failed as error:
         raise ConnectionError(str(error)) from None
-    if port is None:
-        raise ConnectionError(f"{url} does not serve xApps yet")
-    return str(Address(urlsplit(client.url).hostname or "", port))

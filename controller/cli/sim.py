@@ -3,18 +3,17 @@
 import json
 from dataclasses import asdict
 from typing import Annotated
-from urllib.parse import urlsplit
 
 import typer
 
 from controller.cli.client import DEFAULT_URL, AsJson, Client, Url
+from controller.cli.southbound import southbound_of
 from controller.cli.terminal import out, progress, run, start_logging
 from controller.e2 import Credentials
 from controller.model.document import Document
 from controller.model.edits import replace
 from controller.model.errors import parse
 from controller.model.network import Network
-from controller.settings import Address
 from ransim import CoreLists, Figures, Scenario, simulate
 
 DEFAULTS = Scenario()
@@ -89,11 +88,6 @@ def sim(
 
     start_logging("warning")
     show_figures(run(connect()), as_json)
-
-
-async def southbound_of(client: Client) -> str:
-    port = (await client.call("GET", "/southbound"))["port"]
-    return str(Address(urlsplit(client.url).hostname or "", port))
 
 
 async def network_of(client: Client) -> Network:

@@ -13,6 +13,8 @@ MAX_FRAME_BYTES = 16 * 2**20
 """The largest frame that this side reads."""
 MESSAGES_PER_FRAME = 2000
 """How many messages this side puts in a frame. Larger frames are read all the same."""
+PING_TIMES = ("grpc.keepalive_time_ms", "grpc.keepalive_timeout_ms", "grpc.http2.ping_timeout_ms")
+"""The options that together say how soon a silent peer is given up."""
 MAX_NEIGHBOURS = 64
 """In one measurement report."""
 LONGEST_NAME = 64

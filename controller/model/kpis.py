@@ -2,6 +2,9 @@
 
 from controller.model.identities import Choice
 
+COUNTS = ("calls", "handovers", "failed_handovers", "ping_pongs", "redirections", "drops")
+"""Those that a table of KPIs shows, in its order."""
+
 
 class Grouping(Choice):
     """What KPIs are summed by."""

@@ -11,7 +11,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from controller.access.authenticator import Authenticator
-from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES
+from controller.e2.envelope import CONNECT, MAX_FRAME_BYTES, PING_TIMES
 from controller.engine.runtime.parts import Parts
 from controller.external import codec as xapp_codec
 from controller.settings import Address, Settings
@@ -25,7 +25,6 @@ _SERVICES: dict[str, tuple[str, _Serve]] = {
     SERVICE: (_METHOD, serve_agent),
     xapp_codec.SERVICE: (xapp_codec.METHOD, serve_xapp),
 }
-_PING_TIMES = ("grpc.keepalive_time_ms", "grpc.keepalive_timeout_ms", "grpc.http2.ping_timeout_ms")
 _OPTIONS = (
     ("grpc.max_receive_message_length", MAX_FRAME_BYTES),
     ("grpc.so_reuseport", 0),  # Else a second controller would silently share the port.
@@ -58,7 +57,7 @@ async def serving(parts: Parts, address: Address) -> AsyncIterator[Address]:
             task.add_done_callback(streams.discard)
         await serve(parts, frames, context)
 
-    pings = [(name, settings.agent_timeout_ms // 2) for name in _PING_TIMES]
+    pings = [(name, settings.agent_timeout_ms // 2) for name in PING_TIMES]
     server = grpc.aio.server(
         options=[*_OPTIONS, *pings], interceptors=[GuardedReflection(parts[Authenticator])]
     )

@@ -15,7 +15,7 @@ from controller.model.decisions import clock_ms_of
 from controller.model.drops import DropCause
 from controller.model.errors import Invalid, Mistake, NotFound, quoted
 from controller.model.identities import CellId, Plmn
-from controller.model.kpis import Grouping
+from controller.model.kpis import COUNTS, Grouping
 from controller.model.resource import Value
 from controller.northbound.http.paging import Limit, page
 from controller.northbound.http.routing import Call, Routes
@@ -26,7 +26,6 @@ from controller.store.kpis import Query
 routes = Routes("KPIs", by_plmn=True)
 
 CSV = "text/csv"
-_COUNTS = ("calls", "handovers", "failed_handovers", "ping_pongs", "redirections", "drops")
 
 
 _COLUMNS = {
@@ -129,10 +128,10 @@ async def export_kpis(call: Call, query: KpiSelection, reader: KpiReader) -> web
     keys = ["time" if name == "start_ms" else name for name in _COLUMNS[query.by]]
 
     def lines() -> Iterator[list[str | int]]:
-        yield [*keys, *_COUNTS, *(f"drops_{cause}" for cause in DropCause)]
+        yield [*keys, *COUNTS, *(f"drops_{cause}" for cause in DropCause)]
         for row in rows:
             item = Kpis.of(row, query.by is Grouping.REVISION).plain()
-            named = (item.get(name, "") for name in (*keys, *_COUNTS))
+            named = (item.get(name, "") for name in (*keys, *COUNTS))
             yield [*named, *item["drops_by_cause"].values()]
 
     return web.Response(text=await asyncio.to_thread(write_csv, lines()), content_type=CSV)
