@@ -175,8 +175,10 @@ def decision_row(
     number: int, fields: Mapping[str, Any], trace: str | None, supi: str | None
 ) -> NewRow:
     """`fields` are those of a `Decision`. The engine has made them, so they need no validation."""
-    d = {**_DECISION_DEFAULTS, **fields, "id": number}
-    what = number, clock_ms_of(d["time"]), DECISION, str(d["kind"]), str(d["outcome"]), d["ue"]
+    # `to_json` and the database's driver are much quicker with plain text than with a subclass.
+    plain = {name: str(each) if isinstance(each, str) else each for name, each in fields.items()}
+    d: dict[str, Any] = {**_DECISION_DEFAULTS, **plain, "id": number}
+    what = number, clock_ms_of(d["time"]), DECISION, d["kind"], d["outcome"], d["ue"]
     where = d["serving_cell"], d["target_cell"], d["serving_plmn"], d["home_plmn"]
     return NewRow(*what, *where, to_json(d).decode(), trace, None, supi)
 
