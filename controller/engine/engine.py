@@ -107,7 +107,7 @@ class Engine:
         ShadowMode(host, pipeline, ues, state, tasks).attach(observers)
         self.parts = Parts(*vars(self).values(), Peers())
 
-        ues.release_listeners += [latest.forget, triggers.forget]
+        ues.release_listeners.append(triggers.forget)
         ues.move_listeners.append(partial(triggers.forget, gone=False))
         self.nodes.reset_listeners += [ues.on_node_gone, self.drops.on_node_gone]
         self.nodes.reachable_listeners.insert(0, ues.on_node_back)  # It withdraws commands.
@@ -161,7 +161,7 @@ class Engine:
         if "xapps" in edit.kinds:
             self.configure_xapps()
         if edit.kinds & {"cells", "base_stations"}:
-            self.live.quiet.clear()
+            self.live.slots.end_all_quiet()
         if "cells" in edit.kinds:
             self.cell_control.review()
             self.topology_alarms.on_edit(edit)

@@ -86,7 +86,6 @@ class AgentNodes:
             self.peers.on_nodes_changed()
             self.observers.notify(NodeDisconnected(node.name))
         live.ues_per_link.pop(self.link, None)
-        live.quiet.pop(self.link, None)
 
     async def on_announcements(self, messages: Sequence[pb.AgentMessage]) -> None:
         """Handles a run of them together, so that a thousand new nodes cost one write."""

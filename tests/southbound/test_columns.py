@@ -88,8 +88,25 @@ async def test_a_lost_call_shows_the_last_report_though_it_was_passed_over(west,
     await agent.tell(say("west", LOST, UE), connects("west"), after_ms=after_ms)
     (drop,) = await controller.api.decisions(kind="drop")
     assert (drop["last_report"] or {}).get("neighbours_rsrp_dbm") == heard
-    (kept,) = controller.engine.latest_reports.by_ue.values()
+    (kept,) = filter(None, controller.engine.live.slots.reports)
     assert (kept.columns is None) == (heard is None)
+
+
+async def test_a_ue_that_takes_a_freed_slot_inherits_no_report_and_needs_no_more_room(west):
+    controller, agent = await west()
+    for _ in range(2):
+        await agent.tell(columns(neighbour_rsrp_dbm=[-99, -105, -105]))
+    room = len(controller.engine.live.slots.reports)
+    await agent.tell(say("west", pb.UeReleased(), UE))
+    for number in range(3, 3 + room):
+        new = f"{number:016x}"
+        await agent.tell(connects("west", new))
+        assert controller.engine.latest_reports.get(new) == (0, None)
+        await agent.tell(columns(ue_ids=[2, number], neighbour_rsrp_dbm=[-110, -111, -112]))
+        _, report = controller.engine.latest_reports.get(new)
+        assert (report.ue.id, [dbm for _, dbm in report.neighbours]) == (new, [-111, -112])
+        await agent.tell(say("west", pb.UeReleased(), new))
+    assert len(controller.engine.live.slots.reports) == room
 
 
 async def test_a_batch_hook_gets_arrays_and_no_report_is_built(west, monkeypatch):

@@ -24,7 +24,7 @@ class ReportIntake:
         """The UE is in no procedure."""
         ue, triggers = report.ue, self.triggers
         self.latest.keep(report)
-        self.live.end_quiet(ue)  # An xApp may begin to follow it.
+        self.live.slots.end_quiet(ue.id)  # An xApp may begin to follow it.
         xapps = triggers.handover_xapps(report)
         moves = bool(xapps) and self.handovers.on_report(report, xapps)
         if ue.dual_connectivity and not moves:

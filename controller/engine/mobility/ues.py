@@ -55,7 +55,7 @@ class UeTracker:
         """Runs a procedure for a UE that is in none."""
         run = Procedure(ue, self._live, self._commands, self._tasks, self._settings)
         self.procedures[ue.id] = run
-        self._live.end_quiet(ue)
+        self._live.slots.end_quiet(ue.id)
         return self._tasks.spawn(self._run(run, flow))
 
     def is_unjournalled(self, ue_id: str, facts: Set[object]) -> bool:

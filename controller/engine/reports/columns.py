@@ -29,7 +29,7 @@ class Columns:
             raise ValueError(f"a report has at most {MAX_NEIGHBOURS} neighbours")
         entries = int(counts.sum())
         self.nodes, self.cells = _names(wire, "nodes"), _names(wire, "cells")
-        self.node_indexes: list[int] = _indexes(wire, "node_indexes", size, "nodes").tolist()
+        self.node_indexes = _indexes(wire, "node_indexes", size, "nodes")
         self.ue_numbers = _column(wire, "ue_ids", size)
         self.serving_rsrp_dbm: Levels = _column(wire, "serving_rsrp_dbm", size)
         self.serving_rsrq_db: Levels = _optional_column(wire, "serving_rsrq_db", size)
@@ -43,14 +43,15 @@ class Columns:
         return len(self.ue_numbers)
 
     def node(self, row: int) -> str:
-        return self.nodes[self.node_indexes[row]]
+        return self.nodes[self.node_indexes.item(row)]
 
     def ue_id(self, row: int) -> str:
         return f"{self.ue_numbers.item(row):016x}"
 
     def repeats_a_ue(self) -> bool:
         """Nodes with ids of their own may use one id for different UEs."""
-        if np.diff(np.sort(self.ue_numbers)).all():
+        ordered = np.sort(self.ue_numbers)
+        if (ordered[1:] != ordered[:-1]).all():
             return False
         rows = range(len(self))
         return len({(self.node(row), self.ue_id(row)) for row in rows}) < len(self)

@@ -1,7 +1,7 @@
 """Passing over the reports that no xApp's trigger selects, without building anything for them."""
 
 from collections.abc import Container, Iterable, Iterator
-from itertools import compress, repeat
+from functools import cache, partial
 from operator import attrgetter
 
 import numpy as np
@@ -19,7 +19,6 @@ from controller.engine.state.live import Link
 from controller.model.ue import Ue
 
 _CELL, _LEVEL = attrgetter("cell"), attrgetter("rsrp_dbm")
-_NOBODY: dict[str | int, Ue] = {}
 _MOST_KEPT_BYTES = 4096
 """Of a report that is kept unread. Only one with faulty names is longer."""
 
@@ -49,7 +48,8 @@ class ReportFilter:
         if not self.enabled or self._host.implements("on_reports"):
             yield from given
             return
-        quiet, latest, now_ms = self._live.quiet[link], self._latest.by_ue, self._clock.now_ms
+        slots, now_ms = self._live.slots, self._clock.now_ms
+        serial_of = cache(partial(self._serial_of, link))
         weak_dbm, margin_db = self._triggers.bounds
         for message in given:
             report = message.measurement_report
@@ -60,34 +60,33 @@ class ReportFilter:
                 and len(heard := report.neighbours[:]) <= MAX_NEIGHBOURS
             ):
                 bar_dbm = serving_dbm + margin_db if serving_dbm < -margin_db else 0.0
-                ue = quiet.get(message.node, _NOBODY).get(message.ue_id)
+                slot = slots.by_id.get(message.ue_id, 0)
+                is_quiet = slots.quiet_at.item(slot) == serial_of(message.node)
                 for neighbour in heard:
                     if not -200.0 <= neighbour.rsrp_dbm < bar_dbm:
-                        ue = None
+                        is_quiet = False
                         break
-                if ue is None:
-                    named = [*map(_CELL, heard)], [*map(_LEVEL, heard)]
-                    ue = self._if_unwanted(link, message.node, message.ue_id, serving_dbm, *named)
-                if ue and len(data := report.SerializeToString()) <= _MOST_KEPT_BYTES:
-                    latest[int(ue.id, 16)] = now_ms, ue, data
-                    continue
+                if len(data := report.SerializeToString()) <= _MOST_KEPT_BYTES:
+                    if is_quiet:
+                        slots.reports[slot] = now_ms, data
+                        continue
+                    levels = serving_dbm, [*map(_CELL, heard)], [*map(_LEVEL, heard)]
+                    if self._keep(link, message.node, message.ue_id, *levels, (now_ms, data)):
+                        continue
             yield message
             weak_dbm, margin_db = self._triggers.bounds  # It may have led to a new offset.
 
     def rows(self, columns: Columns, link: Link) -> Iterator[int]:
         """Those that need to be read. No UE may have two."""
-        quiet, numbers = self._live.quiet[link], columns.ue_numbers.tolist()
-        by_node = [quiet.get(node, _NOBODY) for node in columns.nodes]
-        ues = list(map(dict.get, map(by_node.__getitem__, columns.node_indexes), numbers))
-        passed = self._within_bounds(columns) & np.frombuffer(bytes(map(bool, ues)), bool)
-        latest, shared = self._latest.by_ue, self._latest.share(columns, ues)
-        latest.update(zip(compress(numbers, passed.tobytes()), repeat(shared)))
-        for row in np.flatnonzero(~passed).tolist():
-            serving_dbm, heard = columns.serving_rsrp_dbm.item(row), columns.heard(row)
-            if ue := self._if_unwanted(
-                link, columns.node(row), columns.ue_id(row), serving_dbm, *heard
-            ):
-                ues[row], latest[int(ue.id, 16)] = ue, shared
+        slots = self._live.slots.of_numbers(columns.ue_numbers)
+        serials = np.array([self._serial_of(link, node) for node in columns.nodes])
+        is_quiet = self._live.slots.quiet_at[slots] == serials.take(columns.node_indexes)
+        slots *= is_quiet & self._within_bounds(columns)
+        shared = self._latest.share(columns, slots)
+        for row in np.flatnonzero(slots == 0).tolist():
+            levels = columns.serving_rsrp_dbm.item(row), *columns.heard(row)
+            if slot := self._keep(link, columns.node(row), columns.ue_id(row), *levels, shared):
+                slots[row] = slot
             else:
                 yield row
 
@@ -102,6 +101,10 @@ class ReportFilter:
         cell = self._configuration.network.cells.get(ue.serving_cell)
         return ue if cell and cell.base_station == node_name else None
 
+    def _serial_of(self, link: Link, name: str) -> int:
+        node = self._live.nodes.get(name)
+        return node.serial if node and node.link is link else -1
+
     def _within_bounds(self, columns: Columns) -> NDArray[np.bool_]:
         weak_dbm, margin_db = self._triggers.bounds
         serving_dbm = columns.serving_rsrp_dbm.astype(float)
@@ -109,29 +112,33 @@ class ReportFilter:
             unsurpassed = columns.best_neighbour_dbm() < serving_dbm + margin_db
         return np.asarray((serving_dbm > weak_dbm) & (serving_dbm < 0) & unsurpassed)
 
-    def _if_unwanted(
+    def _keep(
         self,
         link: Link,
-        node: str,
+        node_name: str,
         ue_id: str,
         serving_dbm: float,
         names: list[str],
         levels: list[float],
-    ) -> Ue | None:
-        """The UE, if the report can be passed over or held back. It notes UEs that are quiet."""
-        triggers, ue = self._triggers, self.ue_at(link, node, ue_id)
+        unread: object,
+    ) -> int:
+        """Keeps a report that can be passed over or held back, and returns the slot, or else 0."""
+        triggers, ue = self._triggers, self.ue_at(link, node_name, ue_id)
         weak_dbm, margin_db = triggers.bounds
         if ue is None or not weak_dbm < serving_dbm < 0 or triggers.want_every_report(ue):
-            return None
+            return 0
         if not are_levels(levels):
-            return None
+            return 0
         if (by_cells := triggers.may_want_cells(ue)) and self._are_cells_wanted(ue, names, levels):
-            return None
+            return 0
+        slots, node = self._live.slots, self._live.nodes[node_name]
         if (levels and max(levels) >= serving_dbm + margin_db) or ue.id in triggers.holding.by_ue:
-            return ue if triggers.holding.takes(ue, serving_dbm, names, levels) else None
-        if not (by_cells or self._live.nodes[node].ue_ids):
-            self._live.begin_quiet(ue)
-        return ue
+            is_held = triggers.holding.takes(ue, serving_dbm, names, levels)
+            return slots.keep(ue, unread) if is_held else 0
+        slot = slots.keep(ue, unread)
+        if not (by_cells or node.ue_ids):
+            slots.quiet_at[slot] = node.serial
+        return slot
 
     def _are_cells_wanted(self, ue: Ue, names: list[str], levels: list[float]) -> bool:
         network = self._configuration.network

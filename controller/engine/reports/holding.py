@@ -44,5 +44,5 @@ class Holding:
         if serving_dbm <= self._above_dbm or not leads_db.keys() <= cells.keys():
             return False
         self.by_ue[ue.id] = HeldBack(self._clock.now_ms, leads_db)
-        self._live.end_quiet(ue)
+        self._live.slots.end_quiet(ue.id)
         return True

@@ -97,7 +97,7 @@ class Triggers:
         )
         self.holding.replace(self._handover.triggers)
         self._set_bounds()
-        self._live.quiet.clear()
+        self._live.slots.end_all_quiet()
 
     def handover_xapps(self, report: Report) -> list[str]:
         """Those whose `propose_handover` is to be asked. Call it once for each report."""

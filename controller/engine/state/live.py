@@ -1,7 +1,7 @@
 """What the nodes have said of themselves. It is in memory only: they resend it on connecting."""
 
 import itertools
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -11,6 +11,7 @@ from google.protobuf.message import Message
 from controller.e2 import v1 as pb
 from controller.e2.envelope import wrap
 from controller.engine.state.cell_settings import CellSettings
+from controller.engine.state.slots import UeSlots
 from controller.model.identities import CellId, Choice, Name, UeId
 from controller.model.topology import BaseStationWithCells, Cell, NestedCell
 from controller.model.ue import Ue, with_history
@@ -68,6 +69,8 @@ class Node:
     cell_loads: dict[str, CellLoad] = field(default_factory=dict)
     subscriptions: dict[int, str] = field(default_factory=dict)
     """The node's answer to each subscription: its refusal, or nothing if it accepted."""
+    serial: int = field(default_factory=itertools.count(1).__next__)
+    """Stands for it in arrays."""
 
     @property
     def announcement(self) -> BaseStationWithCells:
@@ -92,11 +95,7 @@ class LiveState:
         """Those that other controllers serve. Their links lead through the cluster."""
         self.ues: dict[str, Ue] = {}
         self._ids_by_supi: dict[str, tuple[str, ...]] = {}
-        self.quiet: dict[Link, dict[str, dict[str | int, Ue]]] = defaultdict(dict)
-        """By agent and node, the UEs whose reports can be passed over by their levels alone.
-
-        Each is there by its id, and by the number that stands for that in columns.
-        """
+        self.slots = UeSlots()
         self.ues_per_link: Counter[Link] = Counter()
         self.ues_per_plmn: Counter[str] = Counter()
         self.cells = CellSettings()
@@ -156,23 +155,15 @@ class LiveState:
     def came_from(self, ue_id: str, cell: str, previous_cell: str) -> None:
         """Notes the cell, at another controller, from which a UE arrived in `cell`."""
         if (ue := self.ues.get(ue_id)) and ue.serving_cell == CellId(cell) and not ue.previous_cell:
-            self.end_quiet(ue)
+            self.slots.end_quiet(ue_id)
             self.ues[ue_id] = with_history(ue, CellId(previous_cell), ue.arrived_ms)
             self._ue_changed(ue_id)
 
     def remove(self, ue_id: str) -> Ue:
         self._unlist(ue := self.ues.pop(ue_id))
+        self.slots.release(ue_id)
         self._ue_changed(ue_id)
         return ue
-
-    def begin_quiet(self, ue: Ue) -> None:
-        quiet = self.quiet[self.nodes[ue.node].link].setdefault(ue.node, {})
-        quiet[ue.id] = quiet[int(ue.id, 16)] = ue
-
-    def end_quiet(self, ue: Ue) -> None:
-        quiet = self.quiet[self.nodes[ue.node].link].get(ue.node)
-        if quiet and quiet.pop(ue.id, None):
-            del quiet[int(ue.id, 16)]
 
     def _ue_changed(self, ue_id: str) -> None:
         for listener in self.ue_listeners:
@@ -185,6 +176,6 @@ class LiveState:
             self._ids_by_supi[ue.supi] = tuple(each for each in ids if each != ue.id)
         if node.ue_ids and not stays:
             node.ue_ids.forget(ue.id)
-        self.end_quiet(ue)
+        self.slots.end_quiet(ue.id)
         self.ues_per_link[node.link] -= 1
         self.ues_per_plmn[ue.serving_plmn] -= 1
