@@ -9,11 +9,11 @@ from controller.importers.columns import Header
 from controller.importers.imported import Imported, Options
 from controller.importers.omissions import Omissions, plmns_note
 from controller.importers.sheets import Record, words
-from controller.importers.sites import CELL_BITS, Sites, identity, node_name, number_of
+from controller.importers.sites import CELL_BITS, NCI_BITS, Sites, identity, node_name, number_of
 from controller.model.errors import Invalid, Mistake, counted, quoted
 from controller.model.identities import CellId, Plmn, Rat
 from controller.model.network import Network
-from controller.model.topology import MAX_ARFCN, MAX_PCI
+from controller.model.topology import MAX_ARFCN, MAX_EARFCN, MAX_PCI
 
 HEADER = (
     *("base_station", "site", "cell", "name", "rat", "plmns", "tac", "pci", "arfcn", "band"),
@@ -26,7 +26,6 @@ FIELDS = (
     *("site_id", "plmn", "mcc", "mnc", "enb", "gnb", "gnb_id_bits", "eci", "nci", "local_cell"),
     *("earfcn", "nr_arfcn"),
 )
-_MAX_EARFCN = 262_143  # TS 36.331 §6.4
 
 
 def recognises(header: Header) -> bool:
@@ -111,7 +110,7 @@ def _rat(row: Record) -> Rat:
     is_nr = (
         row.known("nr_arfcn")
         or row.known("band").lower().startswith("n")
-        or (values.integer(row.text("arfcn")) or 0) > _MAX_EARFCN
+        or (values.integer(row.text("arfcn")) or 0) > MAX_EARFCN
         or (values.integer(row.text("cell")) or 0) >> CELL_BITS[Rat.LTE] > 0
     )
     return Rat.NR if is_nr else Rat.LTE
@@ -138,7 +137,7 @@ def _number(row: Record, rat: Rat, gnb_id_bits: int) -> int:
     number = row.whole(field, 2 ** CELL_BITS[rat] - 1)
     if rat.legacy or field in ("eci", "nci"):
         return number
-    local_bits = 8 if rat is Rat.LTE else 36 - gnb_id_bits
+    local_bits = 8 if rat is Rat.LTE else NCI_BITS - gnb_id_bits
     nodes = ("enb", "gnb") if rat is Rat.LTE else ("gnb", "enb")
     if (column := next(filter(row.known, nodes), None)) is None:
         if field == "local_cell" or number < 256:

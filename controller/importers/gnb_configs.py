@@ -7,13 +7,13 @@ from typing import Any
 
 from controller.importers.imported import Imported
 from controller.importers.sections import Section
+from controller.importers.sites import NCI_BITS
 from controller.model.errors import Unreadable, counted
 from controller.model.identities import Plmn
 from controller.model.network import Network
 from controller.model.topology import MAX_ARFCN, MAX_PCI
 
-_NCI_BITS = 36
-_MAX_NCI = 2**_NCI_BITS - 1
+_MAX_NCI = 2**NCI_BITS - 1
 # Each key's field of a cell, and its least and greatest value.
 _FIELDS = {
     "tac": ("tac", 0, 0xFFFFFF),
@@ -45,7 +45,7 @@ class _Cell:
 
     @property
     def gnb(self) -> str:
-        return f"{self.plmn}-gnb-{self.nci >> _NCI_BITS - self.gnb_id_bits}"
+        return f"{self.plmn}-gnb-{self.nci >> NCI_BITS - self.gnb_id_bits}"
 
 
 def read_ueransim(config: Section, network: Network) -> Imported:
@@ -71,7 +71,7 @@ def read_srsran(config: Section, network: Network) -> Imported:
         )
     if name := config["ran_node_name"]:
         for cell in cells.values():
-            if cell.nci >> _NCI_BITS - bits == gnb_id:
+            if cell.nci >> NCI_BITS - bits == gnb_id:
                 cell.gnb_name = name.text()
     return _imported("an srsRAN gNB", cells.values(), network, notes)
 
@@ -94,8 +94,8 @@ def _served_cells(config: Section, plmn: Plmn, gnb_id: int, bits: int) -> Iterat
     described = any(common[key] for key in _SRSRAN_CELL_KEYS) or (config["gnb_id"] and common)
     for own in config["cells"].items() or ([common] if described else []):
         given = own["sector_id"] or common["sector_id"]
-        sector = given.number(2 ** (_NCI_BITS - bits) - 1, default=following)
-        if sector in sectors or sector >> _NCI_BITS - bits:
+        sector = given.number(2 ** (NCI_BITS - bits) - 1, default=following)
+        if sector in sectors or sector >> NCI_BITS - bits:
             raise given.mistake(f"{sector} is taken or too large; give each cell a free sector_id")
         sectors.add(sector)
         following = max(following, sector + 1)
@@ -103,7 +103,7 @@ def _served_cells(config: Section, plmn: Plmn, gnb_id: int, bits: int) -> Iterat
         if centre := own["dl_arfcn"] or common["dl_arfcn"]:
             assumed["arfcn"] = centre.number(MAX_ARFCN)
         its_plmn = own["plmn"].plmn() if own["plmn"] else plmn
-        nci = gnb_id << _NCI_BITS - bits | sector
+        nci = gnb_id << NCI_BITS - bits | sector
         yield _Cell(its_plmn, nci, bits, _stated(common) | _stated(own), assumed)
 
 

@@ -9,7 +9,7 @@ from controller.importers.columns import Header
 from controller.importers.imported import Imported, Options
 from controller.importers.omissions import Omissions
 from controller.importers.sheets import Record, words
-from controller.importers.sites import Sites, number_of
+from controller.importers.sites import NCI_BITS, Sites, number_of
 from controller.model.errors import counted, quoted
 from controller.model.identities import CellId, Rat
 from controller.model.network import Network
@@ -82,7 +82,7 @@ class _Cells:
         names |= {key: cell.get("name", names.get(key)) for key, cell in sites.cells.items()}
         for key, name in names.items():
             cell, number = CellId(key), number_of(key)
-            bits = 36 - options.gnb_id_bits_of(cell.plmn) if cell.rat is Rat.NR else 8
+            bits = NCI_BITS - options.gnb_id_bits_of(cell.plmn) if cell.rat is Rat.NR else 8
             for alias in {
                 key.casefold(),
                 values.dashed(name or key).casefold(),

@@ -5,11 +5,10 @@ from typing import Any
 
 from controller.importers.budget import Budget
 from controller.importers.imported import Imported
+from controller.importers.sites import NCI_BITS
 from controller.importers.structured import read_yaml_as_text
 from controller.model.errors import Invalid, Mistake, Unreadable, quoted
 from controller.model.identities import Plmn
-
-_NCI_BITS = 36
 
 
 def is_model(text: str) -> bool:
@@ -25,7 +24,7 @@ def read_model(text: str, budget: Budget) -> Imported:
         raise Invalid([Mistake("plmnID", str(error))]) from None
 
     def identity(ncgi: Any, place: str) -> str:
-        return f"{plmn}-{_number(int, ncgi, place) % 2**_NCI_BITS:09X}"
+        return f"{plmn}-{_number(int, ncgi, place) % 2**NCI_BITS:09X}"
 
     cells, places = {}, dict[str, str]()
     for name, value in _mapping(model.get("cells"), "cells").items():

@@ -11,7 +11,8 @@ from controller.importers.imported import Imported, Options
 from controller.model.errors import counted
 from controller.model.identities import CellId, Name, Plmn, Rat
 
-CELL_BITS = {Rat.NR: 36, Rat.LTE: 28, Rat.UMTS: 28, Rat.GSM: 16}
+NCI_BITS = 36
+CELL_BITS = {Rat.NR: NCI_BITS, Rat.LTE: 28, Rat.UMTS: 28, Rat.GSM: 16}
 _WORKED_OUT = re.compile(r"\d{3}-\d{2,3}-(gnb|enb|rnc|bsc)-\d+")
 
 
@@ -27,7 +28,7 @@ def number_of(cell: str) -> int:
 def node_name(plmn: Plmn, rat: Rat, number: int, area: int, gnb_id_bits: int) -> str:
     """For UMTS and GSM, the node that controls handovers is the RNC or the BSC, not the mast."""
     kind, node = {
-        Rat.NR: ("gnb", number >> 36 - gnb_id_bits),
+        Rat.NR: ("gnb", number >> NCI_BITS - gnb_id_bits),
         Rat.LTE: ("enb", number >> 8),
         Rat.UMTS: ("rnc", number >> 16),
         Rat.GSM: ("bsc", area),

@@ -10,11 +10,11 @@ from itertools import product
 
 from controller.model.identities import Rat
 from controller.model.relations import distance_m
-from controller.model.topology import Cell
+from controller.model.topology import MAX_EARFCN, Cell
 
 # The greatest values, by TS 36.331, TS 25.331 and TS 44.018. NR's are the model's own limits.
 _LIMITS = {
-    Rat.LTE: {"pci": 503, "tac": 0xFFFF, "arfcn": 262_143, "band": 256},
+    Rat.LTE: {"pci": 503, "tac": 0xFFFF, "arfcn": MAX_EARFCN, "band": 256},
     Rat.UMTS: {"pci": 511, "tac": 0xFFFF, "arfcn": 16_383},
     Rat.GSM: {"pci": 63, "tac": 0xFFFF, "arfcn": 1023},
 }

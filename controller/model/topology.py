@@ -32,6 +32,7 @@ from controller.model.resource import (
 _MAX_BROADCAST_PLMNS = {Rat.NR: 12, Rat.LTE: 6, Rat.UMTS: 6, Rat.GSM: 6}
 MAX_PCI = 1007
 MAX_ARFCN = 3_279_165  # TS 38.104 §5.4.2.1
+MAX_EARFCN = 262_143  # TS 36.331 §6.4
 _ARFCN_NAMES = AliasChoices(
     "arfcn",
     "earfcn",
