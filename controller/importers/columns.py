@@ -3,11 +3,20 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import zip_longest
 
+from controller.importers import values
 from controller.importers.budget import VALUES, Budget
-from controller.importers.headings import IGNORE, closest_field, field_for, heading_key, is_remark
+from controller.importers.headings import (
+    IGNORE,
+    OPERATOR_KEYS,
+    closest_field,
+    field_for,
+    heading_key,
+    is_remark,
+)
 from controller.importers.imported import Column
 from controller.importers.sheets import Record, Row, unguarded, words
 from controller.model.errors import Unreadable, quoted
+from controller.model.identities import Plmn
 
 
 class Header:
@@ -68,18 +77,20 @@ class Header:
                 continue
             if grants_access and (filled := [i for i in unknown if self._says(fields, i)]):
                 raise self._not_understood(filled, sheet)
-            values = {
+            given = {
                 field: unguarded(text)
                 for field, text in zip_longest(self.read_as, fields, fillvalue="")
                 if field
             }
-            budget.spend(VALUES, 1 + len(words(" ".join(values.values()))))
-            if any(values.values()):
-                yield Record(sheet, line, values)
+            budget.spend(VALUES, 1 + len(words(" ".join(given.values()))))
+            if any(given.values()):
+                yield Record(sheet, line, given)
 
     def _says(self, fields: list[str], index: int) -> bool:
         """A first column of numbers with no heading only counts the rows."""
         text = fields[index] if index < len(fields) else ""
+        if self.keys[index] in OPERATOR_KEYS and self.has("plmn", "snpn"):
+            return bool(Plmn.pattern.search(values.dashed(text)))
         return bool(text) and not (index == 0 and not self.row.fields[0] and text.isdecimal())
 
     def _not_understood(self, indexes: list[int], sheet: str) -> Unreadable:

@@ -34,12 +34,14 @@ _SYNONYMS = {
     "eci": "ecell id, eutran cell id, lte cell id",
     "nci": "nr cell id, nr cell identity",
     "cell": "cell id, cell identity, cid, ci, serving cell, source cell, cgi, ecgi, ncgi, eci, nci",
-    "local_cell": "local cell id, lcid, lcr id, cell local id, sector id",
-    "enb": "enb id, enodeb, enodeb id",
+    "local_cell": "local cell id, lcid, lcr id, cell local id",
+    "sector": "sector id, sector number",
+    "enb": "enb id, enodeb, enodeb id, enb gnb, enb gnb id, gnb enb id, enodeb gnodeb id",
     "gnb": "gnb id, gnodeb, gnodeb id",
     "gnb_id_bits": "gnb id length, gnb id bit length",
     "name": "cell name, sector name",
     "plmns": "broadcast plmns",
+    "plmn_tacs": "",
     "tac": "area, lac, tracking area, tracking area code, tac lac, lac tac",
     "pci": "unit, psc, physical cell id, physical cell identity, phys cell id, phy cell id, nr pci",
     "earfcn": "dl earfcn, earfcn dl",
@@ -62,7 +64,8 @@ _SYNONYMS = {
     "nid": "network identifier",
     "supi": "imsi, subscriber, subscriber id",
     "status": "state, subscription status",
-    "enabled": "enable, active, in use, status, state, ho allowed, handover allowed",
+    "enabled": "enable, active, in use, status, state, allowed, ho allowed, is ho allowed, "
+    "handover allowed",
     "valid_from": "start, start date, not before",
     "valid_until": "valid to, end, end date, expires, expiry, expiry date, not after",
     "accesses": "access, access type, access types",
@@ -70,9 +73,10 @@ _SYNONYMS = {
 # These describe a row to its readers, and cannot restrict it.
 _REMARKS = (
     "comment, comments, note, notes, remark, remarks, description, name, rule name, label, owner, "
-    "author, ticket, reference, operator, operator name, partner name, country, id, row, index, "
-    "created, updated, modified, last updated"
+    "author, ticket, reference, country, id, row, index, created, updated, modified, last updated"
 )
+OPERATOR_KEYS = frozenset({"operator", "operatorname", "partnername"})
+"""Remarks only if they hold names, beside the column that says whose UEs a row is for."""
 
 
 def unaccented(text: str) -> str:

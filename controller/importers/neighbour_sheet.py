@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from controller.importers import values
 from controller.importers.budget import Budget
 from controller.importers.columns import Header
+from controller.importers.headings import field_for
 from controller.importers.imported import Imported, Options
 from controller.importers.omissions import Omissions
 from controller.importers.sheets import Record, words
@@ -29,8 +30,9 @@ FIELDS = (
 
 def recognises(header: Header) -> bool:
     """Rules and planning sheets may have such columns too, among their own."""
+    others = {field_for(k, ("allow", "pci")) for k in header.keys if not field_for(k, FIELDS)}
     return all(header.has(end, f"{end}_name") for end in HEADER) and not (
-        "allow" in header.keys or {"neighbours", "pci"} <= set(header.keys)
+        "allow" in others or ("pci" in others and "neighbours" in header.keys)
     )
 
 
@@ -103,13 +105,16 @@ class _Cells:
         number = values.integer(text)
         found = self._by.get((values.integer(node), number), []) if node else []
         found = found or self._named(text) or self._by.get(number, [])
+        if (enb := values.integer(node)) is not None:  # A gNB's id rests on a guessed length.
+            found = [c for c in found if c.rat is not Rat.LTE or number_of(c) >> 8 == enb]
         if plmn:
             meant = values.plmn(plmn, self._options.known_plmns)
             found = [cell for cell in found if cell.plmn == meant]
         elif len(found) > 1:
             found = [cell for cell in found if cell.plmn == self._options.plmn] or found
         if not found:
-            raise ValueError(f"there is no cell {quoted(text)}; import the cells first")
+            where = f" on node {quoted(node)}" if node else ""
+            raise ValueError(f"there is no cell {quoted(text)}{where}; import the cells first")
         if len(found) > 1:
             raise ValueError(f"{quoted(text)} could be {' or '.join(found[:5])}; write which")
         return found[0]

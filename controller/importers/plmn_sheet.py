@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from controller.importers import values
+from controller.importers.columns import Header
 from controller.importers.imported import Imported, Options
 from controller.importers.sheets import Record, read_each
 from controller.model.errors import Invalid, Mistake, counted, quoted
@@ -30,6 +31,10 @@ _ANY = ("any", "all", "*")
 _WORD = re.compile(r"\d{3}[\s/]\d{1,3}(?![\w-])|[^\s,;|/+&()']+")
 
 _Rules = dict[object, tuple[str, dict[str, Any]]]
+
+
+def recognises(header: Header) -> bool:
+    return header.has("allow") or (header.has("inter_plmn") and header.has(*_MATCH))
 
 
 def read(rows: Iterable[Record], options: Options) -> Imported:
@@ -107,7 +112,10 @@ def _is_enabled(row: Record) -> bool:
 
 def _matches(row: Record, options: Options) -> list[dict[str, Any]]:
     """One for each of the row's serving RATs."""
-    row = row._replace(values={c: v for c, v in row.values.items() if v.lower() not in _ANY})
+    specific = {c: v for c, v in row.values.items() if v.lower() not in _ANY}
+    if (station := row.text("base_station")) in options.network.base_stations:
+        specific["base_station"] = station  # Even if it is called `all`.
+    row = row._replace(values=specific)
     match = {
         "base_station": row.read("base_station", lambda text: _station(text, options)),
         "cell": row.read("cell", values.cell_id),

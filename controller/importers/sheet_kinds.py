@@ -1,5 +1,6 @@
 """Recognising each sheet of a file by its header, and reading them all into one document."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
@@ -11,10 +12,11 @@ from controller.importers import (
     neighbour_sheet,
     plmn_sheet,
     subscription_sheet,
+    values,
 )
 from controller.importers.budget import Budget
 from controller.importers.columns import Header
-from controller.importers.headings import heading_key
+from controller.importers.headings import IGNORE, heading_key
 from controller.importers.imported import Column, Imported, Options
 from controller.importers.sheets import Record, Row
 from controller.importers.sites import Sites
@@ -22,6 +24,8 @@ from controller.model.errors import Unreadable, quoted
 
 HEAD_ROWS = 200
 _HEADER_WITHIN_ROWS = 30
+_SUBJECTS = ("base_station", "cell", "plmn", "allow", "snpn", "supi")
+_IDENTITY = re.compile(r"\d{3}-\d{2,3}(-[-0-9a-f]+)?|(imsi-)?\d{14,15}", re.IGNORECASE)
 KNOWN_SHEETS = (
     "a cell export (with the columns radio, mcc, net, area and cell), "
     "a planning sheet (with a cell id, and pci or the like), "
@@ -41,7 +45,7 @@ class _Kind(NamedTuple):
 
 _EXPORT = _Kind(cell_export.FIELDS, cell_export.recognises)
 _NEIGHBOURS = _Kind(neighbour_sheet.FIELDS, neighbour_sheet.recognises)
-_RULES = _Kind(plmn_sheet.FIELDS, lambda header: header.has("allow"), grants_access=True)
+_RULES = _Kind(plmn_sheet.FIELDS, plmn_sheet.recognises, grants_access=True)
 _SUBSCRIPTIONS = _Kind(subscription_sheet.FIELDS, lambda h: h.has("supi"), grants_access=True)
 _CELLS = _Kind(cell_sheet.FIELDS, cell_sheet.recognises)
 _KINDS = (_EXPORT, _NEIGHBOURS, _RULES, _SUBSCRIPTIONS, _CELLS)
@@ -60,15 +64,25 @@ def recognise(head: list[Row], options: Options) -> tuple[_Kind, Header, list[Ro
     return None
 
 
+def _may_restrict(head: list[Row]) -> bool:
+    return any(
+        Header(row, _SUBJECTS, {}).has(*_SUBJECTS) for row in head[:_HEADER_WITHIN_ROWS]
+    ) or any(_IDENTITY.fullmatch(values.dashed(text)) for row in head for text in row.fields)
+
+
 def read_sheets(sheets: Mapping[str, Iterable[Row]], options: Options, budget: Budget) -> Imported:
     """Sheets of one kind are read as one. Rows are taken as needed, so a refusal comes early."""
     notes, columns, parts = list[str](), list[Column](), list[Imported]()
     found = defaultdict[_Kind, list[Iterator[Record]]](list)
     absent = {heading_key(heading): heading for heading in options.columns}
-    sites = Sites(options)
+    sites, doubtful = Sites(options), list[str]()
     for sheet, rows in sheets.items():
         head = list(islice(rest := iter(rows), HEAD_ROWS))
+        if sheet and options.columns.get(absent.get(heading_key(sheet), "")) == IGNORE:
+            del absent[heading_key(sheet)]
+            continue
         if not (recognised := recognise(head, options)):
+            doubtful += [sheet] if _may_restrict(head) else []
             notes += [f"{sheet}of no known kind, is passed over"] if head else []
             continue
         kind, header, body = recognised
@@ -85,6 +99,12 @@ def read_sheets(sheets: Mapping[str, Iterable[Row]], options: Options, budget: B
             parts.append(cell_export.read(header, chain(body, rest), sites, options, budget))
     if not (parts or found):
         raise Unreadable(f"no sheet is {KNOWN_SHEETS}")
+    if doubtful and any(kind.grants_access for kind in found):
+        flag = re.sub("[',=]", "", doubtful[0]).strip() + "=ignore"
+        raise Unreadable(
+            f"{doubtful[0]}of no known kind, names networks, cells or subscribers, and to pass it "
+            f"over might allow more than the file does; pass --column {quoted(flag)}, or remove it"
+        )
     if absent:
         raise Unreadable(f"it has no column {quoted(min(absent.values()))} to correct")
     if options.plmns and not parts and _CELLS not in found:

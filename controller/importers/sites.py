@@ -122,20 +122,23 @@ class Sites:
 
     def _station_for(self, cell: str, node: str, site: str) -> str:
         # An NR cell's gNB rests on a guessed id length, so the site must agree too.
-        rat = CellId(cell).rat
-        key = node, "" if rat is Rat.LTE else site
+        key = node, "" if CellId(cell).rat is Rat.LTE else site
         if key not in self._chosen:
-            self._chosen[key] = self._enbs.get(node) or self._named(site, node, rat)
+            self._chosen[key] = self._enbs.get(node) or self._named(site, node, CellId(cell))
             self._taken.add(self._chosen[key])
         return self._chosen[key]
 
-    def _named(self, site: str, node: str, rat: Rat) -> str:
+    def _named(self, site: str, node: str, cell: CellId) -> str:
         """A site with several nodes gives its name to the first, and adds its number to others."""
         try:
             name = values.name(site)
         except ValueError:
             return node
-        if name in self._taken or any(c.rat is not rat for c in self._network.cells_of(name)):
+        # Any LTE cell that is there is of another eNB, or this one's would have been found.
+        if name in self._taken or any(
+            other.rat is Rat.LTE or (other.rat, other.id.plmn) != (cell.rat, cell.plmn)
+            for other in self._network.cells_of(name)
+        ):
             return f"{name[:40]}-{node}"
         return name
 

@@ -1,7 +1,7 @@
 """SNPN subscriptions as a sheet: a row for each."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from controller.importers import values
@@ -13,14 +13,20 @@ from controller.model.snpns import SnpnSubscription
 
 HEADER = ("snpn", "supi", "status", "valid_from", "valid_until", "accesses")
 FIELDS = (*HEADER, "plmn", "nid", "enabled")
+_DATES = ("valid_from", "valid_until")
 
 
 def read(rows: Iterable[Record], options: Options) -> Imported:
     found = read_each(rows, lambda row: (row.place, _subscription(row, options)))
     subscriptions = [fields for _, fields in found]
     places = {f"snpn_subscriptions[{index}]": place for index, (place, _) in enumerate(found)}
-    note = counted(len(found), "SNPN subscription")
-    return Imported({"snpn_subscriptions": subscriptions}, [note], places=places)
+    notes = [counted(len(found), "SNPN subscription")]
+    if kept := [place for place, fields in found if _keeps_a_date(fields, options)]:
+        notes.append(
+            f"{counted(len(kept), 'row')} with no date where one is configured, which is kept; "
+            "write none to remove it: " + "; ".join(kept[:20])
+        )
+    return Imported({"snpn_subscriptions": subscriptions}, notes, places=places)
 
 
 def rows_of(subscriptions: Mapping[str, SnpnSubscription]) -> Iterator[tuple[str, ...]]:
@@ -31,24 +37,25 @@ def rows_of(subscriptions: Mapping[str, SnpnSubscription]) -> Iterator[tuple[str
 
 
 def _subscription(row: Record, options: Options) -> dict[str, Any]:
-    """An empty cell means the default. A column that is left out leaves its field as it is."""
+    """An empty cell leaves its field as it is, lest a restriction be lifted by an oversight."""
     plmn = row.read("plmn", lambda text: values.plmn(text, options.known_plmns)) or options.plmn
     snpn = row.read("snpn", lambda text: SnpnId(values.dashed(text))) or row.read(
         "nid", lambda nid: SnpnId(f"{plmn}-{nid}")
     )
-    fields = {
-        "status": row.read("status", str.lower) or "active",
-        "valid_from": row.read("valid_from", _year_first),
-        "valid_until": row.read("valid_until", _year_first),
-        "accesses": row.read("accesses", _accesses) or ["3gpp"],
-    }
-    given = {column: value for column, value in fields.items() if column in row.values}
+    readers: dict[str, Callable[[str], object]] = {"status": str.lower, "accesses": _accesses}
+    readers |= dict.fromkeys(_DATES, _date)
+    given = {field: row.read(field, read) for field, read in readers.items() if row.text(field)}
     if "enabled" in row.values:
         if (enabled := row.read("enabled", values.flag)) is None:
             raise Invalid([Mistake(f"{row.place}, enabled", "write yes or no")])
-        if fields["status"] == "active":
+        if given.get("status", "active") == "active":
             given["status"] = "active" if enabled else "suspended"
     return {"snpn": snpn, "supi": row.read("supi", _supi)} | given
+
+
+def _keeps_a_date(fields: dict[str, Any], options: Options) -> bool:
+    old = options.network.snpn_subscription(fields["snpn"], fields["supi"])
+    return old is not None and any(getattr(old, each) and each not in fields for each in _DATES)
 
 
 def _supi(text: str) -> Supi:
@@ -56,7 +63,9 @@ def _supi(text: str) -> Supi:
     return Supi(digits if digits.isdecimal() else values.dashed(text))
 
 
-def _year_first(text: str) -> str:
+def _date(text: str) -> str | None:
+    if text.lower() in ("none", "never"):
+        return None
     return re.sub(r"^(\d{4})[/.](\d\d)[/.](\d\d)", r"\1-\2-\3", text)
 
 

@@ -68,6 +68,18 @@ def whole(text: str, most: int, least: int = 0) -> int:
     return number
 
 
+def refuse_bare_hex(field: str, text: str, digits: int) -> None:
+    """Identities and cores write these as so many hex digits, which could pass for decimal ones."""
+    if re.fullmatch(f"[0-9A-Fa-f]{{{digits}}}", text) and (number := int(text, 16)) > 9:
+        if not text.isdecimal():
+            raise Ambiguous(f"{field} is {quoted(text)}; write the column's values like 0x{text}")
+        if text[0] == "0":
+            raise Ambiguous(
+                f"{field} is {quoted(text)}, which looks like hex: write 0x{number:X}, which is "
+                f"{number}, or else {int(text)} with no leading zero"
+            )
+
+
 def decimal(text: str, least: int, most: int, unit: str = "degrees") -> float:
     number = plain(text).replace(",", ".").removesuffix("°")
     if not _DECIMAL.fullmatch(number) or not least <= float(number) <= most:
