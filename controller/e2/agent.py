@@ -240,11 +240,13 @@ class Agent:
         await stream.done_writing()
 
     async def _frames(self) -> AsyncIterator[pb.AgentFrame]:
-        while await self._to_write.wait() and not self._closing:
+        last = False  # What is queued when the agent closes is still sent.
+        while not last and await self._to_write.wait():
             self._to_write.clear()
+            last = self._closing
             messages, self._outbox = self._outbox, []
             queued_ms = self._queued_ms
-            now_ms, self._time_to_tell = self._time_to_tell, None
+            now_ms, self._time_to_tell = None if last else self._time_to_tell, None
             to_send = list(batches(in_columns(messages) if self._reads_columns else messages))
             if now_ms is not None:
                 to_send = to_send or [[]]

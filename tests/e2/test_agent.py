@@ -4,7 +4,7 @@ import pytest
 
 from controller.e2 import Agent
 from controller.e2 import v1 as pb
-from tests.networks import EAST, WEST, town
+from tests.networks import EAST, UE, WEST, town
 
 
 async def test_an_agent_outlives_its_controller_and_restores_its_ues(start, field):
@@ -19,6 +19,14 @@ async def test_an_agent_outlives_its_controller_and_restores_its_ues(start, fiel
     assert (await second.api.get(f"/ues/{ue.id}"))["serving_cell"] == WEST
     await nodes.report(ue, -100, {EAST: -90})
     assert ue.cell.id == EAST
+
+
+async def test_what_is_queued_as_an_agent_closes_is_still_sent(start):
+    controller = await start(town())
+    async with Agent(controller.grpc, lambda: {"west": pb.SetupRequest()}) as agent:
+        agent.send("west", pb.UeUpdate(context=pb.UeContext(serving_cell=WEST)), UE)
+        agent.send("west", pb.UeReleased(cause=pb.RELEASE_CAUSE_RADIO_LINK_FAILURE), UE)
+    assert [each["ue"] for each in await controller.api.decisions(kind="drop")] == [UE]
 
 
 async def test_an_agent_says_when_no_controller_answers():
