@@ -194,6 +194,7 @@ async def test_a_backup_taken_during_writes_restores(serve, start, field, db_url
     controller = await serve("--clock", "simulated")
     await controller.api.ok("PUT", "/network", venue())
     await Visitor.arrive(await field(controller))
+    await controller.api.decisions()  # Reading the journal stores what waits in its queue.
     backup = asyncio.create_task(ranctl("db", "backup", tmp_path / "backup.db", "--db", db_url))
     while not backup.done():
         name = f"t{len(await controller.api.items('/revisions', limit=10_000))}"
