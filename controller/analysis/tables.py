@@ -134,7 +134,7 @@ class _RowReader:
         if isinstance(body, pb.UeArrived) and body.previous_ue_id:
             known_as = body.previous_node, body.previous_ue_id.lower()
         known = self._ue(*known_as)
-        if known and known.node == known_as[0] and len({ue.supi, known.supi} - {None}) < 2:
+        if known and known.node == known_as[0] and not known.is_another_subscriber(ue):
             lasting = known.id
         else:
             lasting = new_lasting_id(ue, self._local_since_ms[ue.node], self._serials)

@@ -60,6 +60,9 @@ class Ue:
     def secondary_node(self) -> Name | None:
         return self.secondary.node if self.secondary else None
 
+    def is_another_subscriber(self, other: "Ue") -> bool:
+        return bool(self.supi and other.supi) and self.supi != other.supi
+
     def nodes_left(self, later: "Ue | None") -> list[Name]:
         """The nodes that serve this context in a role that they no longer have in a later one."""
         left = [] if later and later.node == self.node else [self.node]

@@ -79,7 +79,7 @@ class UeContexts:
                 self.ues.on_released(self.live.ues[former], "its node gave its id to another UE")
             node.ue_ids.pair(named_as, ue.id)
         before = self.live.ues.get(ue.id)
-        if before and before.node != ue.node and len({before.supi, ue.supi} - {None}) == 2:
+        if before and before.node != ue.node and before.is_another_subscriber(ue):
             self._report_clash(before, ue)
         self.ues.on_context(ue, report)
         self.devices.on_context(before, ue)
@@ -114,7 +114,7 @@ class UeContexts:
             return ue
         if not (isinstance(report, pb.UeArrived) and report.previous_ue_id):
             known = node.ue_ids.lasting.get(ue.id)
-        if known and len({ue.supi, self.live.ues[known].supi} - {None}) < 2:
+        if known and not self.live.ues[known].is_another_subscriber(ue):
             return replace(ue, id=known)
         return replace(ue, id=new_lasting_id(ue, node.connected_ms, self.live.serials))
 

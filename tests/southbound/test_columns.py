@@ -109,6 +109,19 @@ async def test_a_ue_that_takes_a_freed_slot_inherits_no_report_and_needs_no_more
     assert len(controller.engine.live.slots.reports) == room
 
 
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize("xapp", [{"enabled": False}, {"settings": {"a3_offset_db": 9}}])
+async def test_a_strong_unknown_cell_raises_an_alarm_whatever_the_triggers(west, xapp, packed):
+    controller, agent = await west()
+    await controller.api.ok("PATCH", "/xapps/handover", xapp)
+    for cell, rsrp_dbm in ((NORTH, -110), ("001-01-00009AB", -94)):
+        packet = columns(cells=[EAST, cell], neighbour_rsrp_dbm=[-110, -110, rsrp_dbm])
+        single = say("west", measured(-100, {cell: rsrp_dbm}), OTHER)
+        await agent.tell(packet if packed else single)
+    (alarm,) = await controller.api.items("/alarms")
+    assert "001-01-00009AB" in alarm["message"]
+
+
 async def test_a_batch_hook_gets_arrays_and_no_report_is_built(west, monkeypatch):
     heard = []
 

@@ -67,6 +67,8 @@ class Drops:
         if report and report.serving.cell.id == ue.serving_cell:
             usable_dbm = self._settings.usable_signal_dbm
             better = judge_better_cells(self._pipeline, network, ue, report, usable_dbm)
+        elif not ue.previous_cell:
+            report = None  # The failure is told late, and this is from the UE's next call.
         failure = LinkFailure(ue, now_ms, network, report, better, self._recent_handover(ue))
         self._conclude(key)
         timer = self._clock.call_at(

@@ -73,6 +73,8 @@ class UeTracker:
     def on_context(self, ue: Ue, report: Message) -> None:
         """A node says that it serves this UE, and the latest word counts."""
         before, last = self._live.ues.get(ue.id), self._out_of_sight.pop(ue.id)
+        if before and before.is_another_subscriber(ue):
+            self._forget(ue.id)
         ue = self._live.place(ue, self._tasks.clock.now_ms)
         self._journalled.pop(ue.id, None)
         if before and before.serving_cell != ue.serving_cell:

@@ -1,5 +1,6 @@
 """Passing over the reports that no xApp's trigger selects, without building anything for them."""
 
+import math
 from collections.abc import Container, Iterable, Iterator
 from functools import cache, partial
 from operator import attrgetter
@@ -12,7 +13,7 @@ from controller.e2.envelope import MAX_NEIGHBOURS
 from controller.engine.hosting.host import XAppHost
 from controller.engine.reports.columns import Columns
 from controller.engine.reports.latest import LatestReports
-from controller.engine.reports.reader import are_levels
+from controller.engine.reports.reader import STRONG_DB, are_levels
 from controller.engine.reports.triggers import Triggers
 from controller.engine.state.bundle import State
 from controller.engine.state.live import Link
@@ -50,7 +51,7 @@ class ReportFilter:
             return
         slots, now_ms = self._live.slots, self._clock.now_ms
         serial_of = cache(partial(self._serial_of, link))
-        weak_dbm, margin_db = self._triggers.bounds
+        weak_dbm, margin_db = self._bounds()
         for message in given:
             report = message.measurement_report
             serving_dbm = report.serving_rsrp_dbm  # It reads as 0 in any other kind of message.
@@ -74,7 +75,7 @@ class ReportFilter:
                     if self._keep(link, message.node, message.ue_id, *levels, (now_ms, data)):
                         continue
             yield message
-            weak_dbm, margin_db = self._triggers.bounds  # It may have led to a new offset.
+            weak_dbm, margin_db = self._bounds()  # It may have led to a new offset.
 
     def rows(self, columns: Columns, link: Link) -> Iterator[int]:
         """Those that need to be read. No UE may have two."""
@@ -105,8 +106,13 @@ class ReportFilter:
         node = self._live.nodes.get(name)
         return node.serial if node and node.link is link else -1
 
-    def _within_bounds(self, columns: Columns) -> NDArray[np.bool_]:
+    def _bounds(self) -> tuple[float, float]:
+        """Within them, it does not matter which cells a quiet UE hears."""
         weak_dbm, margin_db = self._triggers.bounds
+        return weak_dbm, min(margin_db, STRONG_DB)
+
+    def _within_bounds(self, columns: Columns) -> NDArray[np.bool_]:
+        weak_dbm, margin_db = self._bounds()
         serving_dbm = columns.serving_rsrp_dbm.astype(float)
         with np.errstate(invalid="ignore"):  # A level may be infinite, like a margin.
             unsurpassed = columns.best_neighbour_dbm() < serving_dbm + margin_db
@@ -129,10 +135,13 @@ class ReportFilter:
             return 0
         if not are_levels(levels):
             return 0
+        best_dbm, cells = max(levels, default=-math.inf), self._configuration.network.cells
+        if best_dbm > serving_dbm + STRONG_DB and not all(map(cells.__contains__, names)):
+            return 0  # The reader may have an alarm to raise.
         if (by_cells := triggers.may_want_cells(ue)) and self._are_cells_wanted(ue, names, levels):
             return 0
         slots, node = self._live.slots, self._live.nodes[node_name]
-        if (levels and max(levels) >= serving_dbm + margin_db) or ue.id in triggers.holding.by_ue:
+        if best_dbm >= serving_dbm + margin_db or ue.id in triggers.holding.by_ue:
             is_held = triggers.holding.takes(ue, serving_dbm, names, levels)
             return slots.keep(ue, unread) if is_held else 0
         slot = slots.keep(ue, unread)

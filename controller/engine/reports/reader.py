@@ -21,7 +21,7 @@ from controller.model.ue import Ue
 from controller.sdk import Measurement, MeasurementEvent, Report
 
 _EVENTS = {pb.MeasurementEvent.Value(f"MEASUREMENT_EVENT_{e.name}"): e for e in MeasurementEvent}
-_STRONG_DB = 3
+STRONG_DB = 3
 """A neighbour that is this much better than the serving cell is missed if it cannot be used."""
 _MAX_NAMED = 5
 _measurement: Callable[[Any], Measurement] = partial(tuple.__new__, Measurement)
@@ -113,7 +113,7 @@ class ReportReader:
                 f"{said}, which may be {cells}; list just one as its neighbour, or change a PCI"
             )
             self.alarms.raise_alarm(topology_alarms.AMBIGUOUS_PCI, subject, message)
-        elif (gain_db := heard.rsrp_dbm - serving.rsrp_dbm) > _STRONG_DB:
+        elif (gain_db := heard.rsrp_dbm - serving.rsrp_dbm) > STRONG_DB:
             message = f"{said} {gain_db:.0f} dB above their own, but it is not configured; add it"
             self.alarms.raise_alarm(topology_alarms.UNKNOWN_CELL, subject, message)
         self._skip(topology_alarms.AMBIGUOUS_PCI if found else topology_alarms.UNKNOWN_CELL)

@@ -6,8 +6,8 @@ from controller.model.ue import Restrictions
 from controller.sdk.testing import Harness
 from tests.networks import EAST, NORTH, PARTNER, UE, WEST, A, B, rule, town
 from tests.rig import said
-from tests.rig.nodes import connects
-from tests.rig.script import say, setup
+from tests.rig.nodes import commands, connects
+from tests.rig.script import measured, say, setup
 
 
 class NotNorth(sdk.XApp):
@@ -99,6 +99,28 @@ async def test_a_drop_counts_though_the_comeback_is_heard_first(start, script):
     (drop,) = await controller.api.decisions(kind="drop")
     assert (drop["cause"], drop["serving_cell"], drop["target_cell"]) == ("too_late", WEST, EAST)
     assert (await controller.api.get(f"/ues/{UE}"))["node"] == "east"
+
+
+async def test_a_lost_call_shows_no_report_of_another_call(start, script):
+    controller = await start(town())
+    agent, lost = await script(controller), pb.UeReleased(cause=pb.RELEASE_CAUSE_RADIO_LINK_FAILURE)
+    await agent.tell(setup("west", ues={UE: WEST}), setup("east"), connects("east"))
+    await agent.tell(say("east", measured(-85, {WEST: -120}), UE), say("west", lost, UE))
+    (late,) = await controller.api.decisions(kind="drop")
+    assert (late["serving_cell"], late["last_report"]) == (WEST, None)
+
+
+async def test_a_subscriber_inherits_nothing_from_the_last_holder_of_its_id(start, script):
+    controller = await start(town())
+    agent, lost = await script(controller), pb.UeReleased(cause=pb.RELEASE_CAUSE_RADIO_LINK_FAILURE)
+    sample = say("west", measured(-100, {EAST: -95}), UE)
+    first, second, third = (connects("west", supi=f"imsi-00101000000000{n}") for n in (1, 2, 3))
+    await agent.tell(setup("west"), setup("east"), first, sample)
+    assert commands(await agent.tell(second, sample, after_ms=400)) == []
+    await agent.tell(third, say("west", lost, UE))
+    await agent.tell(after_ms=60_000)
+    (drop,) = await controller.api.decisions(kind="drop")
+    assert (drop["cause"], drop["last_report"]) == ("no_coverage", None)
 
 
 def test_a_cell_that_sleeps_is_not_blamed_on_the_tables():
