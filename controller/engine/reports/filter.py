@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Container, Iterable, Iterator
-from functools import cache, partial
 from operator import attrgetter
 
 import numpy as np
@@ -49,8 +48,7 @@ class ReportFilter:
         if not self.enabled or self._host.implements("on_reports"):
             yield from given
             return
-        slots, now_ms = self._live.slots, self._clock.now_ms
-        serial_of = cache(partial(self._serial_of, link))
+        slots, nodes, now_ms = self._live.slots, self._live.nodes, self._clock.now_ms
         weak_dbm, margin_db = self._bounds()
         for message in given:
             report = message.measurement_report
@@ -61,8 +59,8 @@ class ReportFilter:
                 and len(heard := report.neighbours[:]) <= MAX_NEIGHBOURS
             ):
                 bar_dbm = serving_dbm + margin_db if serving_dbm < -margin_db else 0.0
-                slot = slots.by_id.get(message.ue_id, 0)
-                is_quiet = slots.quiet_at.item(slot) == serial_of(message.node)
+                slot, node = slots.by_id.get(message.ue_id, 0), nodes.get(message.node)
+                is_quiet = node and node.link is link and node.serial == slots.quiet_at.item(slot)
                 for neighbour in heard:
                     if not -200.0 <= neighbour.rsrp_dbm < bar_dbm:
                         is_quiet = False
@@ -80,7 +78,8 @@ class ReportFilter:
     def rows(self, columns: Columns, link: Link) -> Iterator[int]:
         """Those that need to be read. No UE may have two."""
         slots = self._live.slots.of_numbers(columns.ue_numbers)
-        serials = np.array([self._serial_of(link, node) for node in columns.nodes])
+        nodes = map(self._live.nodes.get, columns.nodes)
+        serials = np.array([node.serial if node and node.link is link else -1 for node in nodes])
         is_quiet = self._live.slots.quiet_at[slots] == serials.take(columns.node_indexes)
         slots *= is_quiet & self._within_bounds(columns)
         shared = self._latest.share(columns, slots)
@@ -101,10 +100,6 @@ class ReportFilter:
             return None
         cell = self._configuration.network.cells.get(ue.serving_cell)
         return ue if cell and cell.base_station == node_name else None
-
-    def _serial_of(self, link: Link, name: str) -> int:
-        node = self._live.nodes.get(name)
-        return node.serial if node and node.link is link else -1
 
     def _bounds(self) -> tuple[float, float]:
         """Within them, it does not matter which cells a quiet UE hears."""
