@@ -27,9 +27,12 @@ class Edit:
     """Where each resource stands in the user's input, for further checks to name."""
     kinds: frozenset[str] = field(init=False)
     """Those that have changes."""
+    cells: dict[str, Change] = field(init=False)
+    """The changes to cells, by id. There may be too many to go through between two decisions."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kinds", frozenset(change.kind for change in self.changes))
+        object.__setattr__(self, "cells", {each.key: each for each in self.changes_to("cells")})
 
     def changes_to(self, *kinds: str) -> list[Change]:
         return [] if self.kinds.isdisjoint(kinds) else [c for c in self.changes if c.kind in kinds]

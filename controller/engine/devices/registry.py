@@ -163,8 +163,7 @@ class DeviceRegistry:
             self.review_all()
         elif edit.kinds & {"cells", *_SUBSCRIPTIONS}:
             supis = (change.key.partition(":")[2] for change in edit.changes_to(*_SUBSCRIPTIONS))
-            cells = (change.key for change in edit.changes_to("cells"))
-            concerned = [*self._with_supi(*supis), *self._durable.devices_with("cell", cells)]
+            concerned = [*self._with_supi(*supis), *self._durable.devices_with("cell", edit.cells)]
             self._tasks.spawn(self._review_each([*dict.fromkeys([*concerned, *self._waiting])]))
 
     def on_context(self, before: Ue | None, ue: Ue) -> None:
@@ -181,7 +180,7 @@ class DeviceRegistry:
         self.queue(key.subject, expire, from_others=False)
 
     def _with_supi(self, *supis: str) -> list[str]:
-        return self._durable.devices_with("supi", supis)
+        return self._durable.devices_with("supi", set(supis))
 
     def _follow_found(self, ue_id: str) -> None:
         if ue := self._live.ues.get(ue_id):

@@ -1,6 +1,7 @@
 """Alarms for where what nodes say does not fit the configuration."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from controller.engine.state.bundle import State
 from controller.engine.state.live import Node
@@ -61,8 +62,12 @@ class TopologyAlarms:
                 self._clear(CELL_MISMATCH, each.id)
 
     def on_edit(self, edit: Edit) -> None:
-        network = edit.network
-        for change in edit.changes_to("cells"):
+        network, nodes = edit.network, self._live.nodes
+        changed: Iterable[str] = edit.cells
+        if len(edit.cells) > len(nodes):  # Then it is quicker to start from the cells that matter.
+            announced = (cell for node in nodes.values() for cell in node.announced)
+            changed = edit.cells.keys() & set(chain(announced, *self._raised_ms.values()))
+        for change in map(edit.cells.__getitem__, sorted(changed)):
             self._clear(UNKNOWN_CELL, change.key)
             self._compare_again(change.key, (change.before, change.after))
         for kind in (UNKNOWN_CELL, AMBIGUOUS_PCI):

@@ -1,6 +1,6 @@
 """Durable state and timers as the engine sees them: in memory, with a note of what to store."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from types import MappingProxyType
 from typing import Any, Literal
@@ -34,8 +34,10 @@ class DurableState:
     def values(self, subject: str, xapp: str) -> Mapping[str, Any]:
         return MappingProxyType(self._values.get(subject, {}).get(xapp, {}))
 
-    def devices_with(self, field: Literal["supi", "cell"], values: Iterable[str]) -> list[str]:
+    def devices_with(self, field: Literal["supi", "cell"], values: Collection[str]) -> list[str]:
         """The ids of the devices whose field has one of the values."""
+        if len(values) > len(self._devices):
+            values = [value for _, value in self._devices if value and value in values]
         return sorted({ue for value in values for ue in self._devices.get((field, value), ())})
 
     def schedule(self, key: Key) -> Schedule | None:
