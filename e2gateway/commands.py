@@ -5,7 +5,11 @@ from controller.model.identities import CellId, Plmn, Rat
 from e2gateway.codec import rc
 from e2gateway.codec.e2sm import write_cgi
 from e2gateway.gnb import Gnb
+from e2gateway.identity import NodeId
 from e2gateway.node import E2Node, OnAnswer
+
+Quotas = dict[NodeId, set[tuple[Plmn, int, int | None]]]
+"""The slices that each node has been given a quota for. It may keep them while it is away."""
 
 
 class _Refused(Exception):
@@ -15,9 +19,8 @@ class _Refused(Exception):
 class Commands:
     """Sends each command to the node of a gNB that offers it, or says why there is none."""
 
-    def __init__(self, gnb: Gnb) -> None:
-        self._gnb = gnb
-        self._quotas: set[tuple[E2Node, Plmn, int, int | None]] = set()
+    def __init__(self, gnb: Gnb, quotas: Quotas) -> None:
+        self._gnb, self._quotas = gnb, quotas
 
     def carry_out(self, request: pb.ControlRequest, ue_id: str, on_answer: OnAnswer) -> None:
         try:
@@ -35,15 +38,12 @@ class Commands:
 
     def start_afresh(self) -> None:
         """Undoes what earlier streams commanded. The controller repeats what still stands."""
-        nodes = self._gnb.nodes.values()
-        for node in nodes:
+        for node in self._gnb.nodes.values():
             node.forget_controls()
-        while self._quotas:
-            node, plmn, sst, sd = self._quotas.pop()
-            if node in nodes and node.offers(rc.Action.SLICE_QUOTA):
-                node.control(
-                    rc.Action.SLICE_QUOTA, rc.slice_quota(plmn, sst, sd, 0, 100), lambda _: None
-                )
+            if node.offers(rc.Action.SLICE_QUOTA):
+                for plmn, sst, sd in self._quotas.pop(node.id, ()):
+                    unlimited = rc.slice_quota(plmn, sst, sd, 0, 100)
+                    node.control(rc.Action.SLICE_QUOTA, unlimited, lambda _: None)
 
     def _hand_over(self, command: pb.ExecuteHandover, ue_id: str, on_answer: OnAnswer) -> None:
         gnb, target = self._gnb, CellId(command.target_cell)
@@ -78,7 +78,7 @@ class Commands:
             raise _Refused(f"no node that takes quotas is known to serve {cell}; see du_cells")
         sst, sd = command.slice.sst, command.slice.sd if command.slice.HasField("sd") else None
         min_pct, max_pct = round(100 * command.min_prb_share), round(100 * command.max_prb_share)
-        self._quotas.add((node, cell.plmn, sst, sd))
+        self._quotas.setdefault(node.id, set()).add((cell.plmn, sst, sd))
         node.control(
             rc.Action.SLICE_QUOTA, rc.slice_quota(cell.plmn, sst, sd, min_pct, max_pct), on_answer
         )

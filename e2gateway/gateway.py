@@ -9,6 +9,7 @@ from controller.model.network import Network
 from e2gateway.codec import e2ap, messages
 from e2gateway.codec.bits import Malformed
 from e2gateway.codec.e2ap import Message
+from e2gateway.commands import Quotas
 from e2gateway.gnb import Gnb
 from e2gateway.identity import NodeId, SetupRefused
 from e2gateway.node import E2Node
@@ -62,6 +63,7 @@ class Gateway:
         self._links: dict[NodeId, _Link] = {}
         self._stations: dict[str, Station] = {}
         self._handovers = Handovers()
+        self._quotas: Quotas = {}
         self._tasks = asyncio.TaskGroup()
         self._stopping = False
 
@@ -131,7 +133,7 @@ class Gateway:
             self._remove(former)
             former.task.cancel()
         station = self._stations.setdefault(
-            identity.gnb, Station(gnb, self._controller, self._tasks)
+            identity.gnb, Station(gnb, self._quotas, self._controller, self._tasks)
         )
         station.gnb.cells = gnb.cells
         link.node = E2Node(identity, self._settings, link.send, station.on_reports)

@@ -61,18 +61,20 @@ class Gnb:
     def on_reports(self, node: NodeId, reports: list[UeReport]) -> Iterator[Indication]:
         """Each report lists all of a node's UEs, so it also tells which have come and gone."""
         known_cell = self.cell_of(node)
-        values = {}
+        values, left = {}, self.handovers.take_left(node)
         for report in reports:
             ue = ReportedUe.of(report.ue, node, known_cell or self.cells[0].id, self.settings)
-            values[ue.id] = report.values
-            yield from self._on_present(ue, cell_is_known=known_cell is not None)
+            if ue.id not in left:
+                values[ue.id] = report.values
+                yield from self._on_present(ue, cell_is_known=known_cell is not None)
         for ue in [ue for ue in self.ues.values() if ue.node == node and ue.id not in values]:
             if not self.handovers.of(ue):
                 del self.ues[ue.id]
                 yield pb.UeReleased(), ue.id
         if values:
             yield pb.UeMetricsReport(ues=[metrics.of_ue(*each) for each in values.items()]), ""
-        if known_cell:
+        a_du_reports = any(n.reports_ues and n.id.du is not None for n in self.nodes.values())
+        if known_cell and (node.du is not None or not a_du_reports):  # A CU knows of no load.
             yield pb.CellMetricsReport(cells=[metrics.of_cell(known_cell, values.values())]), ""
 
     def _on_present(self, ue: ReportedUe, cell_is_known: bool) -> Iterator[Indication]:
@@ -80,8 +82,7 @@ class Gnb:
         context = pb.UeContext(serving_cell=ue.cell)
         handover = self.handovers.of(ue)
         if handover and cell_is_known and handover.target == ue.cell:
-            self.handovers.end(ue)
-            handover.source_ues.pop(handover.ue.id, None)
+            self.handovers.complete(handover)
             self.ues[ue.id] = ue
             arrived = pb.UeArrived(
                 context=context, previous_node=handover.station, previous_ue_id=handover.ue.id

@@ -7,7 +7,7 @@ from functools import partial
 from controller.e2 import Agent
 from controller.e2 import v1 as pb
 from e2gateway.codec.kpm import UeReport
-from e2gateway.commands import Commands
+from e2gateway.commands import Commands, Quotas
 from e2gateway.gnb import Gnb
 from e2gateway.node import E2Node
 
@@ -19,9 +19,9 @@ _RETRY_S = 5
 class Station:
     """Speaks for one gNB as an agent, for as long as any of its nodes is connected."""
 
-    def __init__(self, gnb: Gnb, controller: str, tasks: asyncio.TaskGroup) -> None:
+    def __init__(self, gnb: Gnb, quotas: Quotas, controller: str, tasks: asyncio.TaskGroup) -> None:
         self.gnb, self._tasks = gnb, tasks
-        self._controller, self._commands = controller, Commands(gnb)
+        self._controller, self._commands = controller, Commands(gnb, quotas)
         self._agent: Agent | None = None
         self._speaking: asyncio.Task[None] | None = None
 

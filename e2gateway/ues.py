@@ -69,6 +69,7 @@ class Handovers:
 
     def __init__(self) -> None:
         self._by_amf_id: dict[int | None, Handover] = {}
+        self._left: dict[NodeId, set[str]] = {}
 
     def begin(
         self, station: str, source_ues: dict[str, ReportedUe], ue: ReportedUe, target: CellId
@@ -81,6 +82,15 @@ class Handovers:
 
     def end(self, ue: ReportedUe) -> None:
         self._by_amf_id.pop(ue.amf_id, None)
+
+    def complete(self, handover: Handover) -> None:
+        self.end(handover.ue)
+        handover.source_ues.pop(handover.ue.id, None)
+        self._left.setdefault(handover.ue.node, set()).add(handover.ue.id)
+
+    def take_left(self, node: NodeId) -> set[str]:
+        """The UEs that have left a node since its last report. The next may still list them."""
+        return self._left.pop(node, set())
 
     def of(self, ue: ReportedUe) -> Handover | None:
         found = self._by_amf_id.get(ue.amf_id)

@@ -12,6 +12,7 @@ from e2gateway.codec.bits import Malformed
 
 ASN1Obj._SILENT = True  # It would log each unknown extension.
 _PDU = E2AP_PDU_Descriptions.E2AP_PDU
+_PDU._SAFE_VAL = False  # An answer repeats what the node wrote, even a `_` in a printable string.
 
 Cause = tuple[str, str]
 
@@ -112,10 +113,12 @@ class Message:
     def encode(self) -> bytes:
         role, code, criticality = _ENVELOPES[self.name]
         body = {"protocolIEs": [ie.holding(value) for ie, value in self.ies.items()]}
-        _PDU.set_val(
-            (role, {"procedureCode": code, "criticality": criticality, "value": (self.name, body)})
-        )
-        return bytes(_PDU.to_aper())
+        value = {"procedureCode": code, "criticality": criticality, "value": (self.name, body)}
+        try:
+            _PDU.set_val((role, value))
+            return bytes(_PDU.to_aper())
+        except Exception as error:  # As in `decode`.
+            raise Malformed(f"it has a value that {self.name} cannot repeat: {error}") from error
 
 
 def decode(data: bytes) -> Message:

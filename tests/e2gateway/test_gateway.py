@@ -4,7 +4,7 @@ from controller.e2 import Agent
 from controller.e2 import v1 as pb
 from controller.model.identities import CellId, Plmn
 from e2gateway.codec import rc
-from e2gateway.codec.e2ap import Ie
+from e2gateway.codec.e2ap import Ie, Message
 from e2gateway.codec.e2sm import write_cgi
 from e2gateway.codec.messages import request_of
 from tests.rig.controller import said
@@ -25,6 +25,7 @@ from tests.rig.e2_nodes import (
 )
 
 QUOTA = rc.slice_quota(Plmn("001-01"), 1, None, 10, 30)
+NO_QUOTA = rc.slice_quota(Plmn("001-01"), 1, None, 0, 100)
 
 
 @pytest.fixture
@@ -147,9 +148,61 @@ async def test_a_node_that_reconnects_gets_its_subscription_and_its_quota_again(
     await watcher.hears(du, 1)
     assert await du.take_control() == QUOTA
     again = await connect().as_du(0)
-    assert await again.take_control() == QUOTA
+    assert [await again.take_control(), await again.take_control()] == [NO_QUOTA, QUOTA]
     with pytest.raises(ConnectionError):
         await du.association.receive()
+
+
+async def test_a_quota_is_lifted_although_its_node_was_away_when_the_xapp_stopped(lab):
+    controller, connect, watcher = await lab(quota=(0.1, 0.3))
+    du = await connect().as_du(0)
+    await watcher.hears(du, 1)
+    await du.take_control()
+    du.association.close()
+    while await controller.api.items("/nodes"):
+        pass
+    await controller.api.switch("watch", enabled=False)
+    assert await (await connect().as_du(0)).take_control() == NO_QUOTA
+
+
+async def test_a_late_report_of_the_source_does_not_bring_a_ue_back(lab):
+    controller, connect, watcher = await lab()
+    cu, west, east = await connect().as_cu(), await connect().as_du(0), await connect().as_du(1)
+    (ue,) = await watcher.hears(west, 1)
+    decision = hand_over(controller, ue.ue, EAST)
+    await cu.take_control()
+    east.report(2)
+    await decision
+    west.report(1, 8, 9)
+    await cells_with(watcher, 2)
+    cells = [each["serving_cell"] for each in await controller.api.items("/ues")]
+    assert sorted(cells) == [WEST, WEST, EAST]
+
+
+async def test_a_cells_load_comes_from_its_du_and_not_from_the_cu(lab):
+    controller, connect, watcher = await lab(gnbs={})
+    await controller.api.ok("DELETE", f"/cells/{EAST}")
+    du, cu = await connect().as_du(0), await connect().set_up(kpm_function())
+    await cu.take_subscription()
+    await watcher.hears(cu, 1, 2)
+    await watcher.hears(du, 1)
+    assert (await watcher.cells.get())[0].connected_ues == 1
+
+
+async def test_a_name_that_is_no_printable_string_is_repeated_as_it_came(lab):
+    _, connect, _ = await lab()
+    cu = await connect().as_cu()
+    component = {
+        "e2nodeComponentInterfaceType": "ng",
+        "e2nodeComponentID": ("e2nodeComponentInterfaceTypeNG", {"amf-name": "my-amf"}),
+        "e2nodeComponentConfiguration": dict.fromkeys(
+            ("e2nodeComponentRequestPart", "e2nodeComponentResponsePart"), b"a"
+        ),
+    }
+    ies = {Ie.TRANSACTION_ID: 1, Ie.COMPONENTS_ADDED: [Ie.COMPONENT_ADDED.holding(component)]}
+    update = Message("E2nodeConfigurationUpdate", ies).encode()
+    cu.association.send(update.replace(b"my-amf", b"my_amf"))
+    assert b"my_amf" in await cu.association.receive()
 
 
 async def test_a_new_setup_undoes_quotas_before_the_controller_repeats_them(lab):
@@ -158,7 +211,7 @@ async def test_a_new_setup_undoes_quotas_before_the_controller_repeats_them(lab)
     await watcher.hears(du, 1)
     await du.take_control()
     await connect().as_cu()
-    assert await du.take_control() == rc.slice_quota(Plmn("001-01"), 1, None, 0, 100)
+    assert await du.take_control() == NO_QUOTA
     assert await du.take_control() == QUOTA
 
 
