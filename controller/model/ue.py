@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from operator import attrgetter
-from typing import Any
+from typing import Any, ClassVar
 
 from controller.model.bearers import Bearer, Secondary
 from controller.model.identities import CellId, Name, Plmn, Rat, UeId
@@ -13,6 +13,9 @@ from controller.model.topology import TrackingArea as TrackingArea
 @dataclass(frozen=True, slots=True)
 class Slice:
     """A network slice: its type, and what tells it from others of that type."""
+
+    NO_SD: ClassVar[int] = 0xFFFFFF
+    """The same as `None` (TS 23.003 §28.4.2)."""
 
     sst: int
     sd: int | None = None

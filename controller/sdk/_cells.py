@@ -104,6 +104,8 @@ class SetSliceQuota(CellCommand):
         object.__setattr__(self, "cell", CellId(self.cell))
         if not isinstance(self.slice, Slice) or self.slice.sst >> 8 or (self.slice.sd or 0) >> 24:
             raise ValueError(f"slice must be a Slice of 8 and 24 bits, not {self.slice!r}")
+        if self.slice.sd == Slice.NO_SD:
+            object.__setattr__(self, "slice", Slice(self.slice.sst))
         _check("min_prb_share", self.min_prb_share, 0, 1)
         _check("max_prb_share", self.max_prb_share, self.min_prb_share or 0, 1)
 

@@ -7,9 +7,7 @@ from typing import Any, ClassVar, Literal, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic.alias_generators import to_camel
 
-from controller.sdk import Ue
-
-_NO_SD = 0xFFFFFF  # TS 23.003 §28.4.2
+from controller.sdk import Slice, Ue
 
 Preference = Literal["SHALL", "PREFER", "AVOID", "FORBID"]
 
@@ -77,8 +75,8 @@ class SliceId(_Object):
     plmn_id: PlmnId
 
     def is_used_by(self, ue: Ue) -> bool:
-        wanted = self.sst, int(self.sd, 16) if self.sd else _NO_SD
-        used = ((each.sst, _NO_SD if each.sd is None else each.sd) for each in ue.slices)
+        wanted = self.sst, int(self.sd, 16) if self.sd else Slice.NO_SD
+        used = ((each.sst, Slice.NO_SD if each.sd is None else each.sd) for each in ue.slices)
         return wanted in used and str(self.plmn_id) == ue.serving_plmn
 
 

@@ -214,12 +214,15 @@ class CellControl:
             self._record(command, outcome, reasons, messages)
 
     def _on_reply(self, setting: _Setting, reply: Reply, reason: Reason) -> None:
-        if isinstance(reply, Unanswered):  # If it was a withdrawal, no xApp would repeat it.
+        if isinstance(reply, pb.ControlAcknowledge):
+            self._forget_refusal(setting)
+            return
+        # No xApp would repeat a withdrawal, and until it is taken the node does as it was told.
+        must_undo = setting.acknowledged not in (None, setting.sent) and not self._winner(setting)
+        if must_undo or isinstance(reply, Unanswered):
             due_ms = self._clock.now_ms + _RETRY_AFTER_MS
             self._clock.call_at(due_ms, partial(self._settle, setting, reason))
-        elif isinstance(reply, pb.ControlAcknowledge):
-            self._forget_refusal(setting)
-        elif isinstance(setting.sent, pb.SetCellSleep):
+        if isinstance(reply, pb.ControlFailure) and isinstance(setting.sent, pb.SetCellSleep):
             asleep = getattr(setting.acknowledged, "asleep", False)
             self.on_refusal(SleepRefused(setting.sent.cell, asleep))
 

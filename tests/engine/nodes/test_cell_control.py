@@ -102,6 +102,23 @@ async def test_a_withdrawal_that_is_not_answered_is_sent_again(west):
     assert await give(after_ms=60_000) == []
 
 
+async def test_a_refused_withdrawal_is_sent_again_if_the_command_had_been_taken(west):
+    api, _, give = west
+    await give(sdk.SetCellPower(WEST, 20), answer=refused)
+    await give(sdk.SetCellPower(WEST, None), answer=refused)
+    await give(sdk.SetCellSleep(WEST, True))
+    (wake,) = await give(sdk.SetCellSleep(WEST, None), answer=refused)
+    assert not await may_enter(api)
+    assert await give(after_ms=5000) == [wake]
+    assert await may_enter(api)
+    assert await give(after_ms=60_000) == []
+
+
+def test_a_slice_with_the_reserved_sd_is_the_one_with_none():
+    reserved, plain = (sdk.SetSliceQuota(WEST, sdk.Slice(1, sd), 0.2) for sd in (0xFFFFFF, None))
+    assert reserved.subject == plain.subject
+
+
 async def test_a_command_is_sent_when_its_cell_is_configured(west):
     api, _, give = west
     new = "001-01-0000109"
