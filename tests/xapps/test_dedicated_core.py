@@ -149,8 +149,9 @@ async def test_a_preference_is_a_weight_and_not_a_rank(scene, tmp_path):
         ("", MACHINES, "far-2"),
         (naptr(1, 1, "a", "x-s10+ue-8", SECOND) + naptr(2, 1, "a", "x-s10", THIRD), 77, "far-3"),
         (naptr(1, 1, "a", "x-s3+ue-77", THIRD), 77, "far-1"),
+        (naptr(1, 1, "a", "x-s10", THIRD) + naptr(2, 1, "", "x-s10", "x.example."), 77, "far-3"),
     ],
-    ids=["a plain zone", "no such name", "no configured node", "no node at all"],
+    ids=["plain", "no name", "none configured", "none at all", "a dead branch"],
 )
 async def test_with_no_record_of_the_type_the_configuration_counts_and_then_plain_records(
     scene, tmp_path, records, usage_type, node

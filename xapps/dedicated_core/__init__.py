@@ -1,6 +1,7 @@
 """Staying on a dedicated core when a handover changes pool (TS 23.401 §4.3.25)."""
 
 import re
+from contextlib import suppress
 from typing import Self
 
 from pydantic import BaseModel, Field, IPvAnyAddress, model_validator
@@ -56,10 +57,7 @@ class DedicatedCore(XApp[Settings]):
         if self.context.network.serves(relocation.default, usage_type):
             return CorePlan((), f"the default node {relocation.default.id} serves {label}")
         if self.settings.use_dns and pool.kind is CoreKind.MME:
-            try:
-                nodes, source = await self._from_dns(relocation, usage_type)
-            except DnsFailure as failure:
-                nodes, source = self._configured(relocation), f"the configuration, as {failure}"
+            nodes, source = await self._from_dns(relocation, usage_type)
         else:
             nodes, source = self._configured(relocation), "the configuration"
         if not nodes:
@@ -80,13 +78,18 @@ class DedicatedCore(XApp[Settings]):
         server = Server(str(settings.dns_server), settings.dns_port, settings.dns_timeout_ms)
         name = tracking_area_name(target.plmn, target.cell.tac_of(target.plmn))
         search = Search(self._resolver, server, name, self.context.random)
-        if hosts := await search.mmes(usage_type):
-            return _nodes_among(hosts, relocation), "DNS"
-        if nodes := self._configured(relocation):
-            return nodes, "the configuration, as no DNS record has that type"
-        nodes = _nodes_among(await search.mmes(None), relocation)
-        others = [node for node in nodes if node.id != relocation.default.id]
-        return others, "DNS records that name no type"
+        why = "no DNS record has that type"
+        try:
+            if hosts := await search.mmes(usage_type):
+                return _nodes_among(hosts, relocation), "DNS"
+        except DnsFailure as failure:
+            why = str(failure)
+        if not (nodes := self._configured(relocation)):
+            with suppress(DnsFailure):
+                plain = _nodes_among(await search.mmes(None), relocation)
+                others = [node for node in plain if node.id != relocation.default.id]
+                return others, "DNS records that name no type"
+        return nodes, f"the configuration, as {why}"
 
     def _label(self, usage_type: int) -> str:
         names = [t.name for t in self.context.network.usage_types.values() if t.value == usage_type]
