@@ -60,6 +60,8 @@ async def test_a_cell_that_a_report_leaves_out_keeps_its_event_for_a_while(scene
         ("A3", -100, EAST, -100, False),
         ("A3", -100, PARTNER, -90, False),
         ("A5", -111, PARTNER, -107, True),
+        ("A5", -111, EAST, -107, True),
+        ("A5", -111, EAST, -112, False),
         ("B2", -111, OLD, -107, True),
         ("A4", -100, EAST, -90, False),
     ],

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from controller.sdk import Cell, Measurement, Plmn, Report
+from controller.sdk import Cell, Measurement, MeasurementEvent, Plmn, Report
 from xapps.handover.settings import Settings
 
 
@@ -33,12 +33,15 @@ def events_for(
     same_carrier = share_a_carrier(cell, serving.cell, settings)
     if ue.serving_plmn != ue.home_plmn and ue.home_plmn in cell.plmns:
         yield Event("A4", cell, rsrp_dbm, rsrp_dbm - settings.home_threshold_dbm, ue.home_plmn)
-    if same_carrier or (same_rat and ue.serving_plmn in cell.plmns):
+    by_a3 = same_carrier or (same_rat and ue.serving_plmn in cell.plmns)
+    if by_a3:
         offsets = settings.cell_offsets_db
         offset_db = pair_offset_db + offsets.get(cell.id, 0) - offsets.get(serving.cell.id, 0)
         margin_db = rsrp_dbm - serving.rsrp_dbm + offset_db - settings.a3_offset_db
         yield Event("A3", cell, rsrp_dbm, margin_db, offset_db=offset_db)
-    else:
+    # A node may watch its own PLMN's other carriers by A5 alone.
+    told_a5 = report.event is MeasurementEvent.A5 and rsrp_dbm > serving.rsrp_dbm
+    if not by_a3 or (told_a5 and not same_carrier):
         weakness = settings.serving_threshold_dbm - serving.rsrp_dbm
         strength = rsrp_dbm - settings.neighbour_threshold_dbm
         yield Event("A5" if same_rat else "B2", cell, rsrp_dbm, min(weakness, strength))
