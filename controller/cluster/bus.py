@@ -16,6 +16,7 @@ from nats.errors import Error
 
 from controller.cluster.connection import Connection
 from controller.cluster.fragments import Reassembly, fragments
+from controller.engine.runtime.tasks import cancel_all
 
 log = logging.getLogger(__name__)
 
@@ -51,9 +52,7 @@ class Bus:
         return None
 
     async def close(self) -> None:
-        for task in self._tasks:
-            task.cancel()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
+        await cancel_all(self._tasks)
 
     def spawn(self, work: Awaitable[Any]) -> None:
         self._tasks.add(task := asyncio.ensure_future(work))

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterable
 from contextlib import asynccontextmanager
 from typing import Any, Generic, Literal, TypeVar
 
@@ -41,9 +41,7 @@ class Tasks:
 
     async def cancel(self) -> None:
         while self._running:
-            for task in self._running:
-                task.cancel()
-            await asyncio.wait(self._running)
+            await cancel_all(self._running)
 
     def count(self, change: int) -> None:
         self._working += change
@@ -90,6 +88,15 @@ class AgentFuture(Generic[T]):
             self._tasks.count(+1)
 
 
+async def cancel_all(tasks: Iterable[asyncio.Task[Any]], again_after_s: float = 2) -> None:
+    """Returns when they have ended. A library may swallow a cancellation, so it is repeated."""
+    pending = set(tasks)
+    while pending:
+        for task in pending:
+            task.cancel()
+        _, pending = await asyncio.wait(pending, timeout=again_after_s)
+
+
 @asynccontextmanager
 async def in_background(*chores: Callable[[], Awaitable[None]]) -> AsyncIterator[None]:
     """Runs endless loops for as long as the block does, and reports any that dies."""
@@ -107,9 +114,7 @@ async def in_background(*chores: Callable[[], Awaitable[None]]) -> AsyncIterator
     try:
         yield
     finally:
-        for task in running:
-            task.cancel()
-        await asyncio.wait(running)
+        await cancel_all(running)
         for task in running:
             _dead.pop(task, None)
 
