@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from controller.importers import values
-from controller.importers.budget import Budget
+from controller.importers.budget import EXPORT_ROWS, Budget
 from controller.importers.columns import Header
 from controller.importers.headings import field_for
 from controller.importers.imported import Imported, Options
@@ -56,7 +56,7 @@ def read(
     sightings = defaultdict[str, list[_Sighting]](list)
     omissions, plmns_read, count = Omissions(budget), set(), 0
     for row in rows:
-        budget.stop_if_cancelled()
+        budget.spend(EXPORT_ROWS)
         count += 1
         record = _record(header, row)
         try:

@@ -62,6 +62,7 @@ COSTLY = {
     "entities": (lambda: workbook(prolog='<!DOCTYPE x [<!ENTITY a "b">]>'), "DOCTYPE"),
     "bzip2": (lambda: workbook(method=zipfile.ZIP_BZIP2), "not compressed as"),
     "bad rows": (lambda: repeated(EXPORT, "x\n", 2001), "2,000,000 rows"),
+    "a repeated cell": (lambda: repeated(EXPORT, CELL, 100), "rows of cells, too many for its"),
     "empty rows": (lambda: repeated(RULES, "\n", 2001), "2,000,000 rows"),
     "empty fields": (lambda: repeated(RULES, "," * 999 + "\n", 31), "30,000,000 fields"),
     "columns": (lambda: repeated(RULES, "x,", 2), "line 2 has over 1,000 columns"),
