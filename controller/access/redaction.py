@@ -29,7 +29,7 @@ class Redaction:
             case Reason() if self._hides(value):
                 return Reason(xapp=value.xapp, message=_HIDDEN_RULE)
             case Decision() if not self.grant.sees(value.serving_plmn):
-                bare = {"reasons": (_ROAMING,), "alternatives": (), "messages": ()}
+                bare = {"reasons": (_ROAMING,), "alternatives": (), "messages": (), "closure": None}
                 return value.model_copy(update=bare)
             case Verdict() if any(map(self._hides, value.reasons)):
                 known = (*self.grant.plmns, value.target_plmn)

@@ -101,6 +101,17 @@ async def test_a_drop_counts_though_the_comeback_is_heard_first(start, script):
     assert (await controller.api.get(f"/ues/{UE}"))["node"] == "east"
 
 
+async def test_a_roamers_home_operator_is_not_told_what_closed_a_cell(start, script):
+    controller = await start(town())
+    agent, lost = await script(controller), pb.UeReleased(cause=pb.RELEASE_CAUSE_RADIO_LINK_FAILURE)
+    heard = say("west", measured(-123, {PARTNER: -95}), UE)
+    await agent.tell(setup("west"), connects("west", home_plmn=B), heard, say("west", lost, UE))
+    assert (await controller.api.decisions(kind="drop"))[0]["closure"]["closed_by"] == "table"
+    home = {"Authorization": f"Bearer {await controller.token('b', 'viewer', plmns=[B])}"}
+    (drop,) = (await controller.api.ok("GET", "/decisions?kind=drop", headers=home))["items"]
+    assert (drop["cause"], drop["closure"]) == ("forbidden", None)
+
+
 async def test_a_lost_call_shows_no_report_of_another_call(start, script):
     controller = await start(town())
     agent, lost = await script(controller), pb.UeReleased(cause=pb.RELEASE_CAUSE_RADIO_LINK_FAILURE)
