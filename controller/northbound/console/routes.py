@@ -34,6 +34,8 @@ class CellMap(Value):
     lat: list[float | None]
     lon: list[float | None]
     azimuth_deg: list[float | None]
+    base_station_names: dict[str, str]
+    """By id, for those that have a name."""
     ladns: dict[str, list[str]]
     """The cells in the service area of each local area data network."""
 
@@ -66,6 +68,7 @@ def _cell_map(network: Network) -> str:
         lat=[cell.location.lat if cell.location else None for cell in cells],
         lon=[cell.location.lon if cell.location else None for cell in cells],
         azimuth_deg=[cell.azimuth_deg for cell in cells],
+        base_station_names={key: s.name for key, s in network.base_stations.items() if s.name},
         ladns={
             ladn.dnn: [cell.id for cell in cells if ladn.covers(cell)]
             for ladn in network.ladns.values()

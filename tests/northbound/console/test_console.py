@@ -156,6 +156,7 @@ async def test_the_map_is_coloured_searched_and_clicked_over_its_tiles(start, fi
         for turn, cell in enumerate(station["cells"]):
             place = {"lat": 50 + number % 2 / 100, "lon": number / 100}
             cell |= {"name": MARKUP, "location": place, "azimuth_deg": 90 + 180 * turn}
+    network["base_stations"][0]["name"] = "Old Quay"
     crowd = [{"id": f"{A}-{n:09X}", "location": {"lat": 50.05, "lon": 0}} for n in range(400)]
     network["base_stations"].append({"id": "crowd", "cells": crowd})
     tiles = web.Application()
@@ -179,6 +180,8 @@ async def test_the_map_is_coloured_searched_and_clicked_over_its_tiles(start, fi
         await page.get_by_label("Colour by").select_option("Handovers")
         await expect(page.get_by_label("Legend")).to_contain_text("01Small dots")
 
+        await page.get_by_label("Find a cell").fill("old quay")
+        await expect(page.locator(".matches button")).to_have_count(2)
         await page.get_by_label("Find a cell").fill("WEST")
         await press(page, WEST_2)
         await expect(page.locator(".plot")).to_have_attribute("aria-busy", "false")

@@ -35,7 +35,9 @@ export function placed(columns) {
     const spot = `${lon} ${lat} ${azimuth}`;
     const rank = taken.get(spot) ?? 0;
     taken.set(spot, rank + 1);
-    return { id, number: n, name: columns.name[n], station: columns.base_station[n], plmns: columns.plmns[n], azimuth, rank, ...project({ lon, lat }) };
+    const station = columns.base_station[n];
+    const stationName = Object.hasOwn(columns.base_station_names, station) ? columns.base_station_names[station] : "";
+    return { id, number: n, name: columns.name[n], station, stationName, plmns: columns.plmns[n], azimuth, rank, ...project({ lon, lat }) };
   });
   return { cells, located };
 }

@@ -21,7 +21,7 @@ function searchBox(cells, onChoice) {
   let texts;
   const oninput = ({ target }) => {
     const wanted = target.value.trim().toLowerCase();
-    texts ??= cells.map((cell) => `${cell.id}\n${cell.station}\n${cell.name ?? ""}`.toLowerCase());
+    texts ??= cells.map((cell) => `${cell.id}\n${cell.station}\n${cell.stationName}\n${cell.name ?? ""}`.toLowerCase());
     const found = cells.filter((_, n) => texts[n].includes(wanted)).slice(0, MAX_MATCHES);
     const buttons = found.map((cell) => h("button", { type: "button", onclick: () => choose(cell) }, code(cell.id), h("small", cell.name ?? cell.station)));
     fill(matches, wanted && (found.length ? buttons : h("small", "No cell on the map matches.")));
