@@ -21,7 +21,8 @@ def parse_url(text: str) -> URL:
         return url.set(drivername=_DRIVERS["postgresql" if backend == "postgres" else backend])
     except (ArgumentError, KeyError, ValueError):
         raise Invalid(
-            "write a database's URL as sqlite:///PATH, or as postgresql://USER@HOST/NAME"
+            "write a database's URL as sqlite:///PATH, or as postgresql://USER@HOST/NAME "
+            "with one host"
         ) from None
 
 
