@@ -9,9 +9,11 @@ from tests.networks import PARTNER, WEST, WEST_2, B, venue
 async def test_the_cell_map_has_every_cell_and_the_areas_that_a_token_may_see(start):
     network = venue()
     network["base_stations"][0]["cells"][0] |= {"location": {"lat": 1, "lon": 2}, "azimuth_deg": 0}
+    network["base_stations"][0]["name"] = "Old Quay"
     controller = await start(network)
     columns = await controller.api.get("/cell-map")
     assert columns.pop("ladns") == {"stadium": [WEST, WEST_2]}
+    assert columns.pop("base_station_names") == {"west": "Old Quay"}
     cells = {row[0]: row[1:] for row in zip(*columns.values(), strict=True)}
     assert cells[WEST] == (None, "west", ["001-01"], 1, 2, 0)
     assert cells[PARTNER] == (None, "partner", [B], None, None, None)
