@@ -173,3 +173,18 @@ async def test_xapps_hear_quality_events_and_the_good_entries_of_metrics(west):
     assert (heard.event, serving.sinr_db, neighbour.rsrq_db) == ("a4", 3, -11.5)
     assert ue == sdk.UeMetrics(UE, sdk.Slice(1), downlink_mbps=1.1)
     assert (cell.cell, cell.prb_use, cell.slices[0].slice) == (WEST, 0.3, sdk.Slice(1))
+
+
+async def test_an_edit_of_more_cells_than_there_are_nodes_raises_and_clears_alarms(start, script):
+    controller = await start(town())
+    api, agent = controller.api, await script(controller)
+    await agent.tell(setup("west", pb.CellAnnouncement(id=WEST, pci=7), ues={UE: WEST}))
+    await agent.tell(say("west", measured(-100, {STRAY: -60}), UE))
+    assert [(a["kind"], a["subject"]) for a in await api.items("/alarms")] == [
+        ("unknown_cell", STRAY)
+    ]
+    stations = [station("west", {"id": WEST, "pci": 8}), station("new", STRAY, FAR)]
+    await api.ok("PATCH", "/network", {"base_stations": stations})
+    assert [(a["kind"], a["subject"]) for a in await api.items("/alarms")] == [
+        ("cell_mismatch", WEST)
+    ]
