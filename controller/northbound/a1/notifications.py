@@ -11,7 +11,7 @@ from yarl import URL
 
 from controller.access.grants import ANYONE, Grant
 from controller.engine.hosting.host import XAppHost
-from controller.engine.runtime.tasks import in_background
+from controller.engine.runtime.tasks import cancel_all, in_background
 from controller.engine.state.configuration import Configuration
 from controller.engine.state.ownership import Ownership
 from controller.model.policies import ENFORCED, Policy, PolicyStatus
@@ -66,9 +66,7 @@ class Notifier:
 
             async with in_background(send_a1_notifications):
                 yield
-            for task in (tasks := list(self._sending.values())):
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+            await cancel_all(self._sending.values())
 
     async def _watch(self, session: aiohttp.ClientSession) -> None:
         while True:
