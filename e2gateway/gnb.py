@@ -73,9 +73,14 @@ class Gnb:
                 yield pb.UeReleased(), ue.id
         if values:
             yield pb.UeMetricsReport(ues=[metrics.of_ue(*each) for each in values.items()]), ""
-        a_du_reports = any(n.reports_ues and n.id.du is not None for n in self.nodes.values())
-        if known_cell and (node.du is not None or not a_du_reports):  # A CU knows of no load.
+        if known_cell and self._speaks_for_cell(node):
             yield pb.CellMetricsReport(cells=[metrics.of_cell(known_cell, values.values())]), ""
+
+    def _speaks_for_cell(self, node: NodeId) -> bool:
+        """A CU knows of no load, so its figures count only if no DU has any."""
+        return node.du is not None or not any(
+            each.reports_ues and each.id.du is not None for each in self.nodes.values()
+        )
 
     def _on_present(self, ue: ReportedUe, cell_is_known: bool) -> Iterator[Indication]:
         before, self.ues[ue.id] = self.ues.get(ue.id), ue

@@ -53,14 +53,15 @@ def _rat(row: Record) -> Rat:
     beyond_lte = carrier > MAX_EARFCN and carrier not in values.PLACEHOLDERS
     if band.startswith("n") or only_nr_arfcn or beyond_lte:
         return Rat.NR
-    if row.known("enb") and row.known("gnb"):
-        if not (band.startswith("b") or (row.known("earfcn") and not row.known("nr_arfcn"))):
-            raise ValueError("it has both an eNB id and a gNB id; say in a column rat which it is")
-    elif row.known("gnb") or (
-        not row.known("enb") and (values.integer(row.text("cell")) or 0) >> CELL_BITS[Rat.LTE] > 0
-    ):
-        return Rat.NR
-    return Rat.LTE
+    enb, gnb = row.known("enb"), row.known("gnb")
+    if enb and gnb:
+        if band.startswith("b") or (row.known("earfcn") and not row.known("nr_arfcn")):
+            return Rat.LTE
+        raise ValueError("it has both an eNB id and a gNB id; say in a column rat which it is")
+    if enb or gnb:
+        return Rat.LTE if enb else Rat.NR
+    too_long_for_lte = (values.integer(row.text("cell")) or 0) >> CELL_BITS[Rat.LTE] > 0
+    return Rat.NR if too_long_for_lte else Rat.LTE
 
 
 def identify(row: Record, plmn: Plmn, options: Options) -> tuple[str, str]:

@@ -74,19 +74,19 @@ def rows_of(network: Network) -> Iterator[tuple[str | float, ...]]:
 
 def _facts(row: Record, options: Options, omissions: Omissions) -> dict[str, Any]:
     """Only what the row knows, so that an empty field erases nothing."""
-    if not whole_id(row):  # An export of ranctl's own has no placeholders.
+    if not (has_whole_id := bool(whole_id(row))):  # An export of ranctl's own has no placeholders.
         row = _without_placeholders(row, omissions)
     carrier = next(filter(row.known, CARRIERS), "arfcn")
     band = row._replace(
         values={"band": row.known("band").lower().removeprefix("band").lstrip("bn ")}
     )
     named = row.known("cell") if values.integer(row.text("cell")) is None else ""
-    azimuth = None
     values.refuse_bare_hex("tac", row.text("tac"), 6)
+    azimuth = None
     if not row.text("azimuth").lower().startswith("omni"):
         azimuth = omissions.value(row, "azimuth", lambda t: values.decimal(t, -360, 360) % 360)
     facts = {
-        "name": row.known("name") or (None if whole_id(row) else named) or None,
+        "name": row.known("name") or (None if has_whole_id else named) or None,
         "plmns": omissions.value(row, "plmns", lambda text: _plmns(text, options)),
         "tac": omissions.number(row, "tac", 0xFFFFFF),
         "tracking_areas": omissions.value(row, "plmn_tacs", lambda text: _areas(text, options)),

@@ -69,7 +69,9 @@ class Sites:
     ) -> None:
         """From an operator's sheet. Only a `station` moves a cell: a `site` is just a name."""
         old = self._network.cells.get(cell["id"])
-        chosen = station or (old.base_station if old else self._station_for(cell["id"], node, site))
+        chosen = station or (
+            old.base_station if old else self._station_for(CellId(cell["id"]), node, site)
+        )
         configured = self._network.base_stations.get(chosen)
         if site and (station or not (configured and configured.name)):
             self._names.setdefault(chosen, site)
@@ -120,11 +122,11 @@ class Sites:
     def _add(self, cell: dict[str, Any], station: str) -> None:
         self.cells[cell["id"]], self._station_of[cell["id"]] = cell, station
 
-    def _station_for(self, cell: str, node: str, site: str) -> str:
+    def _station_for(self, cell: CellId, node: str, site: str) -> str:
         # An NR cell's gNB rests on a guessed id length, so the site must agree too.
-        key = node, "" if CellId(cell).rat is Rat.LTE else site
+        key = node, "" if cell.rat is Rat.LTE else site
         if key not in self._chosen:
-            self._chosen[key] = self._enbs.get(node) or self._named(site, node, CellId(cell))
+            self._chosen[key] = self._enbs.get(node) or self._named(site, node, cell)
             self._taken.add(self._chosen[key])
         return self._chosen[key]
 

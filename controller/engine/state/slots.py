@@ -15,7 +15,7 @@ class UeSlots:
         self.by_id: dict[str | int, int] = {}
         """By the UE's id, and by the number that stands for that in columns."""
         self.ues, self.reports = np.zeros(1, object), np.zeros(1, object)
-        """The latest report, and the UE as it was then."""
+        """The UE as it was at its latest report, and that report."""
         self.quiet_at = np.zeros(1, np.int64)
         """If its reports can be passed over by their levels alone, its node's serial, or else 0."""
         self._free: list[int] = []
